@@ -1,0 +1,34 @@
+PYTHON ?= python3
+VENV ?= .venv
+RUN = PATH="$(abspath $(VENV))/bin:$$PATH"
+
+.PHONY: demo test lint bench docs clean
+
+demo: $(VENV)/installed
+	$(RUN) sh demos/first.sh out
+
+test: $(VENV)/installed-test
+	$(RUN) python -m pytest -n auto
+
+lint: $(VENV)/installed-test
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+
+bench: $(VENV)/installed
+	$(RUN) python benchmarks/bench.py $(BENCH)
+
+docs: $(VENV)/installed
+	$(RUN) python -m supolar.cli.selfdoc docs/reference
+
+clean:
+	rm -rf $(VENV) build dist out *.egg-info supolar/*.so
+
+$(VENV)/installed: setup.cfg pyproject.toml $(wildcard bin/* supolar/csrc/*)
+	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/installed-test: $(VENV)/installed
+	$(VENV)/bin/pip install --quiet --editable ".[test]"
+	touch $@
