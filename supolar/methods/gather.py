@@ -1,0 +1,82 @@
+"""Stations with their sampling: what the methods that need more than the samples take."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from supolar.messages import DataError, UsageError
+from supolar.native import Array
+
+COMPONENTS = "zxy"
+
+# For each plane, the component that angles start from and the one they turn towards.
+PLANES = {"zy": (2, 0), "zx": (1, 0), "xy": (1, 2)}
+
+
+class Gather(NamedTuple):
+    data: Array  # (station, 3, sample), float32
+    dt: float  # s; 0 if not known
+    t0: Array  # each station's start time, s
+    x: Array | None = None  # each station's position along the array, m
+
+    @property
+    def ns(self) -> int:
+        return self.data.shape[-1]
+
+    def interval(self, instead: str = "") -> float:
+        """The sample interval, for a method that cannot do without it."""
+        if not self.dt:
+            raise DataError(f"the data have no sample interval; give dt= (seconds){instead}")
+        return self.dt
+
+    def positions(self) -> Array:
+        if self.x is None:
+            raise UsageError("the stations' positions are needed; give x= (metres)")
+        return self.x
+
+    def times(self) -> Array:
+        """(station, sample)"""
+        return self.t0[:, None] + self.interval() * np.arange(self.ns)
+
+    def span(self, station: int, tmin: float | None, tmax: float | None, least: int = 2) -> slice:
+        """The samples nearest to tmin and tmax and those between, as far as the trace reaches."""
+        if tmin is None and tmax is None:
+            return slice(0, self.ns)
+        start, dt = float(self.t0[station]), self.interval()
+        end = start + (self.ns - 1) * dt
+        lo, hi = start if tmin is None else tmin, end if tmax is None else tmax
+        first, last = max(round((lo - start) / dt), 0), min(round((hi - start) / dt), self.ns - 1)
+        if last - first + 1 < least:
+            raise DataError(
+                f"the window from {lo:g} to {hi:g} s holds fewer than {least} samples of a trace "
+                f"that runs from {start:g} to {end:g} s"
+            )
+        return slice(first, last + 1)
+
+
+def divide(top: Array | float, bottom: Array) -> Array:
+    """top / bottom, and 0 where the bottom is 0."""
+    out = np.zeros(np.broadcast_shapes(np.shape(top), bottom.shape), np.result_type(top, bottom))
+    return np.divide(top, bottom, out=out, where=bottom != 0)
+
+
+def dot(a: Array, b: Array) -> Array:
+    """The scalar product over the component axis."""
+    total = a[:, 0] * b[:, 0]
+    total += a[:, 1] * b[:, 1]
+    total += a[:, 2] * b[:, 2]
+    return total
+
+
+def length(vectors: Array) -> Array:
+    """The length of each vector, by way of float64 so that no amplitude is too large or small to square."""
+    wide = vectors.astype(np.float64)
+    return np.sqrt(dot(wide, wide))
+
+
+def peak_scale(data: Array) -> Array:
+    """For each station, the power of two that brings its peak near 1, so that float32 can square it."""
+    exponent = np.frexp(np.abs(data).max(axis=(1, 2), keepdims=True))[1]
+    return np.ldexp(np.float32(1), -np.clip(exponent, -126, 126))

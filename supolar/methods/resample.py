@@ -1,0 +1,68 @@
+"""Traces between their samples: shifts, interpolation and the analytic signal."""
+
+from __future__ import annotations
+
+import functools
+import math
+
+import numpy as np
+
+from supolar.native import Array
+
+_HALF = 5  # samples on each side in the interpolating filter: under 1 % error up to 0.7 Nyquist
+_STEPS = 1024  # positions between two samples for which it is tabulated
+
+
+@functools.cache
+def _taps() -> Array:
+    """(position, tap): Kaiser-windowed sinc functions."""
+    distance = np.arange(1 - _HALF, _HALF + 1) - np.arange(_STEPS + 1)[:, None] / _STEPS
+    taps = np.sinc(distance) * np.i0(4.7 * np.sqrt(1 - (distance / _HALF) ** 2))
+    taps[np.abs(taps) < 1e-12] = 0
+    return (taps / taps.sum(axis=1, keepdims=True)).astype(np.float32)
+
+
+def advance(traces: Array, samples: float) -> Array:
+    """out[i] = traces[i + samples] along the last axis, and 0 beyond the trace."""
+    ns = traces.shape[-1]
+    whole = math.floor(samples)
+    taps = _taps()[round((samples - whole) * _STEPS)]
+    out = np.zeros_like(traces)
+    for lag, tap in enumerate(taps, whole + 1 - _HALF):
+        if tap and abs(lag) < ns:
+            out[..., max(-lag, 0) : ns - max(lag, 0)] += tap * traces[..., max(lag, 0) : ns + min(lag, 0)]
+    return out
+
+
+def interpolate(traces: Array, places: Array) -> Array:
+    """The values of (trace, sample) at fractional sample numbers, and 0 beyond the trace."""
+    places = np.clip(places, -_HALF, traces.shape[-1] - 1 + _HALF)
+    whole = np.floor(places).astype(np.intp)
+    taps = _taps()[np.rint((places - whole) * _STEPS).astype(np.intp)]
+    padded = np.pad(traces, ((0, 0), (2 * _HALF, 2 * _HALF)))
+    out = np.zeros((len(traces), len(places)), traces.dtype)
+    for k in range(2 * _HALF):
+        out += taps[:, k] * padded.take(whole + (_HALF + 1 + k), axis=1)
+    return out
+
+
+@functools.cache
+def fast_length(n: int) -> int:
+    """The least even length, n or more, whose only factors are 2, 3 and 5."""
+    odd = (3**a * 5**b for a in range(4) for b in range(3))
+    return min(k << max(1, (-(-n // k) - 1).bit_length()) for k in odd)
+
+
+def analytic(data: Array) -> Array:
+    """(station, 6, sample): the components, then their Hilbert transforms.
+
+    The traces are padded, so that an arrival at one end does not wrap round to the other.
+    """
+    ns = data.shape[-1]
+    size = fast_length(ns + ns // 8 + 16)
+    padded = np.zeros((*data.shape[:2], size), np.float32)
+    np.subtract(data, data.mean(axis=-1, keepdims=True, dtype=np.float64).astype(np.float32), padded[..., :ns])
+    spectrum = np.fft.rfft(padded, norm="forward")
+    spectrum *= -1j
+    spectrum[..., [0, -1]] = 0
+    return np.concatenate([data, np.fft.irfft(spectrum, size, norm="forward")[..., :ns]], axis=1)
