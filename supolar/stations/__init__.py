@@ -1,0 +1,1 @@
+"""Traces to stations and back, and geometry from headers."""

@@ -1,0 +1,81 @@
+"""A batch of stations: the unit of work of every program."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from supolar.io.traces import Traces, as_slice
+from supolar.messages import tally
+from supolar.native import LARGEST, Array
+
+
+@dataclass(frozen=True)
+class Batch:
+    traces: Traces  # the stations' traces, and any that belong to no station
+    index: Array  # (station, component): rows of `traces`, components in z, x, y order
+    components: tuple[int, ...]  # which of z, x, y (0, 1, 2) the columns of `index` are
+    dead: Array  # for each row of `traces`
+    first: int  # the first station's number, from 1
+    skipped: Sequence[int] = ()  # the numbers of traces that incomplete=skip left out
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    def __getitem__(self, stations: slice) -> Batch:
+        """Consecutive stations, over the same traces."""
+        return replace(self, index=self.index[stations], first=self.first + stations.indices(len(self))[0])
+
+    @property
+    def numbers(self) -> Array:
+        return np.arange(self.first, self.first + len(self))
+
+    @property
+    def leaders(self) -> Array:
+        """The row whose header stands for each station: its z, or first, component."""
+        return self.index[:, 0]
+
+    @property
+    def t0(self) -> Array:
+        return self.traces.t0[self.leaders]
+
+    def key(self, name: str) -> Array:
+        return self.numbers if name == "station" else self.traces.get(name)[self.leaders]
+
+    def others(self) -> Array:
+        """The rows that belong to no station."""
+        loose = np.ones(len(self.traces), bool)
+        loose[self.index] = False
+        return np.flatnonzero(loose)
+
+    def alone(self, parent: Batch | None = None) -> Batch:
+        """These stations with only their own traces, and those that belong to no station of `parent`."""
+        rows = np.sort(np.concatenate([self.index.ravel(), parent.others() if parent else []]).astype(np.intp))
+        return replace(
+            self,
+            traces=self.traces[rows],
+            index=np.searchsorted(rows, self.index),
+            dead=self.dead[rows],
+            skipped=parent.skipped if parent else (),
+        )
+
+    def data(self, count: bool = True) -> Array:
+        """(station, 3, sample) in float32. Missing components, dead traces, NaN and infinities are 0."""
+        rows = self.index.ravel()
+        samples = np.array(self.traces.samples(as_slice(rows)), copy=None, order="C")
+        dead = self.dead[rows]
+        suspect = samples.size and not (samples.max() <= LARGEST and samples.min() >= -LARGEST)
+        if suspect or dead.any():
+            samples = np.where(dead[:, None], np.float32(0), samples)
+            bad = ~(np.abs(samples) <= LARGEST)
+            samples[bad] = 0
+            tally("{} NaN or infinite samples were taken as 0", int(bad.sum()) * count)
+            tally("{} dead traces were taken as zeros", int(dead.sum()) * count)
+        samples = samples.reshape(*self.index.shape, self.traces.shape.ns)
+        if len(self.components) == 3:
+            return samples
+        data = np.zeros((len(self), 3, self.traces.shape.ns), np.float32)
+        data[:, self.components] = samples
+        return data

@@ -1,0 +1,77 @@
+"""Positions from headers, with their scalars applied."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from supolar.io.layout import scalar
+from supolar.messages import DataError
+from supolar.native import Array
+from supolar.stations.batch import Batch
+
+_SCALARS = dict.fromkeys(("sx", "sy", "gx", "gy", "cdpx", "cdpy"), "scalco") | dict.fromkeys(
+    ("gelev", "selev", "sdepth", "gdel", "sdel", "swdep", "gwdep"), "scalel"
+)
+_ARC_SECONDS, _DEGREES, _PACKED_DEGREES = 2, 3, 4
+_EARTH = 6371e3
+
+
+def scaled(batch: Batch, key: str) -> Array:
+    """A key's true value for each station."""
+    values = batch.key(key) * (scalar(batch.key(_SCALARS[key])) if key in _SCALARS else 1.0)
+    if batch.traces.shape.format.extra and "x" + key in batch.traces.shape.format.layout.fields:
+        extended = np.nan_to_num(batch.key("x" + key))
+        return np.where(extended != 0, extended, values)
+    return values
+
+
+def is_geographic(batch: Batch) -> Array:
+    return np.isin(batch.key("counit"), (_ARC_SECONDS, _DEGREES, _PACKED_DEGREES))
+
+
+def position(batch: Batch, key: str) -> Array:
+    """A key as a distance along a line."""
+    if _SCALARS.get(key) == "scalco" and is_geographic(batch).any():
+        raise DataError(f"{key} is an angle here (see counit), not a distance; give xkey=offset or another")
+    return scaled(batch, key)
+
+
+def _radians(values: Array, unit: Array) -> Array:
+    size = np.abs(values)
+    packed = np.sign(values) * (size // 10000 + size // 100 % 100 / 60 + size % 100 / 3600)
+    return np.radians(np.select([unit == _ARC_SECONDS, unit == _PACKED_DEGREES], [values / 3600, packed], values))
+
+
+def from_source(batch: Batch) -> tuple[Array, Array]:
+    """East and north from source to receiver. On the globe, the path's length in its direction of arrival."""
+    sx, sy, gx, gy = (scaled(batch, key) for key in ("sx", "sy", "gx", "gy"))
+    geographic = is_geographic(batch)
+    if not geographic.any():
+        return gx - sx, gy - sy
+    slon, slat, lon, lat = (_radians(values, batch.key("counit")) for values in (sx, sy, gx, gy))
+    east = np.cos(slat) * np.sin(lon - slon)
+    north = np.sin(lat) * np.cos(slat) * np.cos(lon - slon) - np.cos(lat) * np.sin(slat)
+    arc = np.arctan2(
+        np.hypot(east, north), np.sin(lat) * np.sin(slat) + np.cos(lat) * np.cos(slat) * np.cos(lon - slon)
+    )
+    stretch = _EARTH * arc / np.maximum(np.hypot(east, north), 1e-300)
+    return np.where(geographic, east * stretch, gx - sx), np.where(geographic, north * stretch, gy - sy)
+
+
+def rise(batch: Batch) -> Array:
+    """How far the receiver is above the source."""
+    return scaled(batch, "gelev") - (scaled(batch, "selev") - scaled(batch, "sdepth"))
+
+
+def signed_offset(batch: Batch) -> Array:
+    """The key offset or, where that is 0, the distance between the coordinates. Negative behind the shot.
+
+    Coordinates, where source and receiver both have them, give the side: offset is often stored unsigned.
+    """
+    offset = scaled(batch, "offset")
+    east, north = from_source(batch)
+    distance = np.hypot(east, north)
+    size = np.where(offset != 0, np.abs(offset), distance)
+    trusted = (distance > 0) & (np.abs(distance - size) <= 1 + 0.1 * size)
+    side = np.where(trusted, np.where(np.abs(east) >= 0.5 * np.abs(north), east, north), offset)
+    return np.where(side < 0, -size, size)

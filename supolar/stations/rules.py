@@ -1,0 +1,73 @@
+"""What the user may say about how traces form stations."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from supolar.io.layout import trace_codes
+from supolar.io.traces import Traces
+from supolar.native import Array
+
+COMPONENTS = "zxy"
+DEFAULT_KEYS = ("fldr", "cdp", "gx", "gy", "gelev")
+
+# What a trace can be, besides component 0, 1 or 2.
+AUX, DEAD, UNCODED = -1, -2, -3
+
+
+def standard_codes(rotated: bool = False) -> Array:
+    """The trid of z, x and y."""
+    return np.array([list(trace_codes(name))[rotated] for name in COMPONENTS])
+
+
+class Rules(NamedTuple):
+    keys: tuple[str, ...] = DEFAULT_KEYS
+    compkey: str | None = "trid"
+    comps: tuple[int, ...] | None = None
+    order: str | None = None
+    blocks: str | None = None
+    incomplete: str = "error"
+    hold: float = 1024  # MB
+    needs: str = COMPONENTS  # the components of coded data that the program uses, unless order= says
+
+    def components(self, coded: bool) -> tuple[int, ...]:
+        """The components of a station, as 0, 1 and 2 for z, x and y: for uncoded data, in the stream's order."""
+        names = self.order or (self.needs if coded else COMPONENTS)
+        return tuple(COMPONENTS.index(name) for name in names)
+
+    def codes(self) -> dict[int, int]:
+        """The component that each value of compkey stands for."""
+        if self.comps:
+            slots = range(3) if len(self.comps) == 3 else sorted(self.components(True))
+            return dict(zip(self.comps, slots, strict=False))
+        return {code: slot for slot, name in enumerate(COMPONENTS) for code in trace_codes(name)}
+
+    def classify(self, traces: Traces) -> Array:
+        """Each trace's component, or AUX, DEAD or UNCODED. A dead trace with a code is its component."""
+        trid = traces.get("trid")
+        code = traces.get(self.compkey).tolist() if self.compkey else [None] * len(trid)
+        codes, kinds = self.codes(), {}
+        pairs = list(zip(trid.tolist(), code, strict=True))
+        for what, value in set(pairs):
+            auxiliary = what in trace_codes("aux") and not (self.compkey == "trid" and value in codes)
+            otherwise = DEAD if what in trace_codes("dead") else UNCODED
+            kinds[what, value] = AUX if auxiliary else codes.get(value, otherwise)
+        return np.array([kinds[pair] for pair in pairs], np.int64)
+
+    def key_values(self, traces: Traces) -> Array:
+        """(trace, key)"""
+        columns = [np.nan_to_num(traces.get(key)) for key in self.keys]
+        return np.stack(columns, axis=1) if columns else np.zeros((len(traces), 0))
+
+    def dead(self, traces: Traces) -> Array:
+        """Which traces are dead."""
+        trid, dead = traces.get("trid"), np.zeros(len(traces), bool)
+        for code in trace_codes("dead"):
+            if not (self.compkey == "trid" and code in (self.comps or ())):
+                dead |= trid == code
+        return dead
+
+    def name(self, key: tuple[float, ...]) -> str:
+        return " ".join(f"{name}={value:.15g}" for name, value in zip(self.keys, key, strict=True)) or "key=none"
