@@ -1,0 +1,1 @@
+"""What the programs share: parameters, self-documentation, errors, and the read, group, apply, write loop."""

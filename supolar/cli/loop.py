@@ -1,0 +1,93 @@
+"""The read, group, apply, write loop."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from supolar.cli.streams import Input, chosen_format
+from supolar.cli.threads import in_order
+from supolar.io.convert import with_headers
+from supolar.io.files import open_output
+from supolar.io.format import Format
+from supolar.io.traces import Traces, as_slice
+from supolar.io.writer import InOrder, Writer
+from supolar.messages import DataError
+from supolar.methods.gather import Gather
+from supolar.native import Array
+from supolar.stations.batch import Batch
+from supolar.stations.neighbours import Context, ensembles, with_neighbours
+
+Job = TypeVar("Job")
+Filtered = list[tuple[Traces, Sequence[int]]]  # blocks to write, each with the trace numbers skipped
+
+
+def apply(source: Input, context: Context, method: Callable[[Gather], list[Array]]) -> list[Array]:
+    """A method's arrays for a batch. It sees the batch's neighbours too, one ensemble at a time."""
+    batch, options = context.batch, source.options
+    if not context.reach:
+        return method(source.gather([batch]))
+    own, found = range(batch.first, batch.first + len(batch)), []
+    for pieces in ensembles([*context.before, batch, *context.after], options.ensemble):
+        first, end = pieces[0].first, pieces[-1].first + len(pieces[-1])
+        if first < own.stop and end > own.start:
+            results = method(source.gather(pieces, options.xkey if options.slow else None, own))
+            found.append([result[max(own.start - first, 0) : own.stop - first] for result in results])
+    return [np.concatenate(parts) for parts in zip(*found, strict=True)]
+
+
+def replaced(source: Input, batch: Batch, data: Array | None, form: Format) -> Traces:
+    """All of a batch's traces, with `data`, which this may alter, in place of its stations' samples."""
+    out = with_headers(batch.traces, form)
+    if data is not None:
+        data = source.upright(data)
+        data = data if len(batch.components) == 3 else data[:, batch.components]
+        out.put(data.reshape(-1, data.shape[-1]), as_slice(batch.index.ravel()))
+    if batch.index.size < len(out):
+        others = batch.others()
+        out.put(batch.traces.samples(others), others)
+    return out
+
+
+@contextlib.contextmanager
+def writing(source: Input, path: str | None, same_count: bool = False) -> Iterator[Writer]:
+    with open_output(path) as file:
+        writer = Writer(file, chosen_format(source.options, source.format), same_count)
+        yield writer
+        writer.finish(source.reader.trailer)
+
+
+@contextlib.contextmanager
+def writing_in_order(source: Input, path: str | None) -> Iterator[InOrder]:
+    """For programs that write every trace. After a fault in the data, the complete stations are still written."""
+    with writing(source, path, source.rules.incomplete != "skip") as writer:
+        ordered = InOrder(writer)
+        try:
+            yield ordered
+        except DataError:
+            ordered.flush()
+            raise
+
+
+def write_in_input_order(source: Input, jobs: Iterable[Job], work: Callable[[Job, Format], Filtered]) -> None:
+    with writing_in_order(source, source.options.out) as ordered:
+
+        def emit(blocks: Filtered) -> None:
+            for traces, skipped in blocks:
+                ordered.write(traces, skipped)
+
+        in_order(jobs, lambda job: work(job, ordered.format), emit, source.threads)
+
+
+def filter_stations(source: Input, method: Callable[[Gather], Array], reach: int = 0) -> None:
+    """Write every trace in input order, the stations' samples replaced by the method's."""
+
+    def work(context: Context, form: Format) -> Filtered:
+        batch = context.batch
+        data = apply(source, context, lambda gather: [method(gather)])[0] if len(batch) else None
+        return [(replaced(source, batch, data, form), batch.skipped)]
+
+    write_in_input_order(source, with_neighbours(source.batches(), reach), work)

@@ -1,0 +1,101 @@
+"""Start a program, and turn whatever ends it into one line and an exit status."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+import supolar
+from supolar import messages
+
+
+class _Stopped(BaseException):
+    """A signal, raised so that unfinished files are removed on the way out."""
+
+
+def _stop(number: int, frame: object) -> NoReturn:
+    raise _Stopped(number)
+
+
+def _tune_process() -> None:
+    # The programs have their own threads; those of the linear algebra library would only spin.
+    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    # glibc would return each block's arrays to the system and fault them in again for the next block.
+    with contextlib.suppress(ImportError, OSError, AttributeError):
+        import ctypes
+
+        mallopt, trim_threshold, mmap_threshold = ctypes.CDLL(None).mallopt, -1, -3
+        mallopt(mmap_threshold, 16 << 20)
+        mallopt(trim_threshold, 64 << 20)
+
+
+def _speak(name: str, text: str) -> None:
+    line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in f"{name}: {text}")
+    clear = "\r\033[K" if os.isatty(2) else ""  # a progress bar may be on this line
+    with contextlib.suppress(OSError):
+        os.write(2, f"{clear}{line}\n".encode(errors="backslashreplace"))
+
+
+def _run(name: str, arguments: Sequence[str]) -> None:
+    _tune_process()
+    from supolar import native
+    from supolar.cli import program
+
+    chosen = program.load(name) if name != "supolar" else None
+    if "--version" in arguments:
+        print(f"{name} {supolar.__version__} ({native.describe()})")
+    elif not chosen or {"-h", "--help"} & set(arguments) or (not arguments and os.isatty(0)):
+        from supolar.cli import selfdoc
+
+        print(selfdoc.text(name) if chosen else selfdoc.overview())
+    else:
+        try:
+            chosen.run(chosen.parse(arguments))
+        except messages.DataError:
+            sys.stdout.flush()
+            raise
+    sys.stdout.flush()
+    messages.report_tallies()
+
+
+def _explain(error: Exception) -> tuple[int, str]:
+    if isinstance(error, messages.SupolarError):
+        return error.status, str(error)
+    if isinstance(error, OSError):
+        return 1, f"{error.filename or 'input or output failed'}: {error.strerror or error}"
+    if isinstance(error, MemoryError):
+        return 1, "out of memory; use fewer threads=, or a smaller window or ensemble"
+    return 1, f"internal error, {type(error).__name__}: {error}; SUPOLAR_DEBUG=1 shows where"
+
+
+def main(name: str, arguments: Sequence[str] | None = None) -> NoReturn:
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _stop)
+    messages.speak_through(lambda text: _speak(name, text))
+    debug = os.environ.get("SUPOLAR_DEBUG")
+    warnings.simplefilter("error" if debug else "ignore", RuntimeWarning)
+    warnings.showwarning = lambda message, *rest, **more: messages.notice(" ".join(str(message).split()))
+    try:
+        _run(name, sys.argv[1:] if arguments is None else arguments)
+    except (_Stopped, BrokenPipeError) as stopped:  # end as a C program would, by the signal
+        number = stopped.args[0] if isinstance(stopped, _Stopped) else signal.SIGPIPE
+        signal.signal(number, signal.SIG_DFL)
+        os.kill(os.getpid(), number)
+        os._exit(128 + number)
+    except Exception as error:
+        if debug and not isinstance(error, (messages.SupolarError, OSError)):
+            raise
+        status, text = _explain(error)
+        _speak(name, text)
+        os._exit(status)  # a thread may be waiting for input that will never be needed
+    if threading.active_count() == 1 and "multiprocessing" not in sys.modules:
+        os._exit(0)  # everything is written and closed; taking the interpreter apart would only cost time
+    sys.exit(0)

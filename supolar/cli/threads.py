@@ -1,0 +1,72 @@
+"""Work on several threads, with results in order."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+
+def cores() -> int:
+    """How many this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_order(jobs: Iterable[Job], work: Callable[[Job], Result], emit: Callable[[Result], None], threads: int) -> None:
+    """emit(work(job)) for each job, in order. An error is raised once all earlier results are emitted.
+
+    Each thread takes a job, which is where reading happens, works on it, waits its turn and emits. So
+    input and output overlap with work, a block stays in one core's cache, and nothing queues up.
+    """
+    if threads == 1:
+        for job in jobs:
+            emit(work(job))
+        return
+    stream, taking, turn = iter(jobs), threading.Lock(), threading.Condition()
+    taken, emitted, exhausted = 0, 0, False
+    ending: list[BaseException] = []
+
+    def serve() -> None:
+        nonlocal taken, emitted, exhausted
+        while not ending:
+            outcome: list[Result] = []
+            try:
+                with taking:
+                    if exhausted:
+                        return
+                    ticket, taken, exhausted = taken, taken + 1, True
+                    job = next(stream)
+                    exhausted = False
+                outcome.append(work(job))
+                del job
+            except BaseException as error:
+                fault = error
+            with turn:
+                while emitted != ticket and not ending:
+                    turn.wait()
+            if ending:
+                return
+            try:
+                if not outcome:
+                    raise fault
+                emit(outcome.pop())
+            except BaseException as error:
+                ending.append(error)
+                finished.set()
+            with turn:
+                emitted += 1
+                turn.notify_all()
+
+    finished = threading.Event()
+    workers = [threading.Thread(target=serve, daemon=True) for _ in range(threads)]
+    for worker in workers:
+        worker.start()
+    finished.wait()
+    if not isinstance(ending[0], StopIteration):
+        raise ending[0]
+    for worker in workers:
+        worker.join()

@@ -1,0 +1,1 @@
+"""Figures from arrays. Importing any module here but `characters` imports Matplotlib."""

@@ -1,0 +1,1 @@
+"""One module for each program: its declaration, and which method it calls."""

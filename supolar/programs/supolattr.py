@@ -1,0 +1,112 @@
+from __future__ import annotations
+
+import contextlib
+
+import numpy as np
+
+from supolar.cli import estimation, kinds, loop, streams
+from supolar.cli.params import Options, Param
+from supolar.cli.program import Program, Reach
+from supolar.cli.threads import in_order
+from supolar.io.convert import with_headers
+from supolar.io.format import Format
+from supolar.io.traces import Traces
+from supolar.messages import UsageError, tally
+from supolar.methods import attributes
+from supolar.methods.estimators import Estimator, Polarisation
+from supolar.methods.gather import Gather
+from supolar.native import Array
+from supolar.stations.batch import Batch
+from supolar.stations.neighbours import Context, with_neighbours
+
+
+def _traces(batch: Batch, form: Format, sections: list[Array], first_mark: int) -> Traces:
+    count = len(sections)
+    out = with_headers(batch.traces, form, np.repeat(batch.leaders, count))
+    for place, section in enumerate(sections):
+        out.put(section, slice(place, None, count))
+    out.set("trid", 1)
+    out.set("mark", np.tile(np.arange(count) + first_mark, len(batch)))
+    if form.kind == "segy":
+        out.set("tdcm", 0)
+    return out
+
+
+def prepare(options: Options) -> None:
+    in_complex = set(options.attr) & set(attributes.COMPLEX_COMPONENTS)
+    if in_complex and "plane" not in options.given and ("angle" in options.attr or options.method == "dls"):
+        raise UsageError(f"{min(in_complex)} defaults to plane=xy and the rest to plane=zy; give plane=")
+    estimation.default_plane(options, "xy" if in_complex else "zy")
+    options.at_most_one("file out")
+
+
+def estimator(options: Options) -> Estimator:
+    how = estimation.estimator(options, bool({"angle", *attributes.COMPLEX_COMPONENTS} & set(options.attr)))
+    attributes.check(options.attr, how)
+    return how
+
+
+def run(options: Options) -> None:
+    names, how = options.attr, estimator(options)
+    source = streams.Input(options)
+    paths = [f"{options.file}.{name}" for name in names] if options.file else [options.out]
+
+    def method(gather: Gather) -> list[Array]:
+        polarisation = Polarisation(gather, how)
+        return [attributes.compute(polarisation, name) for name in names]
+
+    def work(context: Context) -> list[Traces]:
+        batch, form = context.batch, writers[0].format
+        tally("{} traces belong to no station and have no attributes", len(batch.traces) - batch.index.size)
+        if not len(batch):
+            return []
+        sections = loop.apply(source, context, method)
+        if options.file:
+            return [_traces(batch, form, [section], mark) for mark, section in enumerate(sections, 1)]
+        return [_traces(batch, form, sections, 1)]
+
+    def emit(blocks: list[Traces]) -> None:
+        for writer, traces in zip(writers, blocks, strict=False):
+            writer.write(traces)
+
+    if len(names) > 3:  # keep a block's output about as large as a block of input
+        source.resize(3 / len(names))
+    with contextlib.ExitStack() as stack:
+        writers = [stack.enter_context(loop.writing(source, path)) for path in paths]
+        in_order(with_neighbours(source.batches(), attributes.reach(names, how)), work, emit, source.threads)
+
+
+PROGRAM = Program(
+    summary="polarisation attributes at every sample",
+    usage="supolattr <stations >attributes [attr=lin method=cov wl=0.05 ...]",
+    about="""
+        Writes, for each station, one trace for each name in attr=, in that order. l1 >= l2 >= l3 are the
+        eigenvalues of the covariance in a window centred on the sample, and the axis is the principal one,
+        pointing up. Where a window holds no motion, attributes are 0.
+
+        angle is measured in plane=, from the horizontal towards up. The complex components are x + iy
+        unless plane= is given.
+        """,
+    params=(
+        Param(
+            "attr", kinds.several(kinds.KEY._replace(expected="an attribute's name")), "lin", "the attributes to write"
+        ),
+        Param("file", kinds.FILE, None, "BASE: write BASE.lin and so on, in place of stdout"),
+        estimation.gamma("0.5"),
+    ),
+    shared={"Estimator": estimation.ESTIMATOR, **streams.READS_AND_WRITES},
+    lists={
+        "attr": {
+            name: attribute.help + (f"; {attribute.unit}" if attribute.unit else "")
+            for name, attribute in attributes.ATTRIBUTES.items()
+        }
+    }
+    | estimation.METHOD_LIST,
+    holds="It streams.",
+    keys="Each trace has the header of its station's z, or first, component, with trid=1 and mark set to the "
+    "attribute's place in attr=, from 1. In SEG-Y, mark is at bytes 209-210 and bytes 205-208 are cleared.",
+    example="supolsynth model=vsp | supolattr attr=lin,dip,azimuth wl=0.03 >attributes.su",
+    run=run,
+    prepare=prepare,
+    reach=lambda options: Reach(never="it writes files") if options.file else estimation.reach(options),
+)
