@@ -189,7 +189,7 @@ def test_public_recordings(data):
 def test_the_array_points_at_its_source(data):
     pieces = obspy.read(data / "array/*.sac")
     raw = run(f"supolcat {data}/array/*.sac coords=user7,user8")
-    found = table(run("supolfilt type=tf f=8,25 | suhodo format=table order=xy tmin=4.5 tmax=5.3", raw))
+    found = table(run("supolfilt type=tf f=8,25 frame=1 | suhodo format=table order=xy", raw))
     assert len(found["station"]) == len(pieces) / 3 == 16
     expected = np.degrees(np.arctan2(found["gx"] / 100 - 685133.401, found["gy"] / 100 - 257542.114))
     assert np.median(apart(found["azimuth"], expected)) < 10

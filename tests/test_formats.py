@@ -12,7 +12,7 @@ import pytest
 import segyio
 from helpers import ENV, NATIVE, Stream, fails, file_header, noise, run, segy, shell, stations, su, traces_of
 
-DATA = np.rint(30 * noise(4, 3, 60))
+DATA = np.rint(30 * noise(4, 3, 60)) + 0  # IBM floats have no -0
 TRACES = traces_of(DATA)
 TO_SU = "supolcat outfmt=su outendian=native"
 ORDERS = ["<", ">"]

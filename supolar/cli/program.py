@@ -9,7 +9,10 @@ from typing import NamedTuple
 from supolar.cli.params import Options, Param
 from supolar.messages import UsageError, nearest
 
-NAMES = ("supolattr", "supolfilt", "supoldir", "suhodo", "supolcat")
+NAMES = (
+    *("supolattr", "supolfilt", "supoldir", "suhodo", "supolcat", "supolrot", "supolgain", "supolstack"),
+    *("supolloc", "supolplot", "supolsynth"),
+)
 
 
 class Reach(NamedTuple):
