@@ -1,0 +1,1 @@
+"""Model data: arrivals with their times and polarisations, the traces they make, and noise."""
