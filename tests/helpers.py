@@ -18,9 +18,9 @@ NATIVE = "<" if sys.byteorder == "little" else ">"
 CODES = (12, 14, 13)
 
 _FIELDS = """tracl 1 i, fldr 9 i, tracf 13 i, ep 17 i, cdp 21 i, trid 29 h, nhs 33 h, duse 35 h, offset 37 i,
-gelev 41 i, selev 45 i, scalel 69 h, scalco 71 h, sx 73 i, sy 77 i, gx 81 i, gy 85 i, counit 89 h, tstat 103 h, laga 105 h,
-delrt 109 h, ns 115 H, dt 117 H, year 157 h, day 159 h, hour 161 h, minute 163 h, sec 165 h, d1 181 f, f1 185 f,
-cdpx 181 i, cdpy 185 i, iline 189 i, mark 209 h, sctrh 215 h, vendor 221 h"""
+gelev 41 i, selev 45 i, scalel 69 h, scalco 71 h, sx 73 i, sy 77 i, gx 81 i, gy 85 i, counit 89 h, tstat 103 h,
+laga 105 h, delrt 109 h, ns 115 H, dt 117 H, year 157 h, day 159 h, hour 161 h, minute 163 h, sec 165 h, d1 181 f,
+f1 185 f, cdpx 181 i, cdpy 185 i, iline 189 i, mark 209 h, sctrh 215 h, vendor 221 h"""
 FIELDS = {name: (int(byte) - 1, code) for name, byte, code in map(str.split, _FIELDS.split(","))}
 
 

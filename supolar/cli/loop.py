@@ -8,18 +8,24 @@ from typing import TypeVar
 
 import numpy as np
 
+from supolar.cli import kinds
+from supolar.cli.params import Options, Param
 from supolar.cli.streams import Input, chosen_format
 from supolar.cli.threads import in_order
 from supolar.io.convert import with_headers
 from supolar.io.files import open_output
 from supolar.io.format import Format
+from supolar.io.tables import CsvWriter
 from supolar.io.traces import Traces, as_slice
 from supolar.io.writer import InOrder, Writer
-from supolar.messages import DataError
+from supolar.messages import DataError, UsageError
 from supolar.methods.gather import Gather
 from supolar.native import Array
 from supolar.stations.batch import Batch
 from supolar.stations.neighbours import Context, ensembles, with_neighbours
+from supolar.stations.rules import standard_codes
+
+REPORT = Param("report", kinds.FILE, None, "file for the table, beside the main output")
 
 Job = TypeVar("Job")
 Filtered = list[tuple[Traces, Sequence[int]]]  # blocks to write, each with the trace numbers skipped
@@ -50,6 +56,26 @@ def replaced(source: Input, batch: Batch, data: Array | None, form: Format) -> T
         others = batch.others()
         out.put(batch.traces.samples(others), others)
     return out
+
+
+def recoded(source: Input, batch: Batch, data: Array, form: Format, rotated: bool = True) -> Traces:
+    """As `replaced`, with the trid of rotated components, or of plain ones. A dead trace that stays 0 stays dead."""
+    out = replaced(source, batch, data, form)
+    trid, dead = out.get("trid"), batch.dead[batch.index]
+    if dead.any():
+        dead &= ~data[:, batch.components].any(axis=-1)
+    trid[batch.index] = np.where(dead, trid[batch.index], standard_codes(rotated)[list(batch.components)])
+    out.set("trid", trid)
+    return out
+
+
+def reporting(stack: contextlib.ExitStack, options: Options) -> CsvWriter | None:
+    """The table that format=table or report= asks for."""
+    if options.format != "table" and not options.report:
+        return None
+    if options.report == "-":
+        raise UsageError("report= needs a file's name; format=table writes the table to stdout")
+    return CsvWriter(stack.enter_context(open_output(options.report or options.out, binary=False)))
 
 
 @contextlib.contextmanager

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from supolar.methods.gather import Gather, dot, peak_scale
+from supolar.methods.gather import Gather, divide, dot, peak_scale
 from supolar.methods.resample import analytic
 from supolar.native import Array
 
@@ -47,3 +47,8 @@ def peaks(values: Array, n: int) -> tuple[Array, Array]:
         best[:, :-lag] &= values[:, :-lag] >= values[:, lag:]
     stations, samples = np.nonzero(best)
     return stations, samples
+
+
+def vertex(before: Array, middle: Array, after: Array) -> Array:
+    """Where the parabola through three evenly spaced values turns, in steps from the middle one."""
+    return np.clip(divide(before - after, 2 * (before - 2 * middle + after)), -0.5, 0.5)

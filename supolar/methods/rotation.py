@@ -1,0 +1,61 @@
+"""Rotations, as a 3x3 matrix for each station, and the angles that orient a sensor."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from supolar.methods.gather import divide
+from supolar.methods.windows import span_covariance
+from supolar.native import Array
+
+
+def _turn(degrees: Array, start: int, towards: int) -> Array:
+    """The new component `start` lies this far from the old one towards `towards`."""
+    radians = np.radians(np.asarray(degrees) % 360)
+    cos, sin = np.round(np.cos(radians), 15), np.round(np.sin(radians), 15)  # right angles mix nothing
+    matrix = np.tile(np.eye(3), (len(radians), 1, 1))
+    matrix[:, start, start], matrix[:, start, towards] = cos, sin
+    matrix[:, towards, start], matrix[:, towards, towards] = -sin, cos
+    return matrix
+
+
+def matrices(angle: Array, tilt: Array, between: float = 90, inverse: bool = False) -> Array:
+    """Turn x towards y by `angle`, then z towards the new x by `tilt`.
+
+    If the y sensor lies `between` degrees clockwise of x, y is first made the component at 90.
+    """
+    recorded = np.eye(3)
+    recorded[2] = _turn(np.array([between]), 1, 2)[0, 1]
+    forward = _turn(tilt, 0, 1) @ _turn(angle, 1, 2) @ np.linalg.inv(recorded)
+    return np.linalg.inv(forward) if inverse else forward
+
+
+def rotate(data: Array, matrix: Array) -> Array:
+    factors = matrix.astype(np.float32)[..., None]
+    out = np.zeros_like(data)
+    for row, column in zip(*np.nonzero(factors.any(axis=(0, 3))), strict=True):
+        out[:, row] += factors[:, row, column] * data[:, column]
+    return out
+
+
+def orient(data: Array, spans: Sequence[slice], downgoing: bool) -> dict[str, Array]:
+    """The angles that put a P arrival's horizontal motion on +x, away from the source, and its ray on +z.
+
+    quality is 1 - (energy left on y)/(energy on x). polarity is the size of the correlation of x with z,
+    on which the choice between two opposite angles rests.
+    """
+    zz, xx, yy, zx, zy, xy = span_covariance(data, list(spans), demean=True)[..., 0].T
+    angle = np.arctan2(2 * xy, xx - yy) / 2
+    mean, half = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
+    along, with_z = mean + half, zx * np.cos(angle) + zy * np.sin(angle)
+    # A P wave moves along its ray: away from the source as it moves down, if it is going down.
+    angle += np.pi * (with_z > 0 if downgoing else with_z < 0)
+    incidence = np.degrees(np.arctan2(2 * np.abs(with_z), zz - along)) / 2
+    found = {
+        "angle": np.round(np.degrees(angle), 3) % 360,  # rounded as a table shows it, so that both give one result
+        "tilt": np.round(180 - incidence if downgoing else incidence, 3) * (zz + along > 0),
+    }
+    sureness = {"quality": divide(2 * half, along), "polarity": divide(np.abs(with_z), np.sqrt(np.abs(zz * along)))}
+    return found | {name: np.clip(values, 0, 1).astype(np.float32) for name, values in sureness.items()}
