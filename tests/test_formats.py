@@ -102,7 +102,8 @@ def test_extra_trace_headers(count, order):
     assert run("supoldir dip=0,90 type=gate", raw) == raw
     assert (
         run(
-            f"supolcat outendian=little | supolcat outendian=big | supolcat outendian={'big' if order == '>' else 'little'}",
+            "supolcat outendian=little | supolcat outendian=big | "
+            f"supolcat outendian={'big' if order == '>' else 'little'}",
             raw,
         )[3600:]
         == raw[3600:]

@@ -40,7 +40,7 @@ def apply(source: Input, context: Context, method: Callable[[Gather], list[Array
     for pieces in ensembles([*context.before, batch, *context.after], options.ensemble):
         first, end = pieces[0].first, pieces[-1].first + len(pieces[-1])
         if first < own.stop and end > own.start:
-            results = method(source.gather(pieces, options.xkey if options.slow else None, own))
+            results = method(source.gather(pieces, options.xkey if getattr(options, "slow", None) else None, own))
             found.append([result[max(own.start - first, 0) : own.stop - first] for result in results])
     return [np.concatenate(parts) for parts in zip(*found, strict=True)]
 

@@ -9,6 +9,7 @@ import numpy as np
 from supolar.methods import angles, picking
 from supolar.methods.estimators import Estimator, Polarisation
 from supolar.methods.gather import Gather
+from supolar.methods.windows import odd_length
 from supolar.native import Array
 
 
@@ -32,30 +33,45 @@ class Layers(NamedTuple):
         return y, depth
 
 
-def _measured(gather: Gather, how: Estimator) -> tuple[Polarisation, Array]:
-    """The polarisation in the zy plane, and the envelope of the motion there."""
+def measure(gather: Gather, how: Estimator) -> list[Array]:
+    """At each sample, of the motion in the zy plane: its angle, its lin and its envelope."""
     gather = gather._replace(data=gather.data * np.array([1, 0, 1], np.float32)[:, None])
-    return Polarisation(gather, how), picking.envelope(gather.data)
+    p = Polarisation(gather, how)
+    return [angles.in_plane(p.axis, "zy"), p.lin, picking.envelope(gather.data)]
 
 
-def events(gather: Gather, how: Estimator, tmin: float | None, tmax: float | None) -> tuple[Array, dict[str, Array]]:
-    """Each maximum of the envelope: the row of its station, and its t, angle, lin and amplitude."""
-    p, envelope = _measured(gather, how)
-    rows, samples = picking.peaks(envelope, p.n)
-    before, peak, after = (envelope[rows, np.clip(samples + k, 0, gather.ns - 1)].astype(float) for k in (-1, 0, 1))
-    t = gather.t0[rows] + gather.interval() * (samples + picking.vertex(before, peak, after))
-    found = {"t": t.astype(np.float32), "angle": angles.in_plane(p.axis, "zy")[rows, samples]}
-    found |= {"lin": p.lin[rows, samples], "amplitude": envelope[rows, samples]}
-    keep = (t >= (-np.inf if tmin is None else tmin)) & (t <= (np.inf if tmax is None else tmax))
-    return rows[keep], {name: values[keep] for name, values in found.items()}
+class Events(NamedTuple):
+    """Which maxima of the envelope count as events. The fields are supolloc's parameters of the same names."""
+
+    wl: float
+    tmin: float | None
+    tmax: float | None
+    minlin: float
+    angles: tuple[float, ...] | None
+
+    def find(self, measured: list[Array], t0: Array, dt: float) -> tuple[Array, dict[str, Array]]:
+        """The row of each event's station, and its t, angle, lin and amplitude."""
+        angle, lin, envelope = measured
+        rows, samples = picking.peaks(envelope, odd_length(self.wl, dt))
+        around = (envelope[rows, np.clip(samples + k, 0, envelope.shape[1] - 1)].astype(float) for k in (-1, 0, 1))
+        t = t0[rows] + dt * (samples + picking.vertex(*around))
+        found = {"t": t.astype(np.float32), "angle": angle[rows, samples], "lin": lin[rows, samples]}
+        found["amplitude"] = envelope[rows, samples]
+        keep = found["lin"] >= self.minlin
+        keep &= (t >= (-np.inf if self.tmin is None else self.tmin)) & (
+            t <= (np.inf if self.tmax is None else self.tmax)
+        )
+        if self.angles:
+            keep &= angles.beyond_sector(found["angle"], *self.angles) <= 0
+        return rows[keep], {name: values[keep] for name, values in found.items()}
 
 
 def image(gather: Gather, how: Estimator, layers: Layers, cells: int = 300) -> tuple[Array, float]:
     """Linear energy by (depth, y), summed along the line, and the depth that it covers. y spans as much each way."""
-    p, envelope = _measured(gather, how)
-    y, depth = layers.locate(gather.times(), angles.in_plane(p.axis, "zy"))
+    angle, lin, envelope = measure(gather, how)
+    y, depth = layers.locate(gather.times(), angle)
     reach = float(layers.locate(np.array(max(gather.times().max(), gather.dt)), np.array(90.0))[1])
     real = np.isfinite(y) & np.isfinite(depth)
-    weights = (envelope.astype(np.float64) * p.lin)[real] ** 2
+    weights = (envelope.astype(np.float64) * lin)[real] ** 2
     bounds = [(0, reach), (-reach, reach)]
     return np.histogram2d(depth[real], y[real], (cells, 2 * cells), bounds, weights=weights)[0], reach

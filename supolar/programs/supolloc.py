@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from supolar.cli import kinds, streams, velocities
+from supolar.cli import kinds, loop, streams, velocities
 from supolar.cli.params import Options, Param
 from supolar.cli.program import Program
 from supolar.cli.threads import in_order
@@ -12,10 +12,11 @@ from supolar.io.files import open_output
 from supolar.io.tables import CsvWriter
 from supolar.messages import DataError, UsageError, notice, tally
 from supolar.methods import location
-from supolar.methods.angles import beyond_sector
 from supolar.methods.estimators import Estimator
+from supolar.methods.gather import Gather
+from supolar.methods.windows import TAPERS
 from supolar.native import Array
-from supolar.stations.batch import Batch
+from supolar.stations.neighbours import Context, with_neighbours
 
 Columns = dict[str, Array]
 
@@ -42,36 +43,45 @@ def _joined(parts: Iterable[Columns]) -> Columns:
     return {name: np.concatenate([values, *(part[name] for part in rest)]) for name, values in first.items()}
 
 
-def _section_events(options: Options) -> Columns:
+def finder(options: Options) -> tuple[Estimator, location.Events]:
     if options.angles and len(options.angles) != 2:
         raise UsageError("without t=, angles=LO,HI is the sector in which events are sought")
-    layers, source = velocities.layers(options), streams.Input(options, needs="zy")
     if not set("zy") <= set(options.order or "zy"):
         raise UsageError(f"the angle is measured between z and y, and order={options.order} leaves one out")
-    how, parts, strongest = Estimator(wl=options.wl), [], 0.0
+    return Estimator(**options.values(("wl", "win", "nsta"))), location.Events(
+        **options.values(location.Events._fields)
+    )
 
-    def work(batch: Batch) -> Columns:
-        rows, found = location.events(source.gather([batch]), how, options.tmin, options.tmax)
-        keep = found["lin"] >= options.minlin
-        if options.angles:
-            keep &= beyond_sector(found["angle"], *options.angles) <= 0
-        return _rows(_rows(source.columns(batch), rows) | found, keep)
+
+def placed(found: Columns, layers: location.Layers, threshold: float) -> Columns:
+    """The events that are strong enough, with their y and depth."""
+    found = _rows(found, found["amplitude"] >= threshold * found["amplitude"].max(initial=0))
+    y, depth = layers.locate(found["t"], found["angle"])
+    tally("{} events were left out: no ray has their time and angle", int(np.isnan(depth).sum()))
+    if not len(y):
+        notice("no event was found; check angles=, minlin=, tmin= and tmax=")
+    return _rows(found | {"y": y.astype(np.float32), "depth": depth.astype(np.float32)}, ~np.isnan(depth))
+
+
+def _section_events(options: Options) -> Columns:
+    (how, events), layers = finder(options), velocities.layers(options)
+    source, parts, strongest = streams.Input(options, needs="zy"), [], 0.0
+
+    def work(context: Context) -> Columns:
+        batch = context.batch
+        measured = loop.apply(source, context, lambda gather: location.measure(gather, how))
+        rows, found = events.find(measured, batch.t0, Gather(measured[0], batch.traces.shape.dt, batch.t0).interval())
+        return _rows(source.columns(batch), rows) | found
 
     def emit(found: Columns) -> None:
         nonlocal strongest
         strongest = max(strongest, float(found["amplitude"].max(initial=0)))
         parts.append(_rows(found, found["amplitude"] >= options.threshold * strongest))
 
-    in_order(filter(len, source.batches()), work, emit, source.threads)
+    in_order(with_neighbours(filter(len, source.batches()), how.reach), work, emit, source.threads)
     if not parts:
         raise DataError("there is no complete station")
-    found = _joined(parts)
-    found = _rows(found, found["amplitude"] >= options.threshold * strongest)
-    y, depth = layers.locate(found["t"], found["angle"])
-    tally("{} events were left out: no ray has their time and angle", int(np.isnan(depth).sum()))
-    if not len(y):
-        notice("no event was found; check angles=, minlin=, tmin= and tmax=")
-    return _rows(found | {"y": y.astype(np.float32), "depth": depth.astype(np.float32)}, ~np.isnan(depth))
+    return placed(_joined(parts), layers, options.threshold)
 
 
 def run(options: Options) -> None:
@@ -99,6 +109,15 @@ PROGRAM = Program(
         Param("t", kinds.several(kinds.NON_NEGATIVE), None, "two-way times in s of events to locate"),
         Param("angles", kinds.several(kinds.number(0, 180)), None, "their angles; in a section, LO,HI limits events"),
         Param("wl", kinds.POSITIVE, "0.03", "window in s for the angle; events lie half of it apart or more", _SECTION),
+        Param(
+            "win", kinds.choice(("boxcar", *TAPERS)), "hann", "its weights; a taper keeps the next event out", _SECTION
+        ),
+        Param(
+            "nsta", kinds.integer(1, 1001), "1", "neighbouring stations over which the angle is taken; odd", _SECTION
+        ),
+        Param(
+            "ensemble", kinds.KEY_OR_NONE, "fldr", "they are neighbours only while this key stays the same", _SECTION
+        ),
         Param("tmin", kinds.NUMBER, None, "earliest time of an event", _SECTION),
         Param("tmax", kinds.NUMBER, None, "latest", _SECTION),
         Param("minlin", kinds.number(0, 1), "0.6", "least lin of an event", _SECTION),
