@@ -18,7 +18,7 @@ from supolar.io.format import Format
 from supolar.io.tables import CsvWriter
 from supolar.io.traces import Traces, as_slice
 from supolar.io.writer import InOrder, Writer
-from supolar.messages import DataError, UsageError
+from supolar.messages import DataError, UsageError, tally
 from supolar.methods.gather import Gather
 from supolar.native import Array
 from supolar.stations.batch import Batch
@@ -69,6 +69,24 @@ def recoded(source: Input, batch: Batch, data: Array, form: Format, rotated: boo
     return out
 
 
+def scalars(batch: Batch, form: Format, sections: Sequence[Array], mark: int = 0) -> list[Traces]:
+    """For each station a trace of each section, under its first component's header; marked from `mark`, if not 0."""
+    if mark < 2:
+        tally("{} traces belong to no station and were left out", len(batch.traces) - batch.index.size)
+    if not len(batch):
+        return []
+    count = len(sections)
+    out = with_headers(batch.traces, form, np.repeat(batch.leaders, count))
+    for place, section in enumerate(sections):
+        out.put(section, slice(place, None, count))
+    out.set("trid", 1)
+    if mark:
+        out.set("mark", np.tile(np.arange(count) + mark, len(batch)))
+        if form.kind == "segy":
+            out.set("tdcm", 0)
+    return [out]
+
+
 def reporting(stack: contextlib.ExitStack, options: Options) -> CsvWriter | None:
     """The table that format=table or report= asks for."""
     if options.format != "table" and not options.report:
@@ -96,6 +114,15 @@ def writing_in_order(source: Input, path: str | None) -> Iterator[InOrder]:
         except DataError:
             ordered.flush()
             raise
+
+
+def output(stack: contextlib.ExitStack, source: Input, wanted: bool, in_input_order: bool) -> Writer | InOrder | None:
+    """Where a program that may write only a table writes its traces."""
+    if not wanted:
+        return None
+    if in_input_order:
+        return stack.enter_context(writing_in_order(source, source.options.out))
+    return stack.enter_context(writing(source, source.options.out))
 
 
 def write_in_input_order(source: Input, jobs: Iterable[Job], work: Callable[[Job, Format], Filtered]) -> None:

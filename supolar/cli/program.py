@@ -11,7 +11,7 @@ from supolar.messages import UsageError, nearest
 
 NAMES = (
     *("supolattr", "supolfilt", "supoldir", "suhodo", "supolcat", "supolrot", "supolgain", "supolstack"),
-    *("supolloc", "supolplot", "supolsynth"),
+    *("supolsep", "supolsplit", "supolloc", "supolplot", "supolsynth", "supolrun"),
 )
 
 

@@ -33,6 +33,8 @@ _PICK_COLUMNS = ("pick", "picks", "first_break", "fb", "time", "t")
 
 
 class Windows:
+    BY_NUMBER = "it looks stations up by their numbers, which each part would count from 1"
+
     def __init__(self, options: Options, other_table: bool = False) -> None:
         o = self.options = options
         o.at_most_one("pickkey picks autopick")
@@ -49,6 +51,9 @@ class Windows:
             o.refuse("wl", "without tmin= or a pick")
         if self.tmin is not None and self.tmax is not None and self.tmin >= self.tmax:
             raise UsageError("tmin= must be before tmax=")
+
+    def by_number(self) -> bool:
+        return self.options.pickkey == "station" or bool(self.table and "station" in self.table.keys)
 
     def spans(self, batch: Batch, gather: Gather) -> list[slice]:
         o, picks = self.options, self.table(batch) if self.table else None

@@ -49,7 +49,8 @@ class Writer:
                     "and SEG-Y's extended interval is the first trace's; use outfmt=su"
                 )
 
-    def write(self, traces: Traces) -> None:
+    def write(self, traces: Traces, skipped: Sequence[int] = ()) -> None:
+        """`skipped` matters only to InOrder, in whose place this may stand."""
         if len(traces):
             if not self._started:
                 self._start(traces.shape)

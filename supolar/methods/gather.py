@@ -80,3 +80,8 @@ def peak_scale(data: Array) -> Array:
     """For each station, the power of two that brings its peak near 1, so that float32 can square it."""
     exponent = np.frexp(np.abs(data).max(axis=(1, 2), keepdims=True))[1]
     return np.ldexp(np.float32(1), -np.clip(exponent, -126, 126))
+
+
+def even_spacing(x: Array) -> bool:
+    """Whether increasing positions lie within a tenth of a step of even ones."""
+    return bool(np.abs(x - np.linspace(x[0], x[-1], len(x))).max() < 0.1 * np.ptp(x) / (len(x) - 1))

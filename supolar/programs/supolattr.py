@@ -2,34 +2,17 @@ from __future__ import annotations
 
 import contextlib
 
-import numpy as np
-
 from supolar.cli import estimation, kinds, loop, streams
 from supolar.cli.params import Options, Param
 from supolar.cli.program import Program, Reach
 from supolar.cli.threads import in_order
-from supolar.io.convert import with_headers
-from supolar.io.format import Format
 from supolar.io.traces import Traces
-from supolar.messages import UsageError, tally
+from supolar.messages import UsageError
 from supolar.methods import attributes
 from supolar.methods.estimators import Estimator, Polarisation
 from supolar.methods.gather import Gather
 from supolar.native import Array
-from supolar.stations.batch import Batch
 from supolar.stations.neighbours import Context, with_neighbours
-
-
-def _traces(batch: Batch, form: Format, sections: list[Array], first_mark: int) -> Traces:
-    count = len(sections)
-    out = with_headers(batch.traces, form, np.repeat(batch.leaders, count))
-    for place, section in enumerate(sections):
-        out.put(section, slice(place, None, count))
-    out.set("trid", 1)
-    out.set("mark", np.tile(np.arange(count) + first_mark, len(batch)))
-    if form.kind == "segy":
-        out.set("tdcm", 0)
-    return out
 
 
 def prepare(options: Options) -> None:
@@ -57,13 +40,10 @@ def run(options: Options) -> None:
 
     def work(context: Context) -> list[Traces]:
         batch, form = context.batch, writers[0].format
-        tally("{} traces belong to no station and have no attributes", len(batch.traces) - batch.index.size)
-        if not len(batch):
-            return []
-        sections = loop.apply(source, context, method)
-        if options.file:
-            return [_traces(batch, form, [section], mark) for mark, section in enumerate(sections, 1)]
-        return [_traces(batch, form, sections, 1)]
+        sections = loop.apply(source, context, method) if len(batch) else []
+        if options.file and sections:
+            return [loop.scalars(batch, form, [section], mark)[0] for mark, section in enumerate(sections, 1)]
+        return loop.scalars(batch, form, sections, 1)
 
     def emit(blocks: list[Traces]) -> None:
         for writer, traces in zip(writers, blocks, strict=False):

@@ -121,7 +121,7 @@ def run(options: Options) -> None:
 
     with contextlib.ExitStack() as stack:
         table = loop.reporting(stack, options)
-        ordered = None if options.format == "table" else stack.enter_context(loop.writing_in_order(source, options.out))
+        ordered = loop.output(stack, source, options.format != "table", in_input_order=True)
         in_order(source.batches(), work, emit, source.threads)
         if options.to and not (options.orient or angles.with_direction or source.reader.is_part):
             raise DataError(f"to={options.to} needs coordinates, and sx, sy equal gx, gy at every station")
@@ -131,10 +131,8 @@ def reach(options: Options) -> Reach:
     if options.report or options.format == "table":
         return Reach(never="it writes a table")
     angles = _Angles(options)
-    tables = (angles.table, angles.windows and angles.windows.table)
-    if "station" in (options.anglekey, options.pickkey) or any(t and "station" in t.keys for t in tables):
-        return Reach(never="it finds its angles by the stations' numbers, which each part would count from 1")
-    return Reach()
+    by_number = options.anglekey == "station" or (angles.table and "station" in angles.table.keys)
+    return Reach(never=Windows.BY_NUMBER) if by_number or (angles.windows and angles.windows.by_number()) else Reach()
 
 
 PROGRAM = Program(
