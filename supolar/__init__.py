@@ -10,10 +10,43 @@ from typing import TYPE_CHECKING, Any
 from supolar.messages import DataError, SupolarError, UsageError
 
 if TYPE_CHECKING:
-    from supolar.api import attributes, filter_direction, filter_shape, hodogram
+    from supolar.api import (
+        attributes,
+        fast_and_slow,
+        filter_direction,
+        filter_shape,
+        gain,
+        hodogram,
+        locate,
+        orient,
+        orientation_log,
+        rotate,
+        separate,
+        splitting,
+        unsplit,
+        waves,
+    )
 
 __version__ = "0.1.0"
-__all__ = ["DataError", "SupolarError", "UsageError", "attributes", "filter_direction", "filter_shape", "hodogram"]
+__all__ = [
+    "DataError",
+    "SupolarError",
+    "UsageError",
+    "attributes",
+    "fast_and_slow",
+    "filter_direction",
+    "filter_shape",
+    "gain",
+    "hodogram",
+    "locate",
+    "orient",
+    "orientation_log",
+    "rotate",
+    "separate",
+    "splitting",
+    "unsplit",
+    "waves",
+]
 
 
 def __getattr__(name: str) -> Any:

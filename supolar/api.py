@@ -16,21 +16,23 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from supolar.arrays import Given
-from supolar.cli import program, streams
+from supolar.cli import program, streams, velocities
 from supolar.cli.params import Options
 from supolar.cli.windows import Windows
 from supolar.messages import UsageError
 from supolar.methods import attributes as _attributes
 from supolar.methods import hodogram as _hodogram
+from supolar.methods import location, rotation
 from supolar.methods.estimators import Estimator, Polarisation
 from supolar.native import Array
-from supolar.programs import supolattr, supoldir, supolfilt
+from supolar.programs import supolattr, supoldir, supolfilt, supolgain, supolloc, supolrot, supolsep, supolsplit
 
 _FOR_STREAMS = {param.name for group in streams.READS_AND_WRITES.values() for param in group} - {"dt", "order", "zpos"}
-_FOR_STREAMS |= {"par", "file", "ensemble", "xkey", "format", "station", "tee", "title", "dpi", "report", "figure"}
-_FOR_STREAMS |= {"pickkey", "pickunit", "picks", "table", "tablekey", "output", "src1", "src2", "srckey", "sources"}
+_FOR_STREAMS |= {"par", "file", "ensemble", "xkey", "format", "station", "tee", "title", "dpi", "report"}
+_FOR_STREAMS |= {"pickkey", "pickunit", "picks", "table", "tablekey", "anglekey", "src1", "src2", "srckey", "sources"}
 
 
 def _text(value: Any) -> str:
@@ -75,3 +77,87 @@ def hodogram(data: Any, **params: Any) -> dict[str, Any]:
     given, options = _prepare("suhodo", data, params, "format=table")
     how = Estimator(**options.values(("method", "gamma", "plane")))
     return given.columns(_hodogram.fit(given.gather, Windows(options).of_gather(given.gather), how))
+
+
+def gain(data: Any, **params: Any) -> Any:
+    """One gain for all of a station's components; the result has the form of `data`. See supolgain."""
+    given, options = _prepare("supolgain", data, params)
+    return given.stations(supolgain.method(options)(given.gather))
+
+
+def rotate(data: Any, angle: ArrayLike = 0.0, tilt: ArrayLike = 0.0, inv: bool = False, **params: Any) -> Any:
+    """Turn x towards y by `angle`, then z towards x by `tilt`; each is one value, or one for each station."""
+    given, options = _prepare("supolrot", data, params, "angle=0")
+    options.refuse(" ".join(set(params) - {"dt", "order", "zpos"}), "on arrays")
+    angles, tilts = given.each(angle, "angle"), given.each(tilt, "tilt")
+    supolrot.check_components(options.order or "zxy", bool(angles.any()), bool(tilts.any()))
+    return given.stations(rotation.rotate(given.gather.data, rotation.matrices(angles, tilts, inverse=inv)))
+
+
+def orient(data: Any, **params: Any) -> dict[str, Any]:
+    """The angle and tilt that orient each station, with quality and polarity. See supolrot orient=1."""
+    given, options = _prepare("supolrot", data, params, "orient=1")
+    spans = Windows(options).of_gather(given.gather)
+    return given.columns(rotation.orient(given.gather.data, spans, options.arrival == "down"))
+
+
+def locate(data: Any = None, **params: Any) -> dict[str, Array]:
+    """The y and depth of the events in a section or, without data, of t= and angles=. See supolloc."""
+    if (data is None) != ("t" in params):
+        raise UsageError("give a section, or t= and angles=")
+    if data is None:
+        return supolloc.given_events(_options("supolloc", params))
+    given, options = _prepare("supolloc", data, params)
+    (how, events), gather = supolloc.finder(options), given.gather
+    rows, found = events.find(location.measure(gather, how), gather.t0, gather.interval())
+    return supolloc.placed({"station": rows + 1} | found, velocities.layers(options), options.threshold)
+
+
+def waves(data: Any, **params: Any) -> dict[str, Array]:
+    """The plane waves that cross an array: the columns of supolsep format=table."""
+    given, options = _prepare("supolsep", data, params, "format=table")
+    _, rows, table = supolsep.Separator(options)(given.gather)
+    return {"station": rows + 1} | table
+
+
+def separate(data: Any, scalar: bool = False, **params: Any) -> Any:
+    """The chosen waves or modes, in the form of `data` or as one array of amplitudes. See supolsep.
+
+    In a VSP, `x` is elevation unless xpos="down".
+    """
+    given, options = _prepare("supolsep", data, params, f"format={'scalar' if scalar else 'stations'}")
+    found = supolsep.Separator(options)(given.gather)[0]
+    return found[:, 0] if scalar else given.stations(found)
+
+
+def _split(form: str, data: Any, second: Any, params: dict[str, Any]) -> tuple[Given, supolsplit.Result]:
+    fixed = [f"format={form}"] + ["srckey=ep"] * (second is not None)
+    given, options = _prepare("supolsplit", data, dict(params), *fixed)
+    other = None if second is None else _prepare("supolsplit", second, params, *fixed)[0].gather.data
+    if other is not None and other.shape != given.gather.data.shape:
+        raise UsageError("the two sources' data must have one shape")
+    return given, supolsplit.analyse(options, given.gather, other, Windows(options).of_gather(given.gather))
+
+
+def splitting(data: Any, second: Any = None, **params: Any) -> dict[str, Any]:
+    """The columns of supolsplit's table. For four components, `data` is the source along x and `second` along y."""
+    given, result = _split("table", data, second, params)
+    return given.columns(result.table)
+
+
+def fast_and_slow(data: Any, second: Any = None, **params: Any) -> Any:
+    """The fast wave on x and the slow wave on y, in the form of `data`. See supolsplit format=split."""
+    given, result = _split("split", data, second, params)
+    return given.stations(result.data)
+
+
+def unsplit(data: Any, **params: Any) -> Any:
+    """`data` with the splitting undone. See supolsplit format=unsplit."""
+    given, result = _split("unsplit", data, None, params)
+    return given.stations(result.data)
+
+
+def orientation_log(data: Any, second: Any, **params: Any) -> Array:
+    """The fast direction at every sample of four-component data. See supolsplit format=log."""
+    given, result = _split("log", data, second, params)
+    return given.values(result.data)

@@ -66,3 +66,19 @@ def analytic(data: Array) -> Array:
     spectrum *= -1j
     spectrum[..., [0, -1]] = 0
     return np.concatenate([data, np.fft.irfft(spectrum, size, norm="forward")[..., :ns]], axis=1)
+
+
+def upsampled(traces: Array, factor: int) -> Array:
+    """The traces at `factor` times their rate. Their mirror image follows them, so that their ends do not ring."""
+    ns = traces.shape[-1]
+    spectrum = np.fft.rfft(np.concatenate([traces, traces[..., ::-1]], axis=-1), norm="forward")
+    return np.fft.irfft(spectrum, 2 * ns * factor, norm="forward")[..., : ns * factor]
+
+
+def band_passed(traces: Array, dt: float, lo: float, hi: float) -> Array:
+    """A two-pole Butterworth filter at each corner, run both ways so that it has no phase."""
+    ns = traces.shape[-1]
+    f = np.fft.rfftfreq(2 * ns, dt)[1:]
+    spectrum = np.fft.rfft(np.concatenate([traces, traces[..., ::-1]], axis=-1))
+    spectrum *= np.append(lo == 0, 1 / ((1 + (lo / f) ** 4) * (1 + (f / hi) ** 4)))
+    return np.fft.irfft(spectrum)[..., :ns]
