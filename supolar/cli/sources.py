@@ -223,7 +223,7 @@ def part(options: Options) -> Feed:
     file = open_input(path)
     with about(path):
         traces = TraceFile(file.fileno(), streams.overrides(options))
-        cutter = Cutter(traces, streams.rules(options), options.ensemble, parts)
+        cutter = Cutter(traces, streams.rules(options), [options.ensemble] if options.ensemble else [], parts)
         first, stop = cutter.cut(k - 1), cutter.cut(k)
     if first == stop:
         notice(f"part {k} of {parts} is empty: the file has too few places to cut")

@@ -97,7 +97,7 @@ def overrides(options: Options) -> Overrides:
 
 def rules(options: Options, needs: str = COMPONENTS) -> Rules:
     o = options
-    found = Rules(o.key, o.compkey, o.comps, o.order, o.blocks, o.incomplete, o.hold, needs)
+    found = Rules(o.key, o.compkey, o.comps, o.order, o.blocks, needs=needs, **o.values(("incomplete", "hold")))
     if not o.compkey:
         o.refuse("comps", "with compkey=none")
     if o.comps and len(set(o.comps)) < len(o.comps):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -14,12 +16,12 @@ _FURTHEST = 1 << 14  # traces to look on each side of a place, if twice a part i
 
 
 class Cutter:
-    def __init__(self, file: TraceFile, rules: Rules, ensemble: str | None, parts: int) -> None:
+    def __init__(self, file: TraceFile, rules: Rules, ensembles: Sequence[str], parts: int) -> None:
         self.file, self.rules, self.parts = file, rules, parts
         kinds = rules.classify(file.headers(0, min(file.count, LOOK_TRACES)))
         self.coded = bool(rules.comps or (kinds >= 0).any())
         self.components = rules.components(self.coded)
-        self.ensembles = [key for key in (ensemble, None if self.coded else rules.blocks) if key]
+        self.ensembles = [key for key in (*ensembles, None if self.coded else rules.blocks) if key]
         self._pattern = kinds[self._members(kinds)][: len(self.components)]
         self._has_aux = bool((kinds == AUX).any())
 

@@ -1,0 +1,1 @@
+"""One flow over the parts of a file, on Dask."""

@@ -1,0 +1,211 @@
+"""supolrun on a real scheduler with two worker processes on loopback; and supolcat part=."""
+
+import contextlib
+import os
+import shlex
+import signal
+import subprocess
+import time
+
+import numpy as np
+import psutil
+import pytest
+from helpers import ENV, Stream, fails, noise, run, segy, shell, su, traces_of
+
+DATA = noise(48, 3, 100)
+TRACES = traces_of(DATA, fldr=np.repeat(np.arange(1, 7), 8))
+IN_BLOCKS = sorted(TRACES, key=lambda trace: (trace[0]["fldr"], trace[0]["trid"]))
+FLOW = "supolrot angle=30 | supolfilt wl=0.02"
+
+# A stage that notes each call, and fails or waits from its fourth on while a file says so.
+GATE = """#!/bin/sh
+echo $PPID >>calls
+if [ "$(wc -l <calls)" -gt 3 ]; then
+    if [ -e fail ]; then echo "out of tape" >&2; exit 3; fi
+    while [ -e wait ]; do sleep 0.1; done
+fi
+exec cat
+"""
+
+
+def until(condition):
+    for _ in range(1200):
+        if condition():
+            return
+        time.sleep(0.05)
+    pytest.fail("waited in vain")
+
+
+@contextlib.contextmanager
+def started(command, **more):
+    with subprocess.Popen(shlex.split(command), env=ENV, start_new_session=True, **more) as process:
+        try:
+            yield process
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dask")
+    common = f"--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0 --scheduler-file {folder}/s.json"
+    with started(f"dask scheduler --port 0 {common}", stderr=subprocess.DEVNULL, cwd=folder):
+        until((folder / "s.json").exists)
+        with started(f"dask worker --nworkers 2 --nthreads 1 {common}", stderr=subprocess.DEVNULL, cwd=folder):
+            run(
+                f"python -c \"from distributed import Client; Client(scheduler_file='{folder}/s.json').wait_for_workers(2)\""
+            )
+            yield f"supolrun scheduler={folder}/s.json"
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "in").write_bytes(su(TRACES))
+    (tmp_path / "gate").write_text(GATE)
+    (tmp_path / "gate").chmod(0o755)
+    return tmp_path
+
+
+def calls(here):
+    return (here / "calls").read_text().split() if (here / "calls").exists() else []
+
+
+def same_as_plain(call, flow, here):
+    run(f"{call} in=in out=out flow={shlex.quote(flow)}")
+    assert (here / "out").read_bytes() == run(f"cat in | {flow}")
+    assert not (here / "out.parts").exists()
+
+
+@pytest.mark.parametrize(
+    ("raw", "flow"),
+    [
+        (su(TRACES), FLOW),
+        (segy(IN_BLOCKS, code=1), FLOW),
+        (segy(TRACES, revision=2, binary=[(3513, "Q", 144), (3529, "i", 1)]) + b"END".ljust(3200), "supolgain pbal=1"),
+        (su(IN_BLOCKS, ">"), "supolcat outfmt=segy | supolattr attr=lin,dip"),
+        (su(TRACES), "supolfilt nsta=5 | supolsep nwaves=1"),
+        (su(traces_of(DATA, codes=(1, 1, 1), gx=0)), "supolfilt order=yxz"),
+        (su(traces_of(DATA[:, :2], codes=(1, 1), gx=0)), "supolfilt order=zx"),
+    ],
+    ids=["su", "ibm in blocks", "trailer", "to segy", "across stations", "uncoded", "two components"],
+)
+def test_the_output_is_that_of_the_plain_pipeline(cluster, here, raw, flow):
+    (here / "in").write_bytes(raw)
+    same_as_plain(f"{cluster} parts=5", flow, here)
+
+
+def test_with_seismic_unix_in_the_flow(cluster, here, seismic_unix):
+    (here / "in").write_bytes(run("suplane ntr=96 | sushw key=fldr a=1 c=1 j=12"))
+    same_as_plain(cluster, "sufilter f=5,10,40,60 | supolfilt order=zxy | suwind key=fldr min=3 max=6", here)
+
+
+@pytest.mark.parametrize(
+    ("flow", "says"),
+    [
+        ("supolstack", "all of the file"),
+        ("supolfilt nsta=3 ensemble=none", "no ensemble"),
+        ("supolrot orient=1 report=a.csv", "table"),
+        ("supolfilt out=x", "out="),
+        ("suhodo", "cannot run on parts"),
+        ("susort cdp", "ensemble="),
+        ("sushw key=fldr a=1 | supolsep", "sushw may change"),
+        ("supolfilt wl=long", "supolfilt: wl=long"),
+        ("supolfilt >x", "no shell"),
+        ("supolfilt || cat", "empty stage"),
+    ],
+)
+def test_flows_that_cannot_be_cut_are_refused(here, flow, says):
+    fails(f"supolrun in=in out=out flow='{flow}'", status=2, says=says)
+
+
+def test_the_input_is_not_replaced(here):
+    fails("supolrun in=in out=./in flow=cat", status=2, says="also an input")
+
+
+@pytest.mark.parametrize(
+    ("flow", "says"),
+    [
+        ("./gate | supolfilt", "gate failed with status 3: out of tape"),
+        ("supolfilt | ./gate | cat", "gate failed with status 3: out of tape"),
+        ("cat | supolfilt noise=5,6 | cat", "supolfilt failed with status 1: the window from 5 to 6"),
+        ("supolfilt | nosuchprogram", "cannot run nosuchprogram"),
+        ("wc -c", "neither SU nor SEG-Y"),
+    ],
+)
+def test_a_failing_stage_fails_the_run(cluster, here, flow, says):
+    (here / "fail").touch()
+    fails(f"{cluster} in=in out=out flow='{flow}'", says=says)
+    assert not (here / "out").exists()
+
+
+@pytest.mark.parametrize("change", [None, "input", "flow", "table"])
+def test_an_interrupted_run_resumes_unless_something_changed(cluster, here, change):
+    (here / "wait").touch()
+    (here / "angles").write_text("fldr,angle\n" + "".join(f"{k},{k}0\n" for k in range(1, 7)))
+    flow = "./gate | supolrot table=angles"
+    with started(f"{cluster} in=in out=out flow='{flow}'", stderr=subprocess.PIPE) as first:
+        until(lambda: len(calls(here)) == 5)
+        first.send_signal(signal.SIGINT)
+        assert (first.stderr.read(), first.wait()) == (b"", -signal.SIGINT)
+    assert not (here / "out").exists()
+    (here / "wait").unlink()
+    if change == "input":
+        (here / "in").write_bytes(su(traces_of(-DATA, fldr=np.repeat(np.arange(1, 7), 8))))
+    elif change == "table":
+        (here / "angles").write_text((here / "angles").read_text().replace("1,10", "1,15"))
+    flow += " inv=1" * (change == "flow")
+    done = shell(f"{cluster} in=in out=out flow='{flow}'")
+    assert (b"afresh" if change else b"resuming: 3 of 8") in done.stderr
+    assert (here / "out").read_bytes() == run(f"cat in | {flow}")
+
+
+def test_a_killed_workers_part_is_run_again(cluster, here):
+    (here / "wait").touch()
+    with started(f"{cluster} in=in out=out flow='./gate | {FLOW}'") as job:
+        until(lambda: len(calls(here)) == 5)
+        assert len(set(calls(here))) == 2
+        os.kill(int(calls(here)[-1]), signal.SIGKILL)
+        (here / "wait").unlink()
+        assert job.wait(120) == 0
+    assert len(calls(here)) > 8
+    assert (here / "out").read_bytes() == run(f"cat in | {FLOW}")
+
+
+def test_names_are_data_and_counts_are_added(cluster, here):
+    name, data = "a $(touch x); 'b' *.su", DATA.copy()
+    data[::6, 0, 5] = np.nan
+    (here / name).write_bytes(su(traces_of(data)))
+    done = shell(f"{cluster} in={shlex.quote(name)} out={shlex.quote(name + '>o')} flow=supolfilt progress=1")
+    assert b"supolfilt: 8 NaN or infinite" in done.stderr
+    assert b"%|" in done.stderr
+    assert (here / f"{name}>o").read_bytes() == run("supolfilt", su(traces_of(data)))
+    assert not (here / "x").exists()
+
+
+def test_the_local_cluster_listens_on_loopback_only(here):
+    (here / "wait").touch()
+    with started(f"supolrun workers=2 in=in out=out flow='./gate | {FLOW}'", stderr=subprocess.PIPE) as job:
+        until(lambda: len(calls(here)) == 5)
+        family = [psutil.Process(job.pid), *psutil.Process(job.pid).children(recursive=True)]
+        family = [process for process in family if process.pid in (job.pid, *map(int, calls(here)))]
+        addresses = {c.laddr.ip for process in family for c in process.net_connections() if c.status == "LISTEN"}
+        (here / "wait").unlink()
+        assert (job.stderr.read(), job.wait()) == (b"", 0)
+    assert addresses == {"127.0.0.1"}
+    assert (here / "out").read_bytes() == run(f"cat in | {FLOW}")
+
+
+@pytest.mark.parametrize(
+    ("traces", "call", "unit"), [(TRACES, "", 3), (TRACES, "ensemble=fldr", 24), (IN_BLOCKS, "", 24)]
+)
+def test_parts_are_whole_stations_and_make_up_the_file(here, traces, call, unit):
+    (here / "in").write_bytes(su(traces))
+    pieces = [run(f"supolcat in part={k}/5 {call}") for k in range(1, 6)]
+    assert b"".join(pieces) == su(traces)
+    assert all(piece and len(Stream(piece)) % unit == 0 for piece in pieces)
+
+
+def test_only_a_regular_file_is_cut():
+    fails("cat | supolcat part=1/2", su(TRACES), says="regular file")
