@@ -27,6 +27,7 @@ clean:
 $(VENV)/installed: setup.cfg pyproject.toml $(wildcard bin/* supolar/csrc/*)
 	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet --editable .
+	$(VENV)/bin/python -m compileall -q supolar
 	touch $@
 
 $(VENV)/installed-test: $(VENV)/installed

@@ -28,6 +28,7 @@ class Op(enum.IntEnum):
     ASPECT_SUMS = 6
     ANGLE = 7
     IBM = 8
+    SWAP = 9
 
 
 def _load() -> ModuleType | None:
@@ -46,12 +47,16 @@ def describe() -> str:
     return f"C kernel, {kernel.ISA}" if kernel else "NumPy kernel"
 
 
-def run(op: Op, data: Array, out: Array, n: int = 0, flags: int = 0, extra: Array | None = None) -> Array:
+def _by_rows(a: Array) -> Array:
+    """`a`, copied only if its rows are not contiguous in themselves."""
+    return a if a.flags.aligned and a[:1].flags.c_contiguous else np.array(a, order="C")
+
+
+def run(op: Op, data: Array, out: Array, n: int = 1, flags: int = 0, extra: Array | None = None) -> Array:
     """Fill `out` from `data`, whose first axis counts stations (or rows) and whose last counts samples.
 
     The caller answers for the types and for the shapes in between.
     """
     assert kernel is not None
-    more = b"" if extra is None else np.require(extra, requirements=("C", "A"))
-    kernel.run(op, len(data), data.shape[-1], n, flags, np.require(data, requirements=("C", "A")), out, more)
+    kernel.run(op, len(data), data.shape[-1], n, flags, _by_rows(data), out, out if extra is None else _by_rows(extra))
     return out

@@ -53,9 +53,8 @@ def cluster(tmp_path_factory):
     with started(f"dask scheduler --port 0 {common}", stderr=subprocess.DEVNULL, cwd=folder):
         until((folder / "s.json").exists)
         with started(f"dask worker --nworkers 2 --nthreads 1 {common}", stderr=subprocess.DEVNULL, cwd=folder):
-            run(
-                f"python -c \"from distributed import Client; Client(scheduler_file='{folder}/s.json').wait_for_workers(2)\""
-            )
+            wait = "import distributed; distributed.Client(scheduler_file='s.json').wait_for_workers(2)"
+            run(f'python -c "{wait}"', cwd=folder)
             yield f"supolrun scheduler={folder}/s.json"
 
 

@@ -1,116 +1,69 @@
-/* The closed-form 3x3 eigensolver of supolar/methods/eigen.py, where the steps are explained.
+/* Eigenanalysis of a trace's covariances.
  *
- * It is cut into short loops because each step is one long chain of dependent operations, and a
- * processor overlaps successive samples only when the chains are short.
+ * Single precision is twice as fast, and enough unless the eigenvalues are far apart or the first two
+ * nearly equal. Each window is tried in it, and those that prove hard are solved again in double.
  */
 
-/* Of three columns, the element in the one whose diagonal (e0, e1, e2) is largest. */
-#define PICK(a, b, c) (e2 > e0 && e2 > e1 ? (c) : e1 > e0 ? (b) : (a))
+#define real float
+#define TINY 1e-30f
+#define SOLVE solve_single
+#include "solve.h"
+#undef real
+#undef TINY
+#undef SOLVE
+#define real double
+#define TINY 1e-300
+#define SOLVE solve_double
+#include "solve.h"
 
-INLINE void eigen_tile(const double *m, len pitch, len count, const int cplx, float o[9][TILE])
+INLINE double mean_of(const double *c, len pitch) { return (c[0] + c[pitch] + c[2 * pitch]) * (1.0 / 3); }
+
+INLINE void solve_hard(const double *m, len pitch, const len *which, len count, const int cplx, float *out, len ns)
 {
-    double b[9][TILE], mean[TILE], scale[TILE], root[TILE], v[9][TILE], half[TILE];
-    float e[9][TILE];
     const int rows = cplx ? 9 : 6;
-
-    for (len i = 0; i < count; i++) {
-        const double *c = m + i;
-        double q = (c[0] + c[pitch] + c[2 * pitch]) * (1.0 / 3), off = 0;
-        b[0][i] = c[0] - q, b[1][i] = c[pitch] - q, b[2][i] = c[2 * pitch] - q;
-        UNROLLED for (int r = 3; r < rows; r++)
-            b[r][i] = c[r * pitch], off += b[r][i] * b[r][i];
-        mean[i] = q;
-        scale[i] = sqrt((b[0][i] * b[0][i] + b[1][i] * b[1][i] + b[2][i] * b[2][i] + 2 * off) * (1.0 / 6));
-    }
-    for (len i = 0; i < count; i++) {
-        double inverse = 1 / (scale[i] + 1e-300);
+    double b[9][TILE], mean[TILE];
+    float o[9][TILE];
+    for (len k = 0; k < count; k++) {
+        mean[k] = mean_of(m + which[k], pitch);
         UNROLLED for (int r = 0; r < rows; r++)
-            b[r][i] *= inverse;
+            b[r][k] = m[r * pitch + which[k]] - (r < 3 ? mean[k] : 0);
     }
-#define ELEMENTS \
-    double zz = b[0][i], xx = b[1][i], yy = b[2][i], zx = b[3][i], zy = b[4][i], xy = b[5][i]; \
-    double zxi = IM(b[6][i]), zyi = IM(b[7][i]), xyi = IM(b[8][i]); \
-    double zx2 = zx * zx + IM(zxi * zxi), zy2 = zy * zy + IM(zyi * zyi), xy2 = xy * xy + IM(xyi * xyi)
-    for (len i = 0; i < count; i++) {
-        ELEMENTS;
-        double r = 0.5 * (zz * (xx * yy - xy2) - xx * zy2 - yy * zx2) + (zx * xy - IM(zxi * xyi)) * zy +
-                   IM((zx * xyi + zxi * xy) * zyi);
-        double s = fabs(r);
-        half[i] = r;
-        root[i] = 1.73213266 + s * (0.3306607 + s * (-0.08138239 + s * 0.01863937));
-    }
-    for (int step = 0; step < 2; step++)
-        for (len i = 0; i < count; i++) {
-            double mu = root[i], square = mu * mu;
-            root[i] = (square * mu + fabs(half[i])) / (1.5 * square - 1.5);
-        }
-    for (len i = 0; i < count; i++) {
-        ELEMENTS;
-        double mu = root[i] = half[i] < 0 ? -root[i] : root[i];
-        zz -= mu, xx -= mu, yy -= mu;
-        double v0 = xx * yy - xy2, v1 = zz * yy - zy2, v2 = zz * xx - zx2, inverse = 1 / (v0 + v1 + v2);
-        v[0][i] = v0 * inverse, v[1][i] = v1 * inverse, v[2][i] = v2 * inverse;
-        v[3][i] = (zy * xy + IM(zyi * xyi) - zx * yy) * inverse;
-        v[4][i] = (zx * xy - IM(zxi * xyi) - zy * xx) * inverse;
-        v[5][i] = (zy * zx + IM(zyi * zxi) - xy * zz) * inverse;
-        if (cplx) {
-            v[6][i] = (zyi * xy - zy * xyi - zxi * yy) * inverse;
-            v[7][i] = (zx * xyi + zxi * xy - zyi * xx) * inverse;
-            v[8][i] = (zyi * zx - zy * zxi - xyi * zz) * inverse;
-        }
-    }
-    for (len i = 0; i < count; i++) {
-        double mu = root[i], diagonal = 0, off = 0;
-        UNROLLED for (int r = 0; r < 3; r++)
-            b[r][i] += 0.5 * mu - 1.5 * mu * v[r][i], diagonal += b[r][i] * b[r][i];
-        UNROLLED for (int r = 3; r < rows; r++)
-            b[r][i] -= 1.5 * mu * v[r][i], off += b[r][i] * b[r][i];
-        half[i] = sqrt(0.5 * diagonal + off);
-    }
-    for (len i = 0; i < count; i++) {
-        double mu = root[i], q = mean[i], p = scale[i], upper = half[i] - 0.5 * mu, lower = -half[i] - 0.5 * mu;
-        double l1 = q + p * MAX(mu, upper), l2 = q + p * (mu > 0 ? upper : lower), l3 = q + p * MIN(mu, lower);
-        double inverse = l1 > 1e-12 * p ? 1 / sqrt(l1) : 0, square = inverse * inverse;
-        o[0][i] = MAX(l1, 0) * inverse, o[1][i] = l2 * square, o[2][i] = l3 * square;
-    }
-    for (len i = 0; i < count; i++) {
-        double rest = root[i] > 0 ? 0 : 1, identity = rest * (half[i] + 1e-9), lone = 1 - rest - identity;
+    solve_double(b, mean, count, cplx, o);
+    for (len k = 0; k < count; k++)
         UNROLLED for (int r = 0; r < rows; r++)
-            e[r][i] = rest * b[r][i] + lone * v[r][i] + (r < 3 ? identity : 0);
-    }
-    for (len i = 0; i < count; i++) {
-        float e0 = e[0][i], e1 = e[1][i], e2 = e[2][i], zx = e[3][i], zy = e[4][i], xy = e[5][i];
-        float z = PICK(e0, zx, zy), x = PICK(zx, e1, xy), y = PICK(zy, xy, e2), zi = 0, xi = 0, yi = 0;
-        if (cplx) { /* turn the phase until the real part is longest */
-            float zxi = e[6][i], zyi = e[7][i], xyi = e[8][i], inverse = 1 / PICK(e0, e1, e2), t;
-            zi = PICK(0, zxi, zyi) * inverse, xi = PICK(-zxi, 0, xyi) * inverse, yi = PICK(-zyi, -xyi, 0) * inverse;
-            z *= inverse, x *= inverse, y *= inverse;
-            float re = z * z + x * x + y * y - zi * zi - xi * xi - yi * yi, im = 2 * (z * zi + x * xi + y * yi);
-            float big = sqrtf(re * re + im * im) + fabsf(re) + 1e-12f, c = re < 0 ? im : big, s = re < 0 ? big : im;
-            t = z, z = c * t + s * zi, zi = c * zi - s * t;
-            t = x, x = c * t + s * xi, xi = c * xi - s * t;
-            t = y, y = c * t + s * yi, yi = c * yi - s * t;
-        }
-        float lead = z != 0 ? z : y != 0 ? y : x, length = sqrtf(z * z + x * x + y * y);
-        float unit = (o[0][i] > 0 ? (lead < 0 ? -1.0f : 1.0f) : 0.0f) / length;
-        o[3][i] = z * unit, o[4][i] = x * unit, o[5][i] = y * unit;
-        if (cplx)
-            o[6][i] = zi * unit, o[7][i] = xi * unit, o[8][i] = yi * unit;
-    }
-    for (int r = 1; r < 3; r++)
-        for (len i = 0; i < count; i++)
-            o[r][i] = o[r][i] < 1e-13f ? 0 : MIN(o[r][i], 1);
+            out[r * ns + which[k]] = o[r][k];
 }
 
 INLINE void eigen(const double *m, len pitch, len ns, const int cplx, float *out)
 {
     const int rows = cplx ? 9 : 6;
+    len which[TILE], waiting = 0;
     for (len start = 0; start < ns; start += TILE) {
-        float o[9][TILE];
+        float b[9][TILE], size[TILE], one[TILE], o[9][TILE];
+        int easy[TILE], any = 0, all = 1;
         len count = MIN(TILE, ns - start);
-        eigen_tile(m + start, pitch, count, cplx, o);
-        for (int r = 0; r < rows; r++)
-            for (len i = 0; i < count; i++)
-                out[r * ns + start + i] = o[r][i];
+        for (len i = 0; i < count; i++) {
+            double mean = mean_of(m + start + i, pitch);
+            float unit = 1 / MAX((float)mean, 1e-30f);
+            size[i] = mean, one[i] = 1;
+            UNROLLED for (int r = 0; r < rows; r++)
+                b[r][i] = (float)(m[r * pitch + start + i] - (r < 3 ? mean : 0)) * unit;
+            any |= easy[i] = (size[i] > 1e-30f) & (size[i] < 1e30f) & (MIN(MIN(b[0][i], b[1][i]), b[2][i]) > -0.98f);
+        }
+        if (any) {
+            solve_single(b, one, count, cplx, o);
+            for (len i = 0; i < count; i++) {
+                all &= easy[i] &= (o[2][i] > 0.02f) & (o[1][i] < 0.98f);
+                o[0][i] *= sqrt(MAX(size[i], 0));
+            }
+            for (int r = 0; r < rows; r++)
+                memcpy(out + r * ns + start, o[r], count * sizeof(float));
+        }
+        for (len i = 0; i < count && !(any && all); i++) {
+            which[waiting] = start + i, waiting += !easy[i];
+            if (waiting == TILE)
+                solve_hard(m, pitch, which, waiting, cplx, out, ns), waiting = 0;
+        }
     }
+    solve_hard(m, pitch, which, waiting, cplx, out, ns);
 }

@@ -6,8 +6,8 @@
  */
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
-#include <math.h>
 #include <stdint.h>
+#include <tgmath.h>
 
 #define INLINE static inline __attribute__((always_inline))
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
@@ -16,11 +16,6 @@
 #define IM(x) (cplx ? (x) : 0)
 #define TILE 128 /* samples worked on at a time, to stay in the first-level cache */
 #define UNROLLED _Pragma("GCC unroll 9")
-#ifdef __clang__
-#define INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
-#else
-#define INDEPENDENT _Pragma("GCC ivdep")
-#endif
 
 typedef Py_ssize_t len;
 
@@ -30,66 +25,73 @@ typedef Py_ssize_t len;
 #include "sums.h"
 
 /* In the order of supolar.native.Op. */
-enum { ANALYSE, COVARIANCE, TAPERED, EIGEN, MEAN, ASPECT_START, ASPECT_SUMS, ANGLE, IBM };
+enum { ANALYSE, COVARIANCE, TAPERED, EIGEN, MEAN, ASPECT_START, ASPECT_SUMS, ANGLE, IBM, SWAP };
+#define IN_LANES(op) ((op) == ANALYSE || (op) == COVARIANCE || (op) == MEAN)
 enum { DEMEAN = 1, COMPLEX = 2 };
 
 typedef struct {
     int op, flags;
     len count, ns, n; /* stations or rows; samples in each; the window's length */
-    void *in, *out, *extra;
+    Py_buffer in, out, extra; /* each station or row is contiguous; the steps between them may be any */
     double *scratch;
 } Job;
 
-/* Nine rows of scratch, spaced so that they do not compete for cache lines. */
-#define PITCH(ns) (((ns) / 512 + 1) * 512 + 56)
+INLINE void *row(const Py_buffer *array, len k) { return (char *)array->buf + k * array->strides[0]; }
 
-INLINE void station(const Job *job, len k, const int cplx)
+/* Nine rows of scratch, spaced so that they do not compete for cache lines. */
+#define PITCH(ns, n) ((4 * stretch_of(ns, n) / 512 + 1) * 512 + 56)
+
+INLINE void covariances(const Job *job, const Lanes *lanes, const int cplx)
 {
-    len ns = job->ns, rows = cplx ? 9 : 6, pitch = PITCH(ns);
+    len ns = job->ns, n = job->n, pitch = PITCH(ns, n);
     int demean = job->flags & DEMEAN;
-    if (job->op == EIGEN) {
-        eigen((double *)job->in + k * rows * ns, ns, ns, cplx, (float *)job->out + k * rows * ns);
-        return;
+    double *m = job->scratch + n / 2;
+    for (len k = 0; k < job->count; k++) {
+        void *in = row(&job->in, k), *out = row(&job->out, k);
+        if (job->op == TAPERED)
+            tapered(in, ns, n, job->extra.buf, demean, cplx, m, pitch);
+        else if (job->op != EIGEN)
+            boxcar(lanes, in, demean, cplx, m, pitch);
+        if (job->op == ANALYSE || job->op == EIGEN)
+            eigen(job->op == EIGEN ? in : m, job->op == EIGEN ? ns : pitch, ns, cplx, out);
+        else
+            for (len r = 0; r < (cplx ? 9 : 6); r++)
+                memcpy((double *)out + r * ns, m + r * pitch, ns * sizeof(double));
     }
-    const float *data = (float *)job->in + k * (cplx ? 6 : 3) * ns;
-    if (job->op == TAPERED)
-        tapered(data, ns, job->n, job->extra, demean, cplx, job->scratch, pitch);
-    else
-        boxcar(data, ns, job->n, demean, cplx, job->scratch, pitch);
-    if (job->op == ANALYSE)
-        eigen(job->scratch, pitch, ns, cplx, (float *)job->out + k * rows * ns);
-    else
-        for (len r = 0; r < rows; r++)
-            memcpy((double *)job->out + (k * rows + r) * ns, job->scratch + r * pitch, ns * sizeof(double));
 }
 
 INLINE void work(const Job *job)
 {
     len ns = job->ns, n = job->n;
-    float *in = job->in, *out = job->out, *extra = job->extra;
-    for (len k = 0; k < job->count; k++)
+    Lanes lanes = {0};
+    if (IN_LANES(job->op))
+        lanes = make_lanes(ns, n, job->scratch + 9 * PITCH(ns, n));
+    if (job->op <= EIGEN && job->flags & COMPLEX)
+        covariances(job, &lanes, 1);
+    else if (job->op <= EIGEN)
+        covariances(job, &lanes, 0);
+    for (len k = 0; k < job->count; k++) {
+        void *in = row(&job->in, k), *out = row(&job->out, k);
         switch (job->op) {
         case MEAN:
-            window_mean(in + k * ns, ns, n, job->scratch, out + k * ns);
+            window_mean(&lanes, in, (float *)job->scratch + n / 2, out);
             break;
         case ASPECT_START:
-            aspect_start(in + k * 3 * ns, ns, n, (float *)job->scratch, out + k * 3 * ns);
+            aspect_start(in, ns, n, (float *)job->scratch, out);
             break;
         case ASPECT_SUMS:
-            aspect_sums(in + k * 3 * ns, ns, n, extra + k * 4 * ns, out + k * 6 * ns);
+            aspect_sums(in, ns, n, row(&job->extra, k), out);
             break;
         case ANGLE:
-            angle(in + k * ns, extra + k * ns, ns, (float)n, out + k * ns);
+            angle(in, row(&job->extra, k), ns, (float)n, out);
             break;
         case IBM:
-            from_ibm((uint32_t *)in + k * ns, ns, job->flags, out + k * ns);
+            from_ibm(in, ns, job->flags, out);
             break;
-        default:
-            if (job->flags & COMPLEX)
-                station(job, k, 1);
-            else
-                station(job, k, 0);
+        case SWAP:
+            swap_bytes(in, ns, out);
         }
+    }
 }
 
 static void work_portable(const Job *job) { work(job); }
@@ -100,21 +102,24 @@ __attribute__((target("avx2"))) static void work_avx2(const Job *job) { work(job
 
 static PyObject *run(PyObject *self, PyObject *args)
 {
-    Job job;
-    Py_buffer in, out, extra;
-    if (!PyArg_ParseTuple(args, "innniy*w*y*", &job.op, &job.count, &job.ns, &job.n, &job.flags, &in, &out, &extra))
-        return NULL;
-    job.in = in.buf, job.out = out.buf, job.extra = extra.buf;
-    job.scratch = malloc((job.op < ANGLE ? 9 * PITCH(job.ns) : 1) * sizeof(double));
-    int ok = job.scratch != NULL;
-    if (ok) {
-        Py_BEGIN_ALLOW_THREADS
-        chosen(&job);
-        Py_END_ALLOW_THREADS
+    Job job = {0};
+    PyObject *in, *out, *extra, *result = NULL;
+    if (PyArg_ParseTuple(args, "innniOOO", &job.op, &job.count, &job.ns, &job.n, &job.flags, &in, &out, &extra) &&
+        !PyObject_GetBuffer(in, &job.in, PyBUF_STRIDES) &&
+        !PyObject_GetBuffer(out, &job.out, PyBUF_STRIDES | PyBUF_WRITABLE) &&
+        !PyObject_GetBuffer(extra, &job.extra, PyBUF_STRIDES)) {
+        len size = IN_LANES(job.op) ? lanes_size(job.ns, job.n) : job.op < ANGLE ? job.n : 1;
+        job.scratch = malloc((size + (job.op < ANGLE ? 9 * PITCH(job.ns, job.n) : 0)) * sizeof(double));
+        if (job.scratch) {
+            Py_BEGIN_ALLOW_THREADS
+            chosen(&job);
+            Py_END_ALLOW_THREADS
+        }
+        result = job.scratch ? Py_NewRef(Py_None) : PyErr_NoMemory();
+        free(job.scratch);
     }
-    free(job.scratch);
-    PyBuffer_Release(&in), PyBuffer_Release(&out), PyBuffer_Release(&extra);
-    return ok ? Py_NewRef(Py_None) : PyErr_NoMemory();
+    PyBuffer_Release(&job.in), PyBuffer_Release(&job.out), PyBuffer_Release(&job.extra);
+    return result;
 }
 
 static PyMethodDef functions[] = {{"run", run, METH_VARARGS, "Run one loop."}, {NULL, NULL, 0, NULL}};

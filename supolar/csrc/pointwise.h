@@ -29,3 +29,9 @@ INLINE void from_ibm(const uint32_t *words, len count, int swap, float *restrict
         out[i] = w >> 31 ? -size : size;
     }
 }
+
+INLINE void swap_bytes(const uint32_t *words, len count, uint32_t *restrict out)
+{
+    for (len i = 0; i < count; i++)
+        out[i] = __builtin_bswap32(words[i]);
+}

@@ -4,69 +4,104 @@
  * zx, zy, xy and then z, x, y (real data) or the imaginary parts of zx, zy, xy (complex data).
  */
 
-/* The nine terms of sample j, measured from `origin`. */
-INLINE void terms(const float *d, len ns, len j, const double origin[3], const int cplx, double t[9])
-{
-    double z = d[j] - origin[0], x = d[ns + j] - origin[1], y = d[2 * ns + j] - origin[2];
-    double zi = IM(d[3 * ns + j]), xi = IM(d[4 * ns + j]), yi = IM(d[5 * ns + j]);
-    t[0] = z * z + IM(zi * zi), t[1] = x * x + IM(xi * xi), t[2] = y * y + IM(yi * yi);
-    t[3] = z * x + IM(zi * xi), t[4] = z * y + IM(zi * yi), t[5] = x * y + IM(xi * yi);
-    t[6] = cplx ? zi * x - z * xi : z;
-    t[7] = cplx ? zi * y - z * yi : x;
-    t[8] = cplx ? xi * y - x * yi : y;
-}
-
 #define NINE UNROLLED for (int r = 0; r < 9; r++)
 
-INLINE void remove_means(double *m, len pitch, len ns)
-{
-    INDEPENDENT
-    for (len i = 0; i < ns; i++) {
-        double *c = m + i, z = c[6 * pitch], x = c[7 * pitch], y = c[8 * pitch];
-        c[0] -= z * z, c[pitch] -= x * x, c[2 * pitch] -= y * y;
-        c[3 * pitch] -= z * x, c[4 * pitch] -= z * y, c[5 * pitch] -= x * y;
-    }
-}
+/* The nine terms of a sample whose six parts are in v, for single numbers or for vectors of them. */
+#define TERMS(t, v) \
+    if (cplx) \
+        t[0] = v[0] * v[0] + v[3] * v[3], t[1] = v[1] * v[1] + v[4] * v[4], t[2] = v[2] * v[2] + v[5] * v[5], \
+        t[3] = v[0] * v[1] + v[3] * v[4], t[4] = v[0] * v[2] + v[3] * v[5], t[5] = v[1] * v[2] + v[4] * v[5], \
+        t[6] = v[3] * v[1] - v[0] * v[4], t[7] = v[3] * v[2] - v[0] * v[5], t[8] = v[4] * v[2] - v[1] * v[5]; \
+    else \
+        t[0] = v[0] * v[0], t[1] = v[1] * v[1], t[2] = v[2] * v[2], t[3] = v[0] * v[1], t[4] = v[0] * v[2], \
+        t[5] = v[1] * v[2], t[6] = v[0], t[7] = v[1], t[8] = v[2]
+
+#define REMOVE_MEANS(t) \
+    t[0] -= t[6] * t[6], t[1] -= t[7] * t[7], t[2] -= t[8] * t[8], \
+    t[3] -= t[6] * t[7], t[4] -= t[6] * t[8], t[5] -= t[7] * t[8]
 
 /* Windows at the ends of the trace hold fewer than n samples. */
 INLINE double share(len i, len h, len ns) { return 1.0 / (MIN(i + h, ns - 1) - MAX(i - h, 0) + 1); }
 
-INLINE void boxcar(const float *d, len ns, len n, int demean, const int cplx, double *restrict m, len pitch)
+/* A cumulative sum is a chain, which no vector can shorten. So a trace is cut into four stretches,
+ * each of whole windows, and these are summed side by side. Place j of a stretch is its sample j - (n - 1). */
+typedef double quad __attribute__((vector_size(32), aligned(8)));
+
+typedef struct {
+    len ns, n, stretch, places;
+    quad *inside, *share, *data, *behind; /* 1 within the trace; 1/count; the samples; the sums up to an anchor */
+} Lanes;
+
+INLINE len stretch_of(len ns, len n) { return ((ns - 1 + n / 2) / n + 4) / 4 * n; }
+INLINE len lanes_size(len ns, len n) { return 4 * (8 * (stretch_of(ns, n) + n) + 9 * n); }
+
+INLINE Lanes make_lanes(len ns, len n, double *scratch)
 {
-    len h = n / 2;
-    for (len anchor = 0; anchor - h < ns; anchor += n) {
-        double origin[3], t[9], behind[9] = {0}, ahead[9] = {0};
-        for (int c = 0; c < 3; c++)
-            origin[c] = demean && !cplx ? d[c * ns + MIN(anchor, ns - 1)] : 0;
-        for (len i = anchor + h; i >= MAX(anchor - h, 0); i--) {
-            if (i >= h && i - h < MIN(anchor, ns)) {
-                terms(d, ns, i - h, origin, cplx, t);
-                NINE behind[r] += t[r];
-            }
-            if (i < ns)
-                NINE m[r * pitch + i] = behind[r];
+    len stretch = stretch_of(ns, n), places = stretch + n;
+    quad *q = (quad *)scratch;
+    Lanes lanes = {ns, n, stretch, places, q, q + places, q + 2 * places + 9 * n, q + 2 * places};
+    for (len j = 0; j < places; j++)
+        for (int l = 0; l < 4; l++) {
+            len i = l * stretch + j - (n - 1), centre = i + n / 2;
+            lanes.inside[j][l] = i >= 0 && i < ns;
+            lanes.share[j][l] = share(MAX(MIN(centre, ns - 1), 0), n / 2, ns);
         }
-        for (len i = anchor - h; i <= MIN(anchor + h, ns - 1); i++) {
-            if (i + h < ns) {
-                terms(d, ns, i + h, origin, cplx, t);
-                NINE ahead[r] += t[r];
-            }
-            if (i >= 0)
-                NINE m[r * pitch + i] += ahead[r];
+    return lanes;
+}
+
+/* Beyond the trace its end values are repeated, so that an anchor there has one to measure from. */
+INLINE void fill_lanes(const Lanes *lanes, const float *d, const int parts)
+{
+    len ns = lanes->ns, step = lanes->stretch;
+    for (len j = 0, i = 1 - lanes->n; j < lanes->places; j++, i++) {
+        len a = MAX(MIN(i, ns - 1), 0), b = MAX(MIN(i + step, ns - 1), 0);
+        len c = MIN(i + 2 * step, ns - 1), e = MIN(i + 3 * step, ns - 1);
+        UNROLLED for (int p = 0; p < parts; p++) {
+            const float *row = d + p * ns;
+            lanes->data[j * parts + p] = (quad){row[a], row[b], row[c], row[e]};
         }
     }
-    for (int r = 0; r < 9; r++) {
-        double *row = m + r * pitch, whole = 1.0 / n;
-        len i = 0;
-        for (; i < MIN(h, ns); i++)
-            row[i] *= share(i, h, ns);
-        for (; i < ns - h; i++)
-            row[i] *= whole;
-        for (; i < ns; i++)
-            row[i] *= share(i, h, ns);
+}
+
+#define ADD_PLACE(j) \
+    do { \
+        quad v[6], t[9]; \
+        UNROLLED for (int p = 0; p < parts; p++) \
+            v[p] = (data[(j) * parts + p] - origin[p]) * inside[j]; \
+        TERMS(t, v); \
+        NINE sum[r] += t[r]; \
+    } while (0)
+
+/* Rows of `m` need room for n / 2 values before their start, and for four stretches. */
+INLINE void boxcar(const Lanes *lanes, const float *d, int demean, const int cplx, double *restrict m, len pitch)
+{
+    const int parts = cplx ? 6 : 3;
+    const len n = lanes->n, stretch = lanes->stretch;
+    const quad *data = lanes->data, *inside = lanes->inside, *shares = lanes->share;
+    quad *restrict behind = lanes->behind, zero = {0};
+    fill_lanes(lanes, d, parts);
+    for (len first = 0; first < stretch; first += n) {
+        len anchor = first + n - 1;
+        quad origin[6] = {zero}, sum[9] = {zero};
+        for (int p = 0; p < 3 && demean && !cplx; p++)
+            origin[p] = data[anchor * parts + p];
+        NINE behind[9 * (n - 1) + r] = zero;
+        for (len k = n - 2; k >= 0; k--) {
+            ADD_PLACE(first + k);
+            NINE behind[9 * k + r] = sum[r];
+        }
+        NINE sum[r] = zero;
+        for (len k = 0; k < n; k++) {
+            quad mean[9];
+            ADD_PLACE(anchor + k);
+            NINE mean[r] = (behind[9 * k + r] + sum[r]) * shares[first + k];
+            if (demean && !cplx)
+                REMOVE_MEANS(mean);
+            UNROLLED for (int r = 0; r < 6 + 3 * cplx; r++)
+                UNROLLED for (int l = 0; l < 4; l++)
+                    m[r * pitch + l * stretch + first + k - n / 2] = mean[r][l];
+        }
     }
-    if (demean && !cplx)
-        remove_means(m, pitch, ns);
 }
 
 /* A weighted window is summed in full, measured from its own centre sample. */
@@ -82,36 +117,41 @@ INLINE void tapered(const float *d, len ns, len n, const double *weights, int de
             len last = MIN(count, ns - start - lag);
             for (len k = MAX(0, -start - lag); k < last; k++) {
                 len i = start + k;
-                double t[9], origin[3] = {keep * d[i], keep * d[ns + i], keep * d[2 * ns + i]};
-                terms(d, ns, i + lag, origin, cplx, t);
+                double t[9], v[6];
+                UNROLLED for (int p = 0; p < 3 + 3 * cplx; p++)
+                    v[p] = d[p * ns + i + lag] - keep * d[p * ns + i];
+                TERMS(t, v);
                 NINE sum[r][k] += w * t[r];
                 total[k] += w;
             }
         }
-        for (int r = 0; r < 9; r++)
-            for (len k = 0; k < count; k++)
-                m[r * pitch + start + k] = sum[r][k] / total[k];
+        for (len k = 0; k < count; k++) {
+            double mean[9];
+            NINE mean[r] = sum[r][k] / total[k];
+            if (keep)
+                REMOVE_MEANS(mean);
+            NINE m[r * pitch + start + k] = mean[r];
+        }
     }
-    if (keep)
-        remove_means(m, pitch, ns);
 }
 
-INLINE void window_mean(const float *a, len ns, len n, double *restrict part, float *restrict out)
+/* `part` needs room for n / 2 values before its start, and for four stretches. */
+INLINE void window_mean(const Lanes *lanes, const float *a, float *restrict part, float *restrict out)
 {
-    len h = n / 2;
-    for (len anchor = 0; anchor - h < ns; anchor += n) {
-        double behind = 0, ahead = 0;
-        for (len i = anchor + h; i >= MAX(anchor - h, 0); i--) {
-            if (i >= h && i - h < MIN(anchor, ns))
-                behind += a[i - h];
-            if (i < ns)
-                part[i] = behind;
-        }
-        for (len i = anchor - h; i <= MIN(anchor + h, ns - 1); i++) {
-            if (i + h < ns)
-                ahead += a[i + h];
-            if (i >= 0)
-                out[i] = (part[i] + ahead) * (i >= h && i < ns - h ? 1.0 / n : share(i, h, ns));
+    const len n = lanes->n, stretch = lanes->stretch;
+    quad *restrict behind = lanes->behind, zero = {0};
+    fill_lanes(lanes, a, 1);
+    for (len first = 0; first < stretch; first += n) {
+        quad sum = behind[n - 1] = zero;
+        for (len k = n - 2; k >= 0; k--)
+            behind[k] = sum += lanes->data[first + k] * lanes->inside[first + k];
+        sum = zero;
+        for (len k = 0, j = first + n - 1; k < n; k++, j++) {
+            sum += lanes->data[j] * lanes->inside[j];
+            quad mean = (behind[k] + sum) * lanes->share[first + k];
+            UNROLLED for (int l = 0; l < 4; l++)
+                part[l * stretch + first + k - n / 2] = mean[l];
         }
     }
+    memcpy(out, part, lanes->ns * sizeof(float));
 }

@@ -79,6 +79,7 @@ class Layout:
 
     def __init__(self, fields: dict[str, Field], order: str) -> None:
         self.fields, self.order = fields, order
+        self._swaps: dict[int, Array] = {}  # by the header's size, where each byte comes from
 
     def field(self, name: str) -> Field:
         if name not in self.fields:
@@ -111,11 +112,14 @@ class Layout:
 
     def swap(self, rows: Array) -> Array:
         """The headers in the other byte order. Of fields that overlap, the later decides."""
-        source, taken = np.arange(rows.shape[1]), np.zeros(rows.shape[1], bool)
-        for field in reversed(self.fields.values()):
-            if field.bytes.stop <= len(source) and not taken[field.bytes].any():
-                source[field.bytes], taken[field.bytes] = source[field.bytes][::-1].copy(), True
-        return rows.take(source, axis=1)
+        size = rows.shape[1]
+        if size not in self._swaps:
+            source, taken = np.arange(size), np.zeros(size, bool)
+            for field in reversed(self.fields.values()):
+                if field.bytes.stop <= size and not taken[field.bytes].any():
+                    source[field.bytes], taken[field.bytes] = source[field.bytes][::-1].copy(), True
+            self._swaps[size] = source
+        return rows.take(self._swaps[size], axis=1)
 
 
 def trace_layout(kind: str, order: str, overlay: dict[str, Field] | None = None, extended: bool = False) -> Layout:

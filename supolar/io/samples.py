@@ -62,7 +62,18 @@ def decode(raw: Array, code: int, order: str) -> Array:
         if code == FIXED_GAIN:
             size = np.ldexp((values & 0x7FFF).astype(np.float32), -(values >> 16 & 255).astype(np.int32))
             return np.where(values & 0x8000, -size, size)
+        if code == IEEE and order != NATIVE and native.kernel:
+            return native.run(Op.SWAP, values, np.empty(values.shape, np.float32))
         return values.astype(np.float32, copy=False)
+
+
+def store(values: Array, target: Array) -> None:
+    """Put samples into an array of IEEE floats of either byte order."""
+    same_form = values.dtype == np.float32 and values.shape == target.shape
+    if native.kernel and same_form and target.flags.aligned and not target.dtype.isnative:
+        native.run(Op.SWAP, values, target)
+    else:
+        target[...] = values
 
 
 def roughness(raw: bytes, order: str) -> float:

@@ -50,7 +50,11 @@ class Traces:
 
     def put(self, values: Array, rows: slice | Array = slice(None)) -> None:
         """Store samples, in a block whose format is IEEE."""
-        self.raw[:, self.shape.header :].view(self.shape.format.order + "f4")[rows] = values
+        target = self.raw[:, self.shape.header :].view(self.shape.format.order + "f4")
+        if isinstance(rows, slice):
+            samples.store(values, target[rows])
+        else:
+            target[rows] = values
 
 
 def as_slice(rows: Array) -> slice | Array:

@@ -8,15 +8,37 @@ from supolar import native
 from supolar.methods.gather import PLANES
 from supolar.native import Array, Op
 
+# atan(t)/t in degrees as a polynomial in t^2, good to a float's rounding. It is several times as fast as np.arctan2.
+_ARCTANGENT = (
+    0.158496369,
+    -0.901334177,
+    2.41430798,
+    -4.27246309,
+    6.08387823,
+    -8.13473892,
+    11.4544989,
+    -19.0984232,
+    57.2957785,
+)
+
 
 def turn(y: Array, x: Array, period: int) -> Array:
     """atan2(y, x), from 0 up to but not including `period`, which is 180 or 360. (0, 0) gives 0."""
     y, x = np.asarray(y, np.float32), np.asarray(x, np.float32)
-    if native.kernel:
-        return native.run(Op.ANGLE, y.reshape(1, -1), np.empty(y.shape, np.float32), period, extra=x)
-    degrees = np.degrees(np.arctan2(np.abs(y), x + 0.0))
-    degrees = np.where(y < 0, period - degrees, degrees)
-    return np.where(degrees >= period, np.float32(0), degrees)
+    if native.kernel and y.size:
+        rows = (len(y) if y.ndim > 1 else 1, -1)
+        out = np.empty(y.shape, np.float32)
+        return native.run(Op.ANGLE, y.reshape(rows), out.reshape(rows), period, extra=x.reshape(rows)).reshape(y.shape)
+    across, up = np.abs(x), np.abs(y)
+    t = np.minimum(across, up) / np.maximum(np.maximum(across, up), np.float32(1e-45))
+    square, degrees = t * t, np.zeros_like(t)
+    for coefficient in _ARCTANGENT:
+        degrees *= square
+        degrees += coefficient
+    degrees *= t
+    for reflected, whole in ((up > across, 90), (x < 0, 180), (y < 0, period)):
+        degrees = np.abs(np.float32(whole) * reflected - degrees)
+    return degrees * (degrees < period)
 
 
 def horizontal(axis: Array) -> Array:

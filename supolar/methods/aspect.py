@@ -69,12 +69,17 @@ def _ratio(rows: Array) -> Array:
     return divide(rows[:, 0], np.maximum(rows[:, 1], 1e-7 * rows[:, 0]))
 
 
+def _better(found: Array, rows: Array) -> Array:
+    """By more than rounding, which would otherwise steer the search wherever two directions tie."""
+    return score(found) > score(rows) + 1e-4 * (1 - score(rows))
+
+
 def _refine(data: Array, n: int, u: Array, rows: Array, steps: int) -> tuple[Array, Array]:
     stride = np.full_like(data[:, 0], 2)
     for _ in range(steps):
         trial = _unit(u + divide(stride, rows[:, 5])[:, None] * rows[:, 2:5])
         found = sums(data, n, trial, _ratio(rows))
-        better = score(found) > score(rows)
+        better = _better(found, rows)
         u, rows = np.where(better[:, None], trial, u), np.where(better[:, None], found, rows)
         stride = np.where(better, 1.6 * stride, 0.3 * stride)
     return u, rows
@@ -85,5 +90,5 @@ def maximise(data: Array, n: int, axis: Array, guess: Array) -> tuple[Array, Arr
     u, rows = _refine(data, n, axis, sums(data, n, axis, guess), _STEPS)
     sample = _best_sample(data, n)
     other, found = _refine(data, n, sample, sums(data, n, sample, _ratio(rows)), 1)
-    better = (score(found) > score(rows))[:, None]
+    better = _better(found, rows)[:, None]
     return _refine(data, n, np.where(better, other, u), np.where(better, found, rows), _STEPS - 1)

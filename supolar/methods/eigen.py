@@ -34,7 +34,7 @@ class Ellipsoid(NamedTuple):
 def upward(vectors: Array) -> Array:
     """The sign, 1 or -1, that makes each vector point up; a level one, towards +y or else +x."""
     z, x, y = vectors[:, 0], vectors[:, 1], vectors[:, 2]
-    return np.where(np.where(z != 0, z, np.where(y != 0, y, x)) < 0, np.float32(-1), np.float32(1))
+    return 1 - np.float32(2) * (np.where(z != 0, z, np.where(y != 0, y, x)) < 0)
 
 
 def _square(a: Array) -> Array:
@@ -55,7 +55,12 @@ def _solve(m: Array) -> Array:
     half_det = (zz * (xx * yy - xy2) - xx * zy2 - yy * zx2) / 2 + (zx * xy * zy.conj()).real
 
     # The lone root: the largest if det > 0, else the smallest.
-    mu = np.copysign(2 * np.cos(np.arccos(np.minimum(np.abs(half_det), 1)) / 3), half_det + 0.0)
+    # It is 2 cos(arccos(s) / 3), which a cubic in s and two steps of Newton's method give sooner.
+    s = np.abs(half_det)
+    mu = 1.73213266 + s * (0.3306607 + s * (-0.08138239 + s * 0.01863937))
+    for _ in range(2):
+        mu = (mu * mu * mu + s) / (1.5 * mu * mu - 1.5)
+    mu = np.copysign(mu, half_det + 0.0)
 
     # The projector on its eigenvector is the adjugate of (B - mu I), scaled to a trace of 1.
     zz, xx, yy = zz - mu, xx - mu, yy - mu
@@ -70,19 +75,22 @@ def _solve(m: Array) -> Array:
     h = np.sqrt((diag * diag).sum(axis=1) / 2 + _square(off).sum(axis=1))
     upper, lower = h - mu / 2, -h - mu / 2
     l1 = mean + scale * np.maximum(mu, upper)
-    lesser = np.stack([mean + scale * np.where(mu > 0, upper, lower), mean + scale * np.minimum(mu, lower)], 1)
+    lesser = np.stack([np.clip(mu, lower, upper), np.minimum(mu, lower)], axis=1) * scale[:, None] + mean[:, None]
     moving = l1 > 1e-12 * scale
     ratios = lesser / np.where(moving, l1, np.inf)[:, None]
-    ratios = np.where(ratios < 1e-13, 0, np.minimum(ratios, 1))  # below this is rounding error
+    ratios = np.minimum(ratios, 1) * (ratios >= 1e-13)  # below this is rounding error
 
     # A multiple of the projector on the principal axis. Its largest column is that axis. The 1e-9 keeps
     # the axis of exactly circular motion in the circle's plane.
-    lone, gap = (mu > 0)[:, None], h[:, None] + 1e-9
-    e0, e1, e2 = np.where(lone, v_diag, diag + gap * (1 - v_diag)).swapaxes(0, 1)
-    zx, zy, xy = np.where(lone, v_off, off - gap * v_off).swapaxes(0, 1)
-    third, second = (e2 > e0) & (e2 > e1), e1 > e0
-    columns = ((e0, zx, zy), (zx.conj(), e1, xy), (zy.conj(), xy.conj(), e2))
-    vector = np.stack([np.where(third, c, np.where(second, b, a)) for a, b, c in columns], axis=1)
+    # Choices are made by weights of 0 and 1, because np.where stalls on data with no pattern.
+    rest = (mu <= 0)[:, None].astype(np.float64)
+    gap = rest * (h[:, None] + 1e-9)
+    e0, e1, e2 = (rest * diag + (1 - rest - gap) * v_diag + gap).swapaxes(0, 1)
+    zx, zy, xy = (rest * off + (1 - rest - gap) * v_off).swapaxes(0, 1)
+    third = ((e2 > e0) & (e2 > e1)).astype(np.float64)
+    second = (e1 > e0) * (1 - third)
+    first, columns = 1 - second - third, ((e0, zx, zy), (zx.conj(), e1, xy), (zy.conj(), xy.conj(), e2))
+    vector = np.stack([first * a + second * b + third * c for a, b, c in columns], axis=1)
     if is_complex:  # turn the phase until the real part is longest
         vector *= np.exp(-0.5j * np.angle(dot(vector, vector)))[:, None]
     vector *= (upward(vector.real) * moving / np.sqrt(dot(vector.real, vector.real)))[:, None]

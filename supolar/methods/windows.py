@@ -72,7 +72,7 @@ def window_mean(a: Array, n: int) -> Array:
     if n == 1:
         return rows.reshape(a.shape)
     if native.kernel:
-        return native.run(Op.MEAN, rows, np.empty(a.shape, np.float32), n)
+        return native.run(Op.MEAN, rows, np.empty(rows.shape, np.float32), n).reshape(a.shape)
     return in_chunks(lambda r: _means(_around_anchors(r, n), ns).astype(np.float32), rows).reshape(a.shape)
 
 
