@@ -152,3 +152,8 @@ def test_any_corrupt_header_byte_gives_a_result_or_one_line(raw, place, value):
     place += 3200 * raw.startswith(b"\xc3")
     outcome = survives(raw[:place] + bytes([value]) + raw[place + 1 :])
     assert isinstance(outcome, str) or outcome <= 2
+
+
+def test_a_count_of_traces_beyond_63_bits_is_no_count():
+    raw = STREAMS[3]
+    assert survives(raw[:3512] + b"\x80" * 8 + raw[3520:]) == survives(raw)

@@ -44,7 +44,7 @@ class Reader:
         self.trailer = b""
         self.on_block: Callable[[int], None] = lambda size: None
         self._trailers = int(self.binary["xtrailers"]) if self.binary else 0
-        self._promised = int(self.binary["xtraces"]) if self.binary and not self.is_part else 0
+        self._promised = max(int(self.binary["xtraces"]), 0) if self.binary and not self.is_part else 0
         self._reserve = max(self._trailers, 0) * segy.RECORD
         self._sizing = ["ns", "xns", "xheaders"] if form.extra else ["ns"]
         self._samples_checked = bool(given.code or given.sample_order)

@@ -58,7 +58,7 @@ class TraceFile:
         self.shape, self.format, self._given = shape, reader.format, given
         self.start = label + len(self.format.file_header)
         trailers, promised = (int(reader.binary[k]) if reader.binary else 0 for k in ("xtrailers", "xtraces"))
-        if trailers < 0 and not promised:
+        if trailers < 0 and promised <= 0:
             raise DataError("the file counts neither its traces nor its trailer records, so it cannot be cut")
         room = promised * shape.bytes if trailers < 0 else self.size - self.start - trailers * segy.RECORD
         self.count = room // shape.bytes

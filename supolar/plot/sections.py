@@ -93,6 +93,7 @@ def _paint(axes: Axes, frame: Frame, panel: Colours) -> ScalarMappable:
     colours[..., 3] = np.transpose(255 * opacity)
     half = (frame.times[1] - frame.times[0]) / 2
     extent = (-0.5, len(frame.labels) - 0.5, frame.times[-1] + half, frame.times[0] - half)
+    colours = colours.repeat(max(300 // len(frame.labels), 1), axis=1)  # so that smoothing does not blend stations
     axes.imshow(colours, extent=extent, aspect="auto", interpolation="nearest" if len(frame.times) < 500 else "hanning")
     axes.set_xlim(extent[:2])
     return scale
