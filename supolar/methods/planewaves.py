@@ -69,8 +69,10 @@ def by_transfer(data: Spectra, count: int) -> Waves:
     vectors = np.linalg.eig(np.tensordot(power, transfer, 1).T)[1]
     apart = v @ np.linalg.pinv(vectors).T
     steps = (apart[:, 1:] * apart[:, :-1].conj()).sum(axis=1)
-    weights = np.abs(steps) * data.f[:, None]
-    slope = (weights * np.unwrap(np.angle(steps), axis=0)).sum(axis=0) / np.maximum(data.f @ weights, 1e-300)
+    trials = np.linspace(-2 * np.pi, 2 * np.pi, 201) / data.centroid()  # the phases wrap, so find their slope roughly
+    slope = trials[(np.exp(-1j * np.outer(trials, data.f)) @ steps).real.argmax(axis=0)]
+    weights, rest = np.abs(steps) * data.f[:, None], np.angle(steps * np.exp(-1j * np.outer(data.f, slope)))
+    slope += (weights * rest).sum(axis=0) / np.maximum(data.f @ weights, 1e-300)
     return Waves(-slope / (2 * np.pi * np.diff(data.x).mean()), (basis @ vectors).T)
 
 
