@@ -137,6 +137,7 @@ def test_a_station_with_a_dead_component_is_counted_out():
         "t,v\n0.2,1800\n0.8,2100\n",
         "\ufeffLine 7, velocities\r\ntime;velocity\r\n0,2;1800\r\n0,8;2100\r\n",
         "t (ms)\tv\n200\t1800\n800\t2100",
+        "t,v\nms,km/s\n200,1.8\n800,2.1",
         "0.2  1800 # top\n\n0.8 2100\n",
     ],
 )
@@ -146,10 +147,16 @@ def test_velocity_tables_as_people_save_them(tmp_path, text):
     assert run("supolstack vfile=v", data, cwd=tmp_path) == run("supolstack tnmo=0.2,0.8 vnmo=1800,2100", data)
 
 
-@pytest.mark.parametrize("row", ["0.8,fast", "0.1,2100", "0.8,-5", "0.8"])
+@pytest.mark.parametrize("row", ["0.8,fast", "0.1,2100", "0.8,-5", "0.8", "#DIV/0!,2100"])
 def test_a_bad_row_is_named(tmp_path, row):
     (tmp_path / "v").write_text(f"t,v\n0.2,1800\n{row}\n")
     fails("supolstack vfile=v", su(gather([400], [1, 0, 0])), says="v, line 3", cwd=tmp_path)
+
+
+@pytest.mark.parametrize(("text", "says"), [("cdp,t\n1,0.2\n", "none named 'v'"), ("t,v (ft/s)\n1,6000\n", "in ft")])
+def test_a_column_is_not_taken_for_another(tmp_path, text, says):
+    (tmp_path / "v").write_text(text)
+    fails("supolstack vfile=v", su(gather([400], [1, 0, 0])), says=says, cwd=tmp_path)
 
 
 def test_the_fault_model_obeys_its_geometry():

@@ -18,6 +18,9 @@ from supolar.native import Array
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _DELIMITERS = (";", "\t", ",", "|", " ")
+_COMMENT = re.compile(r"#(?!N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")  # a spreadsheet's error is a bad value
+_UNIT = re.compile(r"|[(\[].*|-|#|\u00b0|no\.?|m?s(ec)?|k?m(/s)?|deg(rees?)?|rad(ians?)?|ft(/s)?", re.IGNORECASE)
+_ROLES = {"cdp", "cmp", "tracf", "station", "t", "time", "pick", "v", "velocity", "angle", "tilt", "thickness"}
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -43,13 +46,16 @@ def _fit(lines: list[str], delimiter: str) -> int:
 
 
 class Table:
-    """Titles, comments and empty rows are passed over. The last line before the numbers may name the columns."""
+    """Titles, comments and empty rows are passed over. The last line before the numbers may name the columns.
+
+    A row of units may follow that line.
+    """
 
     def __init__(self, path: str) -> None:
         self.path = path
         lines = read_lines(path)
         try:
-            sample = [text for line in lines[:500] if (text := line.partition("#")[0]).strip()]
+            sample = [text for line in lines[:500] if (text := _COMMENT.split(line)[0]).strip()]
             self._delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(sample, delimiter))
             self._parse(lines)
         except csv.Error as error:
@@ -59,7 +65,7 @@ class Table:
         above: list[list[str]] = []
         self.rows: list[tuple[int, list[str]]] = []
         for number, line in enumerate(lines, 1):
-            text, _, comment = line.partition("#")
+            text, comment = [*_COMMENT.split(line, maxsplit=1), ""][:2]
             cells = _cells(text, self._delimiter)
             if cells and (self.rows or _is_data(cells)):
                 self.rows.append((number, cells))
@@ -69,8 +75,13 @@ class Table:
         if not self.rows:
             raise DataError(f"{self.path} holds no rows of numbers")
         widths = [len(cells) for _, cells in self.rows]
+        units = above.pop() if len(above) > 1 and all(map(_UNIT.fullmatch, above[-1])) else []
         header = next((cells for cells in reversed(above) if len(cells) == max(widths)), None)
         header = header or next((cells for cells in reversed(above) if len(cells) == widths[0] > 1), [])
+        if len(units) == len(header) or self._delimiter != " ":
+            header[: len(units)] = (f"{name} ({unit.strip('()[]')})" for name, unit in zip(header, units, strict=False))
+        elif units:
+            raise DataError(f"{self.path}: the row of units needs one entry for each column; use - for none")
         self.names = [re.sub(r"\s*[(\[].*", "", name.lower()).replace(" ", "_") for name in header]
         self.units = ["".join(re.findall(r"(?:[(\[]|_(?=ms$))(\w+)", name.lower())[:1]) for name in header]
         self.width = len(header) or widths[0]
@@ -93,6 +104,8 @@ class Table:
             return found
         if len(self._filled) != 2:
             raise DataError(f"{self.path} has {len(self._filled)} columns; name one '{names[0]}' in a header row")
+        if self.names and (name := self.names[self._filled[place]]) in _ROLES:
+            raise DataError(f"{self.path} has a column '{name}' but none named '{names[0]}'")
         return self._filled[place]
 
     def first_column(self) -> int:
@@ -114,6 +127,8 @@ class Table:
             ):
                 raise DataError(f"{where}: '{cell}' may hold a decimal mark or thousands; use decimal points only")
             values.append(float(cell.replace(",", ".")))
+        if self.units and re.fullmatch("rad(ians?)?|ft|feet", self.units[column]):
+            raise DataError(f"{self.path}: column {column + 1} is in {self.units[column]}; use degrees and metres")
         return np.array(values)
 
     def seconds(self, column: int) -> Array:
