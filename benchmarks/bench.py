@@ -87,7 +87,7 @@ def programs(size, has_su, repeats):
         "supolar; supofilt": "supolar rl=1 dir=1 wl=0.1 file=p <in.su; supofilt dfile=p.dir wfile=p.rl <in.su",
         "sueipofi": "sueipofi wl=0.1 <in.su",
         "suhrot": "suhrot a=30 x=0 <in.su",
-        "segyread": "segyread tape=in.sgy",
+        "segyread": "segyread tape=in.sgy 2>log",
     }
     found = measure(commands | (theirs if has_su else {}), repeats)
     against = dict.fromkeys(ours[:3], "supolar") | {ours[5]: "supolar; supofilt", ours[6]: "sueipofi"}
