@@ -24,7 +24,7 @@ def data():
 
 @pytest.fixture(scope="session")
 def seismic_unix():
-    if not all(map(shutil.which, ("suwind", "sufilter", "susort", "sustolt", "suplane"))):
+    if not all(map(shutil.which, ("suwind", "sufilter", "susort", "sustolt", "suplane", "supolar", "suhrot"))):
         pytest.skip("Seismic Unix is not on PATH")
 
 

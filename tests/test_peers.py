@@ -72,8 +72,33 @@ def test_segyio_and_obspy_read_what_we_write(tmp_path, endian):
         assert stream[0].stats.delta == 0.002
 
 
-def test_between_the_programs_of_su(seismic_unix, tmp_path):
-    order = ">" if run("suplane")[114:116] == b"\0\x40" else NATIVE
+@pytest.fixture
+def order(seismic_unix):
+    """The byte order of this build of SU."""
+    return ">" if run("suplane")[114:116] == b"\0\x40" else NATIVE
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [("angle=-25", "a=25 x=0 angle=deg"), ("to=radial xaz=0 inv=1", ""), ("to=radial xaz=0", "inv=1")],
+)
+def test_the_equivalents_of_suhrot(order, ours, theirs):
+    raw = su(traces_of(noise(4, 3, 50), sx=-70, sy=-40), order)
+    found, expected = (Stream(run(line, raw), order).samples for line in (f"supolrot {ours}", f"suhrot {theirs}"))
+    np.testing.assert_allclose(found, expected, atol=1e-5)
+
+
+@pytest.mark.parametrize(("ours", "theirs"), [("attr=rect", "rl=2"), ("attr=lin method=energy", "rl=3")])
+def test_the_other_rectilinearities_of_su(order, tmp_path, ours, theirs):
+    period = noise(20, 3, 25) * np.array([1.5, 1, 0.7])[:, None]
+    raw = su(traces_of(np.tile(period - period.mean(axis=-1, keepdims=True), 4)), order)  # no window has a mean
+    expected = Stream(run(f"supolar wl=0.05 rlq=0.5 {theirs} && cat polar.rl", raw, cwd=tmp_path), order).array(1)
+    found = Stream(run(f"supolattr wl=0.05 {ours}", raw), order).array(1)
+    assert (expected[INSIDE] > 0).mean() > 0.5
+    np.testing.assert_allclose(found[INSIDE], np.maximum(expected[INSIDE], 0), atol=1e-4)
+
+
+def test_between_the_programs_of_su(order, tmp_path):
     endian = "big" if order == ">" else "little"
     raw = run("supolcat outfmt=su | sufilter f=5,10,60,80", segy(traces_of(noise(6, 3, 200))), SUPOLAR_ENDIAN=endian)
     direct = Stream(run("supolattr attr=lin,dip", raw), order).array(2)
