@@ -10,7 +10,7 @@ demo: $(VENV)/installed
 test: $(VENV)/installed-test
 	$(RUN) python -m pytest -n auto
 
-lint: $(VENV)/installed-test
+lint: $(VENV)/installed-lint
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
@@ -30,6 +30,6 @@ $(VENV)/installed: setup.cfg pyproject.toml $(wildcard bin/* supolar/csrc/*)
 	$(VENV)/bin/python -m compileall -q supolar
 	touch $@
 
-$(VENV)/installed-test: $(VENV)/installed
-	$(VENV)/bin/pip install --quiet --editable ".[test]"
+$(VENV)/installed-test $(VENV)/installed-lint: $(VENV)/installed-%: $(VENV)/installed
+	$(VENV)/bin/pip install --quiet --editable ".[$*]"
 	touch $@

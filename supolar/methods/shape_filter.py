@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from supolar.messages import UsageError, nearest
 from supolar.methods import timefrequency
@@ -46,7 +47,8 @@ class ShapeFilter:
     def __call__(self, gather: Gather) -> Array:
         reject = self.mode == "reject"
         if self.type == "groundroll":
-            cells = replace(self.cells, **(timefrequency.GROUNDROLL | self.cells.ranges()))
+            ranges: dict[str, Any] = timefrequency.GROUNDROLL | self.cells.ranges()
+            cells = replace(self.cells, **ranges)
             part, reject = timefrequency.select(gather, cells, polarised=True), not reject
         elif self.type != "tf":
             part = FILTERS[self.type].apply(Polarisation(gather, self.how), self.weighting)

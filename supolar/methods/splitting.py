@@ -209,6 +209,7 @@ class Splitting:
         moving = bool(np.ptp(horizontals[:, span], axis=1).any())
         off_axis = _apart(turn, 0, 90)
         doubtful = quality < -0.5 and (plain < 4 * least or off_axis < 8)
+        numbers: tuple[float, ...]
         if not moving or plain <= limit or off_axis < 3 or doubtful:
             (xx, xy), (_, yy) = moments[0, :2, :2] * moving
             source = float(np.degrees(np.arctan2(2 * xy, xx - yy)) / 2 % 180)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,7 +47,7 @@ class Rules(NamedTuple):
     def classify(self, traces: Traces) -> Array:
         """Each trace's component, or AUX, DEAD or UNCODED. A dead trace with a code is its component."""
         trid = traces.get("trid")
-        code = traces.get(self.compkey).tolist() if self.compkey else [None] * len(trid)
+        code: list[Any] = traces.get(self.compkey).tolist() if self.compkey else [None] * len(trid)
         codes, kinds = self.codes(), {}
         pairs = list(zip(trid.tolist(), code, strict=True))
         for what, value in set(pairs):
