@@ -9,6 +9,7 @@ import numpy as np
 import obspy
 import pytest
 from helpers import Stream, apart, fails, noise, run, segy, shell, stations, su, table, traces_of
+from obspy.io.sac import SACTrace
 
 DATA = noise(5, 3, 80)
 START = obspy.UTCDateTime(2020, 2, 3, 4, 5, 6, 789012)
@@ -147,7 +148,7 @@ def test_long_records_are_cut_and_go_back(rate, ns):
 def test_sac_keeps_its_time_axis(tmp_path):
     traces = stream(rate=20.0)
     for trace in traces:
-        sac = obspy.io.sac.SACTrace.from_obspy_trace(trace)
+        sac = SACTrace.from_obspy_trace(trace)
         sac.b, sac.stla, sac.stlo, sac.stel = 1400.25, 44.5, -123.25, 110
         sac.write(str(tmp_path / trace.stats.channel))
     raw = run("supolcat HHE HHN HHZ", cwd=tmp_path)

@@ -20,10 +20,9 @@ FLOW = "supolrot angle=30 | supolfilt wl=0.02"
 # A stage that notes each call, and fails or waits from its fourth on while a file says so.
 GATE = """#!/bin/sh
 echo $PPID >>calls
-if [ "$(wc -l <calls)" -gt 3 ]; then
-    if [ -e fail ]; then echo "out of tape" >&2; exit 3; fi
-    while [ -e wait ]; do sleep 0.1; done
-fi
+for ticket in 1 2 3; do mkdir ticket$ticket 2>/dev/null && exec cat; done
+if [ -e fail ]; then echo "out of tape" >&2; exit 3; fi
+while [ -e wait ]; do sleep 0.1; done
 exec cat
 """
 
@@ -149,6 +148,7 @@ def test_an_interrupted_run_resumes_unless_something_changed(cluster, here, chan
         first.send_signal(signal.SIGINT)
         assert (first.stderr.read(), first.wait()) == (b"", -signal.SIGINT)
     assert not (here / "out").exists()
+    until(lambda: not any(psutil.Process(int(worker)).children() for worker in calls(here)))  # they are called off
     (here / "wait").unlink()
     if change == "input":
         (here / "in").write_bytes(su(traces_of(-DATA, fldr=np.repeat(np.arange(1, 7), 8))))
