@@ -48,6 +48,30 @@ class Reader:
         self._reserve = max(self._trailers, 0) * segy.RECORD
         self._sizing = ["ns", "xns", "xheaders"] if form.extra else ["ns"]
         self._samples_checked = bool(given.code or given.sample_order)
+        self._swapped = self._in_other_order()
+
+    def _in_other_order(self) -> tuple[str, int] | None:
+        """A key of SU's sampling, and how its first value would read in a trace of the other byte order."""
+        header = self.source.peek(HEADER)
+        if self.format.kind == "su" and len(header) == HEADER and not (self.given.ns or self.given.dt):
+            for key in ("dt", "ns"):
+                high, low = divmod(int(self.format.layout.first(header, key)), 256)
+                if high != low:
+                    return key, low * 256 + high
+        return None
+
+    def _refuse_join(self, header: bytes) -> None:
+        """Stop where `cat` has added a file that cannot follow this one."""
+        advice = "supolcat FILE FILE joins such files"
+        if self._swapped and self.format.layout.first(header, self._swapped[0]) == self._swapped[1]:
+            raise DataError(f"the byte order changes at trace {self.count + 1}; {advice}")
+        no_trace = segy.is_text(header[:HEADER]) or not any(header)
+        if (
+            no_trace
+            and segy.is_text(self.source.peek(segy.RECORD), b"\0")
+            and segy.byte_order(self.source.peek(segy.FILE_HEADER))
+        ):
+            raise DataError(f"another SEG-Y file begins after trace {self.count}; {advice}")
 
     def _length(self, header: bytes, size: int, previous: int) -> int:
         """The samples in the trace ahead: the count that its neighbour in the stream bears out."""
@@ -93,6 +117,8 @@ class Reader:
             self.source.check_end()
             where = "its header" if not self._reserve else "it or the trailer"
             raise DataError(f"trace {number} is cut short: the stream ends within {where}")
+        if self.count:
+            self._refuse_join(header)
         extra = form.extra and int(form.layout.first(header, "xheaders"))
         size = HEADER * (1 + (extra if 0 < extra <= form.extra else form.extra))
         return Shape(form, self._length(header, size, previous), 0.0, size)
@@ -114,6 +140,8 @@ class Reader:
         for key in self._sizing if not self.given.ns else self._sizing[2:]:
             values = self.format.layout.get(raw, key)
             same &= values == values[0]
+        if self._swapped:
+            same &= self.format.layout.get(raw, self._swapped[0]) != self._swapped[1]
         if self._trailers < 0:
             same[1:] &= ~raw[1:, :HEADER].all(axis=1)
         if self.format.kind == "su":
