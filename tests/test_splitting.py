@@ -159,3 +159,18 @@ def test_teleseismic_records_against_sheba(data, station, method):
     if station != "116A":
         assert apart(found["fast"], float(row["FAST"])) <= max(2 * float(row["DFAST"]), 5)
         assert abs(found["delay"] - float(row["TLAG"])) <= max(2 * float(row["DTLAG"]), 0.15)
+
+
+def test_a_misread_plateau_has_no_quality():
+    model = "supolsynth model=split fast=30 delay=0.012 stations=100 source=45 noise=0.03 band=5,80"
+    done = shell(f"{model} | supolsplit tmin=0.2 tmax=0.32 method=complex")
+    found = table(done.stdout)
+    misread = (found["null"] == 0) & (found["delay"] < 0.001)
+    assert misread.any() and (found["quality"][misread] < 0.2).all()
+    assert b"plateau may be misread" in done.stderr
+    assert np.median(found["delay"]) == pytest.approx(0.012, abs=0.001)
+
+
+def test_the_log_is_drawn_as_an_angle():
+    log = "supolsynth model=split sources=2 stations=3 | supolsplit srckey=ep format=log"
+    assert b"azimuth (degrees)" in run(f"{log} | supolplot attr=azimuth format=svg")

@@ -141,12 +141,18 @@ def _plateau(lagged: Lagged) -> tuple[float, float]:
     motion = motion - np.median(motion, axis=1, keepdims=True)
     trace = motion[0] + 1j * motion[1]
     size = np.abs(trace)
-    level = float(np.clip(3 * np.percentile(size, 25) / size.max(), 0.05, 0.4))
+    noise = 3 * np.percentile(size, 25)
+    level = float(np.clip(noise / size.max(), 0.05, 0.4))
     first = int(np.ceil(_onset(size, level * size.max())))
     phase = np.angle(trace[first:] ** 2 / trace[first] ** 2)
     length = int(np.argmax(np.append(np.abs(phase) > np.radians(6), True)))
     fast = float(np.degrees(np.angle((trace[first : first + length] ** 2).sum())) / 2 % 180)
-    early, late = (_onset(wave, level * np.abs(wave).max()) for wave in along(fast) @ motion)
+    waves = along(fast) @ motion
+    peaks = np.abs(waves).max(axis=1)
+    for share in (level, float(np.clip(divide(noise, peaks.min()), level, 0.7))):
+        early, late = (_onset(wave, share * peak) for wave, peak in zip(waves, peaks, strict=True))
+        if late > early:  # if not, noise was taken for the onset of a weak slow wave
+            break
     return fast, float(np.clip((late - early) * lagged.delays[1] / 2, 0, lagged.delays[-1]))
 
 
@@ -216,6 +222,8 @@ class Splitting:
             numbers = (source, 0.0, 90.0, delays[-1], min(quality, 0) * moving, 1, source)
         else:
             found = {"eigen": eigen, "xcorr": xcorr}.get(self.method) or self._by_plateau(lagged, moments, l2)
+            if self.method == "complex":  # a misread plateau must not borrow the quality of the other two methods
+                quality = min(quality, max(_agreement(eigen, found), 0))
             each = least * (1 + student(degrees) ** 2 / degrees)  # and for one, so that each error holds at 95 %
             both = zip(_Grid(delays, AZIMUTHS, l2).within(each), close.within(each), strict=True)
             azimuths, lags = map(np.concatenate, both)

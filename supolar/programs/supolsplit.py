@@ -83,6 +83,8 @@ def analyse(options: Options, gather: Gather, second: Array | None, spans: Seque
         ends = gather.t0[i] + dt * np.array([span.start, span.stop - 1])
         longest = how.maxlag or (ends[1] - ends[0]) / 4
         tally("{} delays lie at the end of the search; raise maxlag=", int(found["delay"] > 0.98 * longest))
+        if how.method == "complex" and not found["null"] and found["quality"] <= 0:
+            tally("{} stations have a quality of 0 or less, so their plateau may be misread; method=eigen needs none")
         rows.append(found | {"tmin": ends[0], "tmax": ends[1]})
     kind = {"null": "int64", "tmin": "float64", "tmax": "float64"}
     table = {name: np.array([row[name] for row in rows], kind.get(name, "float32")) for name in rows[0]}
@@ -123,7 +125,7 @@ def run(o: Options) -> None:
         if result is None:
             return [(loop.replaced(source, batch, None, form), batch.skipped)]
         if o.format == "log":
-            return [(block, ()) for block in loop.scalars(batch, form, [result.data])]
+            return [(block, ()) for block in loop.scalars(batch, form, [result.data], mark=1)]
         return [
             ((loop.recoded if o.format == "split" else loop.replaced)(source, batch, result.data, form), batch.skipped)
         ]
@@ -226,13 +228,13 @@ PROGRAM = Program(
             "table": "the measurements",
             "split": "stations with the fast wave on x and the slow wave on y; from four components, no z",
             "unsplit": "stations with the slow wave moved back to the fast one",
-            "log": "four components: a trace of the fast direction at every sample",
+            "log": "four components: a trace of the fast direction at every sample; supolplot attr=azimuth draws it",
             "png": "or pdf, svg...: waveforms and hodograms before and after, and the error surface",
         },
     },
     holds="It streams. With four components it holds stations until their partners come, up to hold= MB.",
     keys="format=split sets the trid of x and y to 17 and 16. Of four components it writes x and y alone, "
-    "under the first source's headers.",
+    "under the first source's headers. The log has trid=1 and mark=1, as an attribute has.",
     example="supolsynth model=split fast=30 delay=0.012 noise=0.02 band=5,80 | supolsplit tmin=0.2 tmax=0.32\n"
     "supolsynth model=split sources=2 | supolsplit srckey=ep format=split >principal.su",
     run=run,
