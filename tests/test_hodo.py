@@ -65,3 +65,13 @@ def test_what_is_not_there():
     fails("suhodo station=4", RAW, says="has 3")
     fails("suhodo tmin=1 tmax=2", RAW, says=["station 1", "0.1 to 0.498"])
     fails("suhodo out=h.xyz", RAW, 2, "suffix")
+
+
+def test_the_horizontal_plane_is_seen_from_above():
+    """Motion from the origin to the north-east by east goes right, and a little up."""
+    outward = np.outer(unit(70, 0), np.linspace(0, 1, 20))[None]
+    lines = (
+        run("suhodo format=text method=data order=xy", su(traces_of(outward[:, 1:], (14, 13)))).decode().splitlines()
+    )
+    assert lines[2].strip() == "x up, y right"
+    assert [row for row, line in enumerate(lines[3:16]) if line.endswith("9") and len(line) == 25] == [4]

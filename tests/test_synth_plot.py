@@ -73,3 +73,10 @@ def test_one_component_and_silence_are_drawn():
 
 def test_a_display_of_directions_needs_stations():
     fails("supolplot type=phase", su(traces_of(noise(9, 1, 50), codes=[1])), says="two or three components")
+
+
+def test_a_line_is_drawn_between_joined_files():
+    figures = (
+        run(f"{{ {made}; }} | supolplot format=svg") for made in ("supolsynth shots=2", "supolsynth; supolsynth")
+    )
+    assert [figure.count(b"#ff7f0e") for figure in figures] == [0, 3]

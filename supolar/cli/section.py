@@ -19,6 +19,7 @@ from supolar.stations.grouping import look_ahead
 from supolar.stations.rules import AUX
 
 MOST_STATIONS, MOST_SAMPLES = 2000, 4_000_000  # the latter of each panel
+_MOST_JOINS = 10  # more than this, and the traces were sorted
 
 
 class _Column(NamedTuple):
@@ -26,6 +27,7 @@ class _Column(NamedTuple):
     t0: float
     dt: float
     label: float
+    tracl: int
 
 
 class Section(NamedTuple):
@@ -33,6 +35,7 @@ class Section(NamedTuple):
     labels: Array
     kind: str  # stations, attributes or traces
     components: tuple[int, ...]
+    joins: list[int]  # the stations at which tracl starts again, as where files were put end to end
 
 
 def _keys_never_repeat(source: Input, first: list[Traces]) -> bool:
@@ -105,9 +108,10 @@ class Collector:
                     data = self.source.gather([batch]).data if self.kind == "stations" else batch.data()[:, :1]
                 gather, self.components = Gather(data, batch.traces.shape.dt, batch.t0), batch.components
                 ends = [None if t is None else t + side * margin for t, side in ((o.tmin, -1), (o.tmax, 1))]
+                tracl = batch.key("tracl")
                 for i, label in enumerate(geometry.scaled(batch, o.xkey).tolist()):
                     span, dt = gather.span(i, ends[0], ends[1]), gather.interval()
-                    yield _Column(data[i, :, span].copy(), gather.t0[i] + span.start * dt, dt, label)
+                    yield _Column(data[i, :, span].copy(), gather.t0[i] + span.start * dt, dt, label, tracl[i])
 
     def collect(self, margin: float = 0.0) -> Section:
         """The stations chosen, `margin` seconds beyond tmin and tmax. Of too many, an even selection."""
@@ -124,7 +128,11 @@ class Collector:
             raise DataError("there is no complete station to draw")
         if step > 1:
             notice(f"drawing one station in {step}; station=, tmin= and tmax= choose a part to see whole")
-        return Section(_on_one_axis(kept), np.array([column.label for column in kept]), self.kind, self.components)
+        joins = [k for k in range(1, len(kept)) if 0 < kept[k].tracl <= kept[k - 1].tracl]
+        labels = np.array([column.label for column in kept])
+        return Section(
+            _on_one_axis(kept), labels, self.kind, self.components, joins if len(joins) < _MOST_JOINS else []
+        )
 
 
 def _on_one_axis(columns: list[_Column]) -> Gather:

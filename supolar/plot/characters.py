@@ -22,8 +22,8 @@ class Motion(NamedTuple):
     centred: bool  # whether the fit removed the window's mean
 
     def planes(self) -> list[tuple[int, int]]:
-        """The component across and the component up, for each plane that the station has."""
-        return [pair for pair in ((1, 0), (2, 0), (1, 2)) if set(pair) <= set(self.components)]
+        """The component across and the component up, for each plane that the station has. xy is seen from above."""
+        return [pair for pair in ((1, 0), (2, 0), (2, 1)) if set(pair) <= set(self.components)]
 
     def points(self) -> Array:
         return self.data[:, self.span].astype(np.float64)

@@ -56,6 +56,6 @@ def hodograms(motions: Sequence[Motion], title: str | None = None) -> Figure:
         for axes, (across, up) in zip(planes, motion.planes(), strict=True):
             axes.plot(ends[across], ends[up], "--", color="tab:red", linewidth=1, zorder=3)
             lines = path(axes, points[across], points[up], motion.times[motion.span], centre[[across, up]], radius)
-            axes.set(xlabel="zxy"[across], ylabel="z (up)" if up == 0 else "y")
+            axes.set(xlabel="zxy"[across], ylabel="z (up)" if up == 0 else "x")
         row.colorbar(lines, ax=planes[-1], label="time (s)", shrink=0.85)
     return figure

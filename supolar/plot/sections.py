@@ -24,6 +24,7 @@ class Frame(NamedTuple):
     labels: Array  # a value for each station, shown along the top
     key: str  # what those values are
     title: str | None
+    joins: Sequence[int] = ()  # the stations before which a line is drawn
 
 
 class Colours(NamedTuple):
@@ -56,6 +57,8 @@ def _panels(frame: Frame, names: Sequence[str], width: float = 4.2) -> tuple[Fig
         axes.xaxis.set_major_formatter(
             FuncFormatter(lambda i, _: f"{frame.labels[int(i)]:.10g}" if 0 <= i < count else "")
         )
+        for place in frame.joins:
+            axes.axvline(place - 0.5, color="tab:orange", linewidth=1.2, zorder=5)
         axes.set_ylabel("" if k % columns else "time (s)")
         axes.tick_params(labelleft=not k % columns)
     return figure, panels

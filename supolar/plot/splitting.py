@@ -52,9 +52,10 @@ def diagnoses(stations: Sequence[Diagnosis], title: str | None) -> Figure:
             waves.plot(d.times, traces[0], "tab:blue", label="fast")
             waves.plot(d.times, sign * traces[1], "--", color="tab:red", label="slow" if sign > 0 else "-slow")
             waves.set(title=name, xlabel="time (s)", xmargin=0, ylim=(-1.05 * radius, 1.05 * radius))
+            waves.locator_params("x", nbins=5)
             waves.legend(loc="upper right")
             x, y = d.axes.T @ traces
-            path(motion, x, y, d.times, np.zeros(2), radius)
-            motion.set(xlabel="x", ylabel="y")
+            path(motion, y, x, d.times, np.zeros(2), radius)
+            motion.set(xlabel="y", ylabel="x")
         _surface(part.add_subplot(grid[:, 2]), d)
     return figure

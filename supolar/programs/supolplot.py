@@ -9,7 +9,7 @@ from supolar.cli.params import Options, Param
 from supolar.cli.program import Program
 from supolar.cli.section import MOST_STATIONS, Collector, Section
 from supolar.io.files import open_output
-from supolar.messages import DataError, UsageError, nearest
+from supolar.messages import DataError, UsageError, nearest, notice
 from supolar.methods import angles, attributes, complex_components, location
 from supolar.methods.attributes import ATTRIBUTES
 from supolar.methods.estimators import Estimator, Polarisation
@@ -64,6 +64,8 @@ def _coloured(options: Options, names: list[str], found: dict[str, Array]) -> li
             trust = trust * np.minimum(np.cos(np.radians(found["dip"])) / 0.3, 1)
         opacity = None if trust is None else np.clip((trust - 0.3) / 0.5, 0, 1)
         row = ATTRIBUTES.get(name)
+        if row and row.limits and np.abs(found[name]).max() > 1.01 * np.abs(row.limits).max():
+            notice(f"the values drawn as {name} go beyond its range; attr= must name the attributes in their order")
         described = (row.limits, row.unit, row.cyclic) if row else (None, "", False)
         panels.append(Colours(name, found[name], *described, opacity))
     return panels
@@ -83,7 +85,8 @@ def _draw(o: Options, section: Section, layers: location.Layers | None) -> Figur
     gather, how = section.gather, Estimator(**o.values(("method", "wl", "gamma", "plane")))
     kind = o.type or ("attr" if section.kind == "attributes" else "wiggle" if len(gather.data) <= 150 else "image")
     span = gather.span(0, o.tmin, o.tmax)
-    frame, data = sections.Frame(gather.times()[0, span], section.labels, o.xkey, o.title), gather.data[..., span]
+    frame = sections.Frame(gather.times()[0, span], section.labels, o.xkey, o.title, section.joins)
+    data = gather.data[..., span]
     if section.kind == "stations":
         names, shown = [COMPONENTS[c] for c in section.components], data[:, section.components]
     else:
@@ -169,7 +172,8 @@ PROGRAM = Program(
     shared=streams.READS,
     lists={"type": _TYPES},
     holds=f"It holds what it draws: at most {MOST_STATIONS} stations, evenly chosen if there are more.",
-    keys="xkey= is read, and mark in supolattr's output.",
+    keys="xkey= is read, and mark in supolattr's output. A line is drawn where tracl starts again, if it does so a "
+    "few times, as between files joined by cat.",
     example="supolsynth model=vsp noise=0.02 | supolplot attr=lin,dip,azimuth wl=0.03 >attributes.png",
     run=run,
     prepare=prepare,
