@@ -8,6 +8,7 @@ Besides the program's parameters, each function takes:
     x      the stations' positions in m, where the method needs them
     order  the components that an array holds, default "zxy"; for a Stream, those to use
     zpos   "down" if positive z points down
+    picks  where the program takes a table of picks: a time in s for each station
 """
 
 from __future__ import annotations
@@ -32,7 +33,7 @@ from supolar.programs import supolattr, supoldir, supolfilt, supolgain, supolloc
 
 _FOR_STREAMS = {param.name for group in streams.READS_AND_WRITES.values() for param in group} - {"dt", "order", "zpos"}
 _FOR_STREAMS |= {"par", "file", "ensemble", "xkey", "format", "station", "tee", "title", "dpi", "report"}
-_FOR_STREAMS |= {"pickkey", "pickunit", "picks", "table", "tablekey", "anglekey", "src1", "src2", "srckey", "sources"}
+_FOR_STREAMS |= {"pickkey", "pickunit", "table", "tablekey", "anglekey", "src1", "src2", "srckey", "sources"}
 
 
 def _text(value: Any) -> str:
@@ -49,8 +50,19 @@ def _options(name: str, params: dict[str, Any], *fixed: str) -> Options:
 
 def _prepare(name: str, data: Any, params: dict[str, Any], *fixed: str) -> tuple[Given, Options]:
     t0, x = params.pop("t0", 0.0), params.pop("x", None)
+    picks = params.pop("picks", None)
+    if picks is not None:  # as if a header key held them
+        if name not in ("suhodo", "supolsplit") and "orient=1" not in fixed:
+            raise UsageError("picks= has no effect here; leave it out")
+        if params.get("autopick"):
+            raise UsageError("give picks= or autopick=, not both")
+        fixed = (*fixed, "pickkey=picks")
     options = _options(name, params, *fixed)
-    return Given(data, options.order or "zxy", options.dt, t0, x, options.zpos == "down"), options
+    return Given(data, options.order or "zxy", options.dt, t0, x, options.zpos == "down", picks), options
+
+
+def _spans(given: Given, options: Options) -> list[slice]:
+    return Windows(options).of_gather(given.gather, given.picks)
 
 
 def attributes(data: Any, attr: str | Sequence[str] = "lin", **params: Any) -> dict[str, Array]:
@@ -76,7 +88,7 @@ def hodogram(data: Any, **params: Any) -> dict[str, Any]:
     """The polarisation of one window of each station: the columns of suhodo format=table."""
     given, options = _prepare("suhodo", data, params, "format=table")
     how = Estimator(**options.values(("method", "gamma", "plane")))
-    return given.columns(_hodogram.fit(given.gather, Windows(options).of_gather(given.gather), how))
+    return given.columns(_hodogram.fit(given.gather, _spans(given, options), how))
 
 
 def gain(data: Any, **params: Any) -> Any:
@@ -97,8 +109,7 @@ def rotate(data: Any, angle: ArrayLike = 0.0, tilt: ArrayLike = 0.0, inv: bool =
 def orient(data: Any, **params: Any) -> dict[str, Any]:
     """The angle and tilt that orient each station, with quality and polarity. See supolrot orient=1."""
     given, options = _prepare("supolrot", data, params, "orient=1")
-    spans = Windows(options).of_gather(given.gather)
-    return given.columns(rotation.orient(given.gather.data, spans, options.arrival == "down"))
+    return given.columns(rotation.orient(given.gather.data, _spans(given, options), options.arrival == "down"))
 
 
 def locate(data: Any = None, **params: Any) -> dict[str, Array]:
@@ -136,7 +147,7 @@ def _split(form: str, data: Any, second: Any, params: dict[str, Any]) -> tuple[G
     other = None if second is None else _prepare("supolsplit", second, params, *fixed)[0].gather.data
     if other is not None and other.shape != given.gather.data.shape:
         raise UsageError("the two sources' data must have one shape")
-    return given, supolsplit.analyse(options, given.gather, other, Windows(options).of_gather(given.gather))
+    return given, supolsplit.analyse(options, given.gather, other, _spans(given, options))
 
 
 def splitting(data: Any, second: Any = None, **params: Any) -> dict[str, Any]:

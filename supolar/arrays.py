@@ -16,34 +16,52 @@ from supolar.native import LARGEST, Array
 class Given:
     """An array shaped (component, sample) or (station, component, sample), or an ObsPy Stream."""
 
-    def __init__(self, data: Any, order: str, dt: float | None, t0: ArrayLike, x: ArrayLike | None, down: bool) -> None:
+    def __init__(
+        self,
+        data: Any,
+        order: str,
+        dt: float | None,
+        t0: ArrayLike,
+        x: ArrayLike | None,
+        down: bool,
+        picks: ArrayLike | None,
+    ) -> None:
         self._slots = [COMPONENTS.index(name) for name in order]
         self._down = down
         self._stream: Any = data if hasattr(data, "traces") else None
         if self._stream is not None:
             data, own_dt = self._from_stream()
             dt = dt or own_dt
-        with np.errstate(over="ignore"):
-            samples = np.ma.filled(np.ma.asarray(data, np.float32), np.nan)
+        try:
+            with np.errstate(over="ignore"):
+                samples = np.ma.filled(np.ma.asarray(data, np.float32), np.nan)
+        except (ValueError, TypeError):
+            raise UsageError("the data must be an ObsPy Stream, or numbers in components of one length") from None
         self._single = samples.ndim == 2
         samples = samples[None] if self._single else samples
         if samples.ndim != 3 or samples.shape[1] != len(order) or not samples.size:
             raise UsageError(
                 f"the data are shaped {np.shape(data)}; expected ({len(order)}, samples) or (stations, {len(order)}, "
-                "samples); order='zy' and the like name two components"
+                "samples); order='zy' or 'xy' names two components"
             )
         good = np.abs(samples) <= LARGEST
         tally("{} NaN or infinite samples were taken as 0", good.size - int(np.count_nonzero(good)))
         full = np.zeros((len(samples), 3, samples.shape[-1]), np.float32)
         full[:, self._slots] = np.where(good, samples, 0)
         self.count = len(full)
+        if x is not None and self.count > 1 and np.ndim(x) == 0:
+            raise UsageError(f"x needs a position for each of the {self.count} stations, not their spacing")
+        self.picks = None if picks is None else self.each(picks, "picks")
         self.gather = Gather(
             self._upright(full), dt or 0.0, self.each(t0, "t0"), None if x is None else self.each(x, "x")
         )
 
     def each(self, values: ArrayLike, name: str) -> Array:
         """One value for each station."""
-        numbers = np.asarray(values, np.float64)
+        try:
+            numbers = np.asarray(values, np.float64)
+        except (ValueError, TypeError):
+            numbers = np.array(np.nan)
         if numbers.shape not in ((), (self.count,)) or not np.isfinite(numbers).all():
             raise UsageError(f"{name} needs one finite value, or one for each of the {self.count} stations")
         return np.zeros(self.count) + numbers
@@ -55,7 +73,7 @@ class Given:
         self._records = records.assemble(((trace, None) for trace in self._stream), None, self._slots)
         for record in self._records:
             if set(record.channels) != set(self._slots):
-                raise DataError(f"{record.name} lacks a component; order='zy' and the like choose two")
+                raise DataError(f"{record.name} lacks a component; order='zy' or 'xy' chooses two")
         rows = [[record.channels[c] for c in self._slots] for record in self._records]
         if len({(len(row[0].samples), row[0].step) for row in rows}) != 1:
             raise DataError("the stream must hold one or more stations, all of one length and sampling rate")

@@ -208,3 +208,15 @@ def test_parts_are_whole_stations_and_make_up_the_file(here, traces, call, unit)
 
 def test_only_a_regular_file_is_cut():
     fails("cat | supolcat part=1/2", su(TRACES), says="regular file")
+
+
+def test_a_scheduler_file_that_never_comes(here):
+    fails("supolrun scheduler=nosuch.json in=in out=out flow=cat", says="no scheduler file nosuch.json")
+
+
+def test_segy_parts_join_though_some_are_empty(here):
+    (here / "in").write_bytes(segy(TRACES))
+    shell("for k in $(seq 11 19); do supolcat in part=$((k - 10))/9 ensemble=fldr | supolfilt >p$k; done")
+    done = shell("supolcat group=0 p??")
+    assert (done.returncode, done.stderr.count(b"is empty")) == (0, 3)
+    assert done.stdout == run("supolfilt <in")

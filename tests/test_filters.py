@@ -131,6 +131,7 @@ def test_groundroll_on_field_data(data):
 
 @pytest.mark.parametrize("ns", [1, 17, 500, 1001])
 @pytest.mark.parametrize("more", [{}, {"frame": 0.111}, {"mode": "reject"}])
+@pytest.mark.filterwarnings("ignore:frame=.*far longer")
 def test_tf_with_no_range_returns_its_input(ns, more):
     record = noise(2, 3, ns)
     np.testing.assert_allclose(supolar.filter_shape(record, type="tf", dt=DT, **more), record, atol=1e-5)

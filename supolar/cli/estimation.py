@@ -89,6 +89,8 @@ def default_plane(options: Options, plane: str = "zy") -> None:
 def estimator(options: Options, uses_plane: bool = False) -> Estimator:
     options.at_most_one("wl nw")
     how = settings(Estimator, options)
+    for slowness in (how.slow or ())[:2]:
+        kinds.doubt_slowness(slowness)
     if not how.reach:
         options.refuse("ensemble", "without nsta= or nnoise=")
     if not (uses_plane or how.forcelin or how.method == "dls"):

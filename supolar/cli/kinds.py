@@ -6,7 +6,9 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from supolar.messages import nearest
+from supolar.messages import nearest, notice
+
+_SLOWEST = 10  # m/s; below any seismic wave, and above any in km/s
 
 
 class Kind(NamedTuple):
@@ -66,6 +68,18 @@ def several(kind: Kind, *counts: int) -> Kind:
     return Kind(parse, f"{' or '.join(map(str, counts)) or 'a list of'} values, each {kind.expected}")
 
 
+def doubt_speed(speed: float) -> float:
+    if speed < _SLOWEST:
+        notice(f"a velocity of {speed:g} is taken as m/s, not km/s", "velocity's unit")
+    return speed
+
+
+def doubt_slowness(slowness: float) -> float:
+    if abs(slowness) >= 1 / _SLOWEST:
+        notice(f"a slowness of {slowness:g} is taken as s/m; 2000 m/s is 0.0005", "slowness's unit")
+    return slowness
+
+
 def _name(text: str) -> str:
     if not text.isidentifier():
         raise ValueError
@@ -104,6 +118,9 @@ POSITIVE = number(0, above=True)
 NON_NEGATIVE = number(0)
 COUNT = integer(1, 1e12)
 PAIR = several(NUMBER, 2)
+_SPEED = number(1e-3, 1e9)
+SPEED = Kind(lambda text: doubt_speed(_SPEED.parse(text)), _SPEED.expected)
+SLOWNESS = Kind(lambda text: doubt_slowness(NUMBER.parse(text)), NUMBER.expected)
 FLAG = Kind(mapped({"0": False, "1": True}).parse, "0 or 1")
 TEXT = Kind(str, "text")
 FILE = Kind(str, "a file's name")

@@ -60,5 +60,6 @@ class Lookup:
         keys = list(zip(*(batch.key(key).tolist() for key in self.keys), strict=True))
         for number, key in enumerate(keys, batch.first):
             if key not in self._values:
-                raise DataError(f"{self.path} has no row for station {number} ({self._name(key)})")
+                advice = "; tablekey= matches on fewer keys" * (len(key) > 1)
+                raise DataError(f"{self.path} has no row for station {number} ({self._name(key)}){advice}")
         return np.array([self._values[key] for key in keys])

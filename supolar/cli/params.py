@@ -29,6 +29,10 @@ class Param(NamedTuple):
             raise UsageError(f"{self.name}={text}: expected {self.kind.expected}{hint}") from None
 
 
+# The parameters of SU's supolar, which a guess by spelling would send astray.
+_IN_SU = {"rl": "attr=lin", "rlq": "gamma=", "theta": "attr=incidence", "phi": "attr=azimuth", "dir": "attr=ez,ex,ey"}
+_IN_SU |= {"pln": "attr=planarity", "f1": "attr=flatness", "l1": "attr=lincoef", "tau": "attr=tau", "amp": "attr=amp"}
+
 _QUOTED = r"\"[^\"]*\"|'[^']*'"
 _TOKEN = re.compile(rf"(?P<comment>#.*)|(?P<word>(?:{_QUOTED}|[^\s\"'#=,;])+)|(?P<mark>[=,])|(?P<stray>[\"'])")
 
@@ -88,7 +92,7 @@ class Options:
             name, equals, text = word.partition("=")
             if equals and name.isidentifier():
                 if name not in self.params:
-                    raise UsageError(f"{where}unknown parameter {name}={nearest(name, self.params, '=')}")
+                    raise UsageError(f"{where}unknown parameter {name}={self._advice(name, takes_files)}")
                 texts[name] = text, where
             elif takes_files and not where and (word == "-" or not word.startswith("-")):
                 self.files.append(word)
@@ -103,6 +107,14 @@ class Options:
                 self._values[name] = self.params[name].parse(text if self.params[name].kind is FILE else text.strip())
             except UsageError as error:
                 raise UsageError(f"{where}{error}") from None
+
+    def _advice(self, name: str, takes_files: bool) -> str:
+        if name in ("in", "infile", "input") and "infmt" in self.params and "in" not in self.params:
+            return "; name the file alone" if takes_files else "; data come on stdin, as <FILE"
+        instead = _IN_SU.get(name, "")
+        if instead.partition("=")[0] in self.params:
+            return f"; that is SU's, and here it is {instead}"
+        return nearest(name, self.params, "=")
 
     def __getattr__(self, name: str) -> Any:
         try:

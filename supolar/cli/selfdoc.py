@@ -25,18 +25,26 @@ def _paragraphs(text: str) -> list[str]:
     return [" ".join(part.split()) for part in text.strip().split("\n\n")]
 
 
-def _described(param: Param, program: Program) -> str:
+def _limits(param: Param, program: Program) -> list[str]:
+    """What the other parameters must be for this one to have an effect."""
     present = {p.name for group in (program.params, *program.shared.values()) for p in group}
-    limits = [
-        f"{name}={'|'.join(str(int(v) if isinstance(v, bool) else v) for v in values)}"
-        for name, values in (param.only or {}).items()
-        if name in present and len(values) <= 4
-    ]
-    return param.help + (f" (with {', '.join(limits)})" if limits else "")
+    limits = []
+    for name, values in (param.only or {}).items():
+        if name in present and len(values) <= 4:
+            shown = "|".join(str(int(v) if isinstance(v, bool) else v) for v in values if v is not None)
+            limits.append(f"no {name}=" if len(values) and not shown else f"{name}={shown}")
+    return limits
 
 
-def _rows(params: Sequence[Param], program: Program) -> list[tuple[str, str]]:
-    return [(f"{param.name}={param.default or ''}", _described(param, program)) for param in params]
+def _rows(params: Sequence[Param], program: Program, titled: bool = False) -> list[tuple[str, str]]:
+    """In a group under a title, a limit that all of its parameters have is the title's to state."""
+    limits = [_limits(param, program) for param in params]
+    common = set.intersection(*map(set, limits)) if titled else set()
+    rows = []
+    for param, own in zip(params, limits, strict=True):
+        stated = ", ".join(limit for limit in own if limit not in common)
+        rows.append((f"{param.name}={param.default or ''}", param.help + (f" (with {stated})" if stated else "")))
+    return rows
 
 
 def _keys(program: Program) -> str:
@@ -54,7 +62,7 @@ def text(name: str) -> str:
     parts += [textwrap.fill(part, _WIDTH) for part in (*_paragraphs(program.about), _MANNERS)]
     parts.append("Parameters:\n" + _columns(_rows(program.params, program)))
     parts += [f"Values of {key}=:\n" + _columns(values.items()) for key, values in (program.lists or {}).items()]
-    parts += [f"{title}:\n" + _columns(_rows(group, program)) for title, group in program.shared.items()]
+    parts += [f"{title}:\n" + _columns(_rows(group, program, True)) for title, group in program.shared.items()]
     parts += [
         textwrap.fill(f"Header keys: {_keys(program)}", _WIDTH),
         textwrap.fill(f"Memory: {program.holds}", _WIDTH),

@@ -80,7 +80,8 @@ def _from_obspy(options: Options, traces: list[tuple[Any, int | None]], order: s
     found = records.assemble(traces, codes, wanted)
     if not found:
         channels = ", ".join(sorted({trace.stats.channel for trace, _ in traces}))
-        raise DataError(f"none of the channels ({channels}) is a component; give channels=Z,X,Y")
+        what = f"in channels={','.join(options.channels)}" if options.channels else "a component; give channels=Z,X,Y"
+        raise DataError(f"none of the channels ({channels}) is {what}")
     present = {c for record in found for c in record.channels}
     if records.UNKNOWN in present:
         rules = rules._replace(keys=("fldr",))
@@ -120,7 +121,11 @@ def _renumbered(blocks: Iterator[Traces]) -> Iterator[Traces]:
 
 def files(options: Options) -> Feed:
     """Stdin, or the files named, one after another."""
-    paths: list[str | None] = [*options.files] or [None]
+    empty = {path for path in options.files if os.path.isfile(path) and not os.path.getsize(path)}
+    paths: list[str | None] = [path for path in options.files if path not in empty]
+    for path in sorted(empty) if paths else ():
+        notice(f"{path} is empty")
+    paths = paths or [*options.files] or [None]
     first = _open(options, paths[0])
     if not isinstance(first, Source):
         traces = itertools.chain.from_iterable(_all_foreign(first, options, paths))
@@ -202,6 +207,8 @@ def in_step(options: Options) -> Feed:
     options.refuse("order blocks comps compkey channels", "with z=, x= and y=")
     for path in paths:
         protect(path)
+    if len(set(map(os.path.realpath, paths))) < len(paths):
+        notice("one file is given for two components, so they will be equal")
     first = _open(options, paths[0])
     if not isinstance(first, Source):
         found = zip(_all_foreign(first, options, paths), slots, strict=True)

@@ -31,6 +31,7 @@ from supolar.stations.rules import COMPONENTS, DEFAULT_KEYS, Rules
 
 _SAMPLE_FORMATS = {form.name: code for code, form in FORMATS.items()} | {str(code): code for code in FORMATS}
 _ORDER = kinds.mapped(ORDERS)
+_SUFFIXES = {".su": "su", ".sgy": "segy", ".segy": "segy", ".mseed": "mseed"}
 
 GROUPING = (
     Param(
@@ -114,6 +115,9 @@ def threads(options: Options) -> int:
 def chosen_format(options: Options, source: Format | None) -> Format:
     """The format to write, given the one read."""
     kind = options.outfmt or (source.kind if source else "su")
+    named = _SUFFIXES.get(os.path.splitext(options.out or "")[1].lower(), kind)
+    if named != kind and not options.outfmt:
+        notice(f"{options.out} is written as {kind}, whatever its name; outfmt= chooses the format")
     order = options.outendian or (source.order if source and source.kind == kind else ">" if kind == "segy" else None)
     if order is None:
         wish = os.environ.get("SUPOLAR_ENDIAN") or "native"

@@ -12,7 +12,7 @@ from supolar.methods.location import Layers
 from supolar.methods.moveout import Velocities
 from supolar.native import Array
 
-_SPEEDS = kinds.several(kinds.number(1e-3, 1e9))
+_SPEEDS = kinds.several(kinds.SPEED)
 _SPEED_COLUMNS = ("v", "vnmo", "vrms", "vp", "vel", "velocity")
 
 NMO = (
@@ -37,6 +37,7 @@ def _speeds(table: Table) -> Array:
     column = table.column(_SPEED_COLUMNS, 1)
     speeds = table.numbers(column) * (1000 if table.units and table.units[column] == "km" else 1)
     _require(table, speeds >= 1e-3, "a velocity must be above 0")
+    kinds.doubt_speed(speeds.min())
     return speeds
 
 

@@ -6,7 +6,9 @@ import asyncio
 import contextlib
 import functools
 import logging
+import os
 import signal
+import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
@@ -14,6 +16,8 @@ from typing import Any, TypeVar
 from supolar.messages import DataError, SupolarError, UsageError, notice
 
 Result = TypeVar("Result")
+
+_PATIENCE = 15  # seconds, for a scheduler that a job script has just started
 
 
 def _attempt(function: Callable[..., Result], *arguments: Any) -> Result | Exception:
@@ -66,8 +70,13 @@ class Pool:
         if not self.scheduler:
             return self._stack.enter_context(self._dask.Client(self._stack.enter_context(self._local())))
         where = {"scheduler_file" if self.scheduler.endswith(".json") else "address": self.scheduler}
+        deadline = time.monotonic() + _PATIENCE
+        while "scheduler_file" in where and not os.path.exists(self.scheduler):  # Dask would wait for ever
+            if time.monotonic() > deadline:
+                raise DataError(f"there is no scheduler file {self.scheduler}, after {_PATIENCE} s of waiting")
+            time.sleep(0.2)
         try:
-            client = self._stack.enter_context(self._dask.Client(timeout=15, **where))
+            client = self._stack.enter_context(self._dask.Client(timeout=_PATIENCE, **where))
         except (OSError, ValueError) as error:
             raise DataError(f"cannot reach scheduler={self.scheduler}: {error}") from None
         self.size = sum(client.nthreads().values())

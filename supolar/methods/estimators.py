@@ -64,6 +64,8 @@ class Estimator:
         if self.method == "inst":
             return 1
         n = self.nw | 1 if self.nw else odd_length(self.wl, gather.interval(", or the window as nw="))
+        if not self.nw:
+            gather.doubt_length("wl", self.wl)
         least = 1 if self.method == "complex" else 3
         least = least if self.win == "boxcar" else 5
         if n < least:

@@ -37,6 +37,7 @@ class Gain:
         if self.agc:
             peak = energy.max(axis=1, keepdims=True)
             share = window_mean(divide(energy, peak) * 1e30, odd_length(self.wagc, gather.interval()))
+            gather.doubt_length("wagc", self.wagc)
             gain = divide(1e15, np.sqrt(peak * np.maximum(share, 1e-36)))
             energy = energy * gain * gain
         if self.pbal or self.maxbal:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supolar.messages import DataError, UsageError
+from supolar.messages import DataError, UsageError, notice
 from supolar.native import Array
 
 COMPONENTS = "zxy"
@@ -30,6 +30,11 @@ class Gather(NamedTuple):
         if not self.dt:
             raise DataError(f"the data have no sample interval; give dt= (seconds){instead}")
         return self.dt
+
+    def doubt_length(self, name: str, seconds: float) -> None:
+        """Say so if a window holds the whole trace wherever it is centred, as one given in milliseconds would."""
+        if seconds > 2 * self.ns * self.dt:
+            notice(f"{name}={seconds:g} s is far longer than a trace of {self.ns * self.dt:g} s", f"long {name}")
 
     def positions(self) -> Array:
         if self.x is None:

@@ -34,7 +34,7 @@ PROGRAM = Program(
         Param("tpow", kinds.number(-100, 100), "0", "multiply by abs(t)^tpow"),
         Param("epow", kinds.NUMBER, "0", "multiply by exp(epow t)"),
         Param("agc", kinds.FLAG, "0", "1 divides by the vector's rms length in a centred window"),
-        Param("wagc", kinds.POSITIVE, "0.5", "that window's length in s", {"agc": (True,)}),
+        Param("wagc", kinds.POSITIVE, "0.5", "that window's length in s; giving it turns agc on", {"agc": (True,)}),
         Param("pbal", kinds.FLAG, "0", "1 divides each station by its vector's rms length"),
         Param("maxbal", kinds.FLAG, "0", "1 divides each station by its vector's greatest length"),
         Param("scale", kinds.NUMBER, "1", "multiply by this"),

@@ -12,12 +12,13 @@ from supolar.cli.threads import in_order
 from supolar.cli.windows import WINDOW, Windows
 from supolar.io.tables import Table
 from supolar.io.traces import Traces
-from supolar.messages import DataError, UsageError, tally
+from supolar.messages import DataError, UsageError, notice, tally
 from supolar.methods import rotation
 from supolar.methods.gather import Gather
 from supolar.native import Array
 from supolar.stations import geometry
 from supolar.stations.batch import Batch
+from supolar.stations.rules import standard_codes
 
 _ORIENT = {"orient": (True,)}
 
@@ -53,7 +54,7 @@ class _Angles:
     """Each station's angle and tilt, from wherever the parameters say."""
 
     def __init__(self, o: Options) -> None:
-        self.options, self.with_direction = o, 0
+        self.options, self.with_direction, self.any_angle = o, False, False
         self.windows = Windows(o) if o.orient else None
         self.table = Lookup(o.table, ("xaz",) if o.to else ("angle", "rotation"), o.tablekey) if o.table else None
         has_tilts = o.table and o.tilt is None and o.to != "radial" and Table(o.table).find(("tilt",)) is not None
@@ -65,10 +66,15 @@ class _Angles:
     def _stated(self, batch: Batch) -> Array:
         o = self.options
         if o.anglekey:
-            return np.nan_to_num(batch.key(o.anglekey)) * o.angleunit
+            values = np.nan_to_num(batch.key(o.anglekey))
+            self.any_angle |= bool(values.any())
+            return values * o.angleunit
         return self.table(batch) if self.table else np.full(len(batch), (o.xaz if o.to else o.angle) or 0.0)
 
     def _from_coordinates(self, batch: Batch, xaz: Array) -> tuple[Array, Array]:
+        if not self.options.inv:
+            again = (batch.traces.get("trid")[batch.index] == standard_codes(rotated=True)[1]).any(axis=1)
+            tally("{} stations are coded as rotated already; xaz= must be where their x points now", int(again.sum()))
         east, north = geometry.from_source(batch)
         distance = np.hypot(east, north)
         if (unknown := (distance == 0) & (np.abs(batch.key("offset")) > 1)).any():
@@ -84,7 +90,7 @@ class _Angles:
             found = rotation.orient(gather.data, self.windows.spans(batch, gather), o.arrival == "down")
             tally("{} stations have no horizontal direction in the window", int((found["quality"] == 0).sum()))
             unsure = (found["polarity"] < 0.3) & (found["quality"] > 0)
-            tally("{} stations may be 180 degrees out, as x and z hardly correlate; see report=", int(unsure.sum()))
+            tally("{} stations may be 180 degrees out: their polarity in the table is low", int(unsure.sum()))
         elif o.to:
             found = dict(zip(("angle", "tilt"), self._from_coordinates(batch, self._stated(batch)), strict=True))
             if o.to == "ray" and o.tilt is None and not self.tilts:
@@ -123,6 +129,8 @@ def run(options: Options) -> None:
         table = loop.reporting(stack, options)
         ordered = loop.output(stack, source, options.format != "table", in_input_order=True)
         in_order(source.batches(), work, emit, source.threads)
+        if options.anglekey and not (angles.any_angle or source.reader.is_part):
+            notice(f"{options.anglekey} is 0 throughout; check anglekey=")
         if options.to and not (options.orient or angles.with_direction or source.reader.is_part):
             raise DataError(f"to={options.to} needs coordinates, and sx, sy equal gx, gy at every station")
 

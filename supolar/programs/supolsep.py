@@ -167,8 +167,8 @@ PROGRAM = Program(
             "denoise", kinds.FLAG, "1", "0 leaves out the Wiener filter on the rebuilt waves", {**_TRANSFER, **_TRACES}
         ),
         loop.REPORT._replace(only={**_TRANSFER, **_TRACES}),
-        Param("vp", kinds.number(1e-3, 1e9), None, "P velocity at the receivers, m/s", _MODAL),
-        Param("vs", kinds.number(1e-3, 1e9), None, "S velocity there", _MODAL),
+        Param("vp", kinds.SPEED, None, "P velocity at the receivers, m/s", _MODAL),
+        Param("vs", kinds.SPEED, None, "S velocity there", _MODAL),
         Param(
             "geometry",
             kinds.choice(("surface", "vsp")),

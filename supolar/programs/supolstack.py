@@ -43,6 +43,9 @@ def _correct(source: streams.Input, batch: Batch, speeds: moveout.Velocities | N
     data = np.where(_reversed(options, batch, offsets < 0)[..., None], -gather.data, gather.data)
     if not speeds:
         return _Corrected(batch, data, np.array([moveout.live_span(station) for station in data]), offsets)
+    end, later = gather.t0.max() + gather.ns * gather.interval(), [t[1] for t, _ in speeds.functions if t[1:]]
+    if later and min(later) > 20 * end > 0:
+        notice(f"the velocities' times, such as {later[0]:g}, are taken as s; the traces end at {end:g} s", "tnmo")
     live, cdps = np.zeros((len(batch), gather.ns), bool), batch.key("cdp")
     for i, t in enumerate(gather.times()):
         data[i], live[i] = moveout.correct(data[i], t, gather.dt, offsets[i], speeds.sloth(cdps[i], t), options.smute)
@@ -139,6 +142,8 @@ def run(options: Options) -> None:
         in_order(source.batches(), work, stack.add, source.threads)
         if not stack.bins:
             raise DataError("there is no station to stack")
+        if not any(found.fold.any() for found in stack.bins.values()):
+            notice("every sample is muted, so the stack is 0; check the velocities, the offsets and smute=")
         if speeds and not stack.any_offset:
             notice("no station has an offset or coordinates, so the velocities had no effect")
         for traces in stack.stations():

@@ -125,6 +125,8 @@ def run(o: Options) -> None:
     added = noise.Noise(o.noise or 0.0, o.noisetype, o.band, o.plane, o.noiseaxis)
     if o.f * o.dt > 0.2:
         notice(f"a wavelet of f={o.f:g} Hz is aliased at dt={o.dt:g} s")
+    if "t" in o.given and max(o.t) > 2 * o.ns * o.dt:
+        notice(f"t={max(o.t):g} s is far beyond the trace's end, {(o.ns - 1) * o.dt:g} s")
     with contextlib.ExitStack() as stack:
         file = stack.enter_context(open_output(o.out, o.format != "table"))
         writer = None if o.format == "table" else Writer(file, form)
@@ -165,7 +167,7 @@ PROGRAM = Program(
         Param("dx", kinds.number(0.01, 1e5), None, "their spacing in m; likewise", _ARRAYS),
         Param("shots", kinds.integer(1, 1e9), "1", "times to repeat the shot, each with new noise", _ARRAYS),
         Param("t", _LIST, "0.25", "time of the peak at the first station", {"model": ("plane", "split")}),
-        Param("slow", _LIST, "0", "slowness along x in s/m", _PLANE),
+        Param("slow", kinds.several(kinds.SLOWNESS), "0", "slowness along x in s/m", _PLANE),
         Param("azimuth", _LIST, "0", "of the motion, from x towards y", _PLANE),
         Param("dip", _LIST, "60", "of the motion, above the horizontal", _PLANE),
         Param("angle", _LIST, None, "in place of those two: its angle in the zx plane", _PLANE),

@@ -166,7 +166,7 @@ class ByCode(Matcher):
 
 _NOT_ADJACENT = (
     "if each ensemble holds all of one component and then the next, give blocks=KEY; "
-    "if the keys of one station differ, give key="
+    "if the keys of one station differ, give key=; supolcat z= x= y= joins files of one component each"
 )
 
 
