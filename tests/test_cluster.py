@@ -216,7 +216,7 @@ def test_a_scheduler_file_that_never_comes(here):
 
 def test_segy_parts_join_though_some_are_empty(here):
     (here / "in").write_bytes(segy(TRACES))
-    shell("for k in $(seq 11 19); do supolcat in part=$((k - 10))/9 ensemble=fldr | supolfilt >p$k; done")
-    done = shell("supolcat group=0 p??")
+    shell("for k in $(seq 9); do supolcat in part=$k/9 ensemble=fldr | supolfilt >p$k; done")
+    done = shell("supolcat group=0 p?")
     assert (done.returncode, done.stderr.count(b"is empty")) == (0, 3)
     assert done.stdout == run("supolfilt <in")

@@ -122,10 +122,11 @@ def _renumbered(blocks: Iterator[Traces]) -> Iterator[Traces]:
 def files(options: Options) -> Feed:
     """Stdin, or the files named, one after another."""
     empty = {path for path in options.files if os.path.isfile(path) and not os.path.getsize(path)}
-    paths: list[str | None] = [path for path in options.files if path not in empty]
-    for path in sorted(empty) if paths else ():
-        notice(f"{path} is empty")
-    paths = paths or [*options.files] or [None]
+    paths: list[str | None] = [*options.files] or [None]
+    if empty < set(paths):  # if all are empty, the reader refuses the first
+        paths = [path for path in paths if path not in empty]
+        for path in sorted(empty):
+            notice(f"{path} is empty")
     first = _open(options, paths[0])
     if not isinstance(first, Source):
         traces = itertools.chain.from_iterable(_all_foreign(first, options, paths))

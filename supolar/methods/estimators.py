@@ -63,8 +63,10 @@ class Estimator:
         """The window's length in samples."""
         if self.method == "inst":
             return 1
-        n = self.nw | 1 if self.nw else odd_length(self.wl, gather.interval(", or the window as nw="))
-        if not self.nw:
+        if self.nw:
+            n = self.nw | 1
+        else:
+            n = odd_length(self.wl, gather.interval(", or the window as nw="))
             gather.doubt_length("wl", self.wl)
         least = 1 if self.method == "complex" else 3
         least = least if self.win == "boxcar" else 5

@@ -31,6 +31,11 @@ class Gather(NamedTuple):
             raise DataError(f"the data have no sample interval; give dt= (seconds){instead}")
         return self.dt
 
+    def check_band(self, f: tuple[float, ...] | None) -> None:
+        highest = 0.5 / self.interval()
+        if f and f[0] >= highest:
+            raise DataError(f"f= begins above the data's highest frequency, {highest:g} Hz")
+
     def doubt_length(self, name: str, seconds: float) -> None:
         """Say so if a window holds the whole trace wherever it is centred, as one given in milliseconds would."""
         if seconds > 2 * self.ns * self.dt:

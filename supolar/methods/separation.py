@@ -224,14 +224,11 @@ class Separation:
         """The chosen waves as stations, or as scalars along their major axes; and each wave's station and numbers."""
         out = np.zeros((len(gather.data), 1 if scalar else 3, gather.ns), np.float32)
         rows: list[dict[str, Array]] = []
-        chosen = False
         for stretch, fits in self._fits(gather):
             for fit in fits:
                 size = 2 * (len(fit.w) - 1)
                 waves = fit.waves._replace(vector=np.ones((self.nwaves, 1))) if scalar else fit.waves
-                keep = self._chosen(fit.found)
-                chosen |= bool(keep.any())
-                motion = waves.motion(fit.w * keep, np.fft.rfftfreq(size, gather.dt), fit.offsets)
+                motion = waves.motion(fit.w * self._chosen(fit.found), np.fft.rfftfreq(size, gather.dt), fit.offsets)
                 traces = np.fft.irfft(np.moveaxis(motion, 0, -1), size)[..., : len(stretch.taper)]
                 out[fit.stations, :, stretch.span] += traces * stretch.taper**2
                 same = {"row": fit.centre, "tmin": stretch.tmin, "tmax": stretch.tmax}
@@ -239,7 +236,7 @@ class Separation:
         columns = {name: np.concatenate([row[name] for row in rows]) for name in rows[0]}
         table = {"wave": np.tile(np.arange(self.nwaves) + 1, len(rows))}
         table |= {name: columns[name].astype(np.float32) for name in _COLUMNS}
-        if not chosen and gather.data.any():
+        if not any(self._chosen(row).any() for row in rows) and gather.data.any():
             tally("{} ensembles hold no wave in the range of slow= (s/m) and angles=; format=table lists their waves")
         out *= gather.data.any(axis=(1, 2) if scalar else 2, keepdims=True)
         return out, columns["row"], table | {"tmin": columns["tmin"], "tmax": columns["tmax"]}

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from supolar.messages import DataError, UsageError
+from supolar.messages import UsageError
 from supolar.methods import angles, attributes
 from supolar.methods.eigen import Ellipsoid, eigen
 from supolar.methods.gather import Gather, dot, peak_scale
@@ -114,7 +114,6 @@ def select(gather: Gather, cells: Cells, polarised: bool) -> Array:
     dt = gather.interval()
     if cells.frame < 8 * dt:
         raise UsageError(f"frame={cells.frame:g} holds fewer than 8 samples of {dt:g} s; raise it")
-    if cells.f and cells.f[0] >= 0.5 / dt:
-        raise DataError(f"f= begins above the data's highest frequency, {0.5 / dt:g} Hz")
+    gather.check_band(cells.f)
     gather.doubt_length("frame", cells.frame)
     return in_chunks(lambda data: _select(data, dt, cells, polarised), gather.data)

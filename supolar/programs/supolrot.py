@@ -18,7 +18,6 @@ from supolar.methods.gather import Gather
 from supolar.native import Array
 from supolar.stations import geometry
 from supolar.stations.batch import Batch
-from supolar.stations.rules import standard_codes
 
 _ORIENT = {"orient": (True,)}
 
@@ -73,8 +72,8 @@ class _Angles:
 
     def _from_coordinates(self, batch: Batch, xaz: Array) -> tuple[Array, Array]:
         if not self.options.inv:
-            again = (batch.traces.get("trid")[batch.index] == standard_codes(rotated=True)[1]).any(axis=1)
-            tally("{} stations are coded as rotated already; xaz= must be where their x points now", int(again.sum()))
+            again = int(batch.radial.sum())
+            tally("{} stations are coded as rotated already; xaz= must be where their x points now", again)
         east, north = geometry.from_source(batch)
         distance = np.hypot(east, north)
         if (unknown := (distance == 0) & (np.abs(batch.key("offset")) > 1)).any():

@@ -61,8 +61,7 @@ class Result(NamedTuple):
 def analyse(options: Options, gather: Gather, second: Array | None, spans: Sequence[slice]) -> Result:
     """`second` holds the other source's stations, if there is one."""
     how, dt, data = estimation.settings(Splitting, options), gather.interval(), gather.data.copy()
-    if how.f and how.f[0] >= 0.5 / dt:
-        raise DataError(f"f= begins above the data's highest frequency, {0.5 / dt:g} Hz")
+    gather.check_band(how.f)
     rows, details = [], list[Measurement]()
     for i, (station, span) in enumerate(zip(data, spans, strict=True)):
         if second is None:

@@ -18,7 +18,6 @@ from supolar.methods.gather import COMPONENTS, divide
 from supolar.native import Array
 from supolar.stations import geometry
 from supolar.stations.batch import Batch
-from supolar.stations.rules import standard_codes
 
 
 class _Corrected(NamedTuple):
@@ -32,7 +31,7 @@ def _reversed(options: Options, batch: Batch, behind: Array) -> Array:
     """(station, 3): the components whose polarity changes."""
     if options.flip != "auto":
         return behind[:, None] & np.array([name in options.flip for name in COMPONENTS])
-    radial = (batch.traces.get("trid")[batch.index] == standard_codes(rotated=True)[1]).any(axis=1)
+    radial = batch.radial
     if (radial & behind).any():
         notice("x is coded as radial (trid 17), so it keeps its sign behind the shot; if it is in-line, give flip=x")
     return (behind & ~radial)[:, None] & np.array([False, True, False])

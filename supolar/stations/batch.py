@@ -10,6 +10,7 @@ import numpy as np
 from supolar.io.traces import Traces, as_slice
 from supolar.messages import tally
 from supolar.native import LARGEST, Array
+from supolar.stations.rules import standard_codes
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,11 @@ class Batch:
     @property
     def t0(self) -> Array:
         return self.traces.t0[self.leaders]
+
+    @property
+    def radial(self) -> Array:
+        """Whether each station's x is coded as radial."""
+        return (self.traces.get("trid")[self.index] == standard_codes(rotated=True)[1]).any(axis=1)
 
     def key(self, name: str) -> Array:
         return self.numbers if name == "station" else self.traces.get(name)[self.leaders]
