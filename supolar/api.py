@@ -20,15 +20,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from supolar.arrays import Given
-from supolar.cli import program, streams, velocities
-from supolar.cli.params import Options
-from supolar.cli.windows import Windows
+from supolar.cli import program
+from supolar.flow import streams
 from supolar.messages import UsageError
-from supolar.methods import attributes as _attributes
-from supolar.methods import hodogram as _hodogram
-from supolar.methods import location, rotation
-from supolar.methods.estimators import Estimator, Polarisation
+from supolar.methods.imaging import location
+from supolar.methods.orientation import rotation
+from supolar.methods.polarisation import attributes as _attributes
+from supolar.methods.polarisation import hodogram as _hodogram
+from supolar.methods.polarisation.estimators import Estimator, Polarisation
 from supolar.native import Array
+from supolar.operations import velocities
+from supolar.operations.windows import Windows
+from supolar.parameters.options import Options
 from supolar.programs import supolattr, supoldir, supolfilt, supolgain, supolloc, supolrot, supolsep, supolsplit
 
 _FOR_STREAMS = {param.name for group in streams.READS_AND_WRITES.values() for param in group} - {"dt", "order", "zpos"}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from supolar.io import records
+from supolar.io.records import assembly
 from supolar.messages import DataError, UsageError, tally
 from supolar.methods.gather import COMPONENTS, Gather
 from supolar.native import LARGEST, Array
@@ -70,7 +70,7 @@ class Given:
         return data * np.array([-1, 1, 1], np.float32)[:, None] if self._down else data
 
     def _from_stream(self) -> tuple[Array, float]:
-        self._records = records.assemble(((trace, None) for trace in self._stream), None, self._slots)
+        self._records = assembly.assemble(((trace, None) for trace in self._stream), None, self._slots)
         for record in self._records:
             if set(record.channels) != set(self._slots):
                 raise DataError(f"{record.name} lacks a component; order='zy' or 'xy' chooses two")

@@ -6,8 +6,8 @@ import importlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from supolar.cli.params import Options, Param
 from supolar.messages import UsageError, nearest
+from supolar.parameters.options import Options, Param
 
 NAMES = (
     *("supolattr", "supolfilt", "supoldir", "suhodo", "supolcat", "supolrot", "supolgain", "supolstack"),

@@ -10,8 +10,8 @@ import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from supolar.cli.params import Param
 from supolar.cli.program import NAMES, Program, load
+from supolar.parameters.options import Param
 
 _WIDTH = 100
 _MANNERS = (

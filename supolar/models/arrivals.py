@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from supolar.methods import angles
-from supolar.methods.eigen import upward
+from supolar.methods.polarisation.eigen import upward
 from supolar.native import Array
 
 Columns = dict[str, Any]  # by name, an array with a value for each station, or one value for all

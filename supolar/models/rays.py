@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supolar.methods.location import Layers
+from supolar.methods.imaging.location import Layers
 from supolar.native import Array
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supolar.methods.location import Layers
+from supolar.methods.imaging.location import Layers
 from supolar.models import rays
 from supolar.models.arrivals import Arrival, Shot, line_keys
 from supolar.native import Array

@@ -7,16 +7,18 @@ from typing import BinaryIO
 
 import numpy as np
 
-from supolar.cli import estimation, figures, kinds, loop, streams
-from supolar.cli.params import Options, Param
 from supolar.cli.program import Program
-from supolar.cli.windows import WINDOW, Windows
-from supolar.io.convert import converted
+from supolar.flow import figures, loop, streams
 from supolar.io.files import open_output
-from supolar.io.tables import CsvWriter
+from supolar.io.text.tables import CsvWriter
+from supolar.io.traces.convert import converted
 from supolar.messages import DataError, UsageError, notice
-from supolar.methods import hodogram
-from supolar.methods.estimators import METHODS, Estimator
+from supolar.methods.polarisation import hodogram
+from supolar.methods.polarisation.estimators import METHODS, Estimator
+from supolar.operations import estimation
+from supolar.operations.windows import WINDOW, Windows
+from supolar.parameters import kinds
+from supolar.parameters.options import Options, Param
 from supolar.plot import characters
 from supolar.plot.characters import Motion
 from supolar.stations.batch import Batch

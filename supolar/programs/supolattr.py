@@ -2,16 +2,18 @@ from __future__ import annotations
 
 import contextlib
 
-from supolar.cli import estimation, kinds, loop, streams
-from supolar.cli.params import Options, Param
 from supolar.cli.program import Program, Reach
-from supolar.cli.threads import in_order
-from supolar.io.traces import Traces
+from supolar.flow import loop, streams
+from supolar.flow.threads import in_order
+from supolar.io.traces.block import Traces
 from supolar.messages import UsageError
-from supolar.methods import attributes
-from supolar.methods.estimators import Estimator, Polarisation
 from supolar.methods.gather import Gather
+from supolar.methods.polarisation import attributes
+from supolar.methods.polarisation.estimators import Estimator, Polarisation
 from supolar.native import Array
+from supolar.operations import estimation
+from supolar.parameters import kinds
+from supolar.parameters.options import Options, Param
 from supolar.stations.neighbours import Context, with_neighbours
 
 

@@ -4,18 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from supolar.cli import kinds, sources, streams
-from supolar.cli.params import GIVEN, Options, Param
 from supolar.cli.program import Program, Reach
-from supolar.cli.threads import in_order
-from supolar.io.convert import output_format, with_headers
+from supolar.flow import sources, streams
+from supolar.flow.threads import in_order
 from supolar.io.files import open_output
-from supolar.io.format import Format
-from supolar.io.samples import NATIVE
-from supolar.io.traces import Traces, as_slice
-from supolar.io.writer import Writer
+from supolar.io.traces.block import Traces, as_slice
+from supolar.io.traces.convert import output_format, with_headers
+from supolar.io.traces.format import Format
+from supolar.io.traces.samples import NATIVE
+from supolar.io.traces.writer import Writer
 from supolar.messages import notice, tally
 from supolar.native import Array
+from supolar.parameters import kinds
+from supolar.parameters.options import GIVEN, Options, Param
 from supolar.stations.batch import Batch
 from supolar.stations.grouping import LOOK_TRACES, look_ahead
 from supolar.stations.rules import DEAD, UNCODED, Rules, standard_codes
@@ -97,7 +98,7 @@ def _write(feed: sources.Feed) -> None:
             if not to_mseed:
                 writer.write(result[0])
             elif len(result[0]):
-                from supolar.io.bridge import to_miniseed
+                from supolar.io.records.bridge import to_miniseed
 
                 file.write(to_miniseed(result[0], result[1].tolist()))
 
@@ -126,7 +127,7 @@ def run(options: Options) -> None:
     )
     if not options.info:
         return _write(feed)
-    from supolar.cli.summary import summarise
+    from supolar.flow.summary import summarise
 
     text, fault = summarise(feed)
     with open_output(options.out, binary=False) as file:

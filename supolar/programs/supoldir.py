@@ -1,10 +1,12 @@
 from __future__ import annotations
 
-from supolar.cli import estimation, kinds, loop, streams
-from supolar.cli.params import Options, Param
 from supolar.cli.program import Program
-from supolar.methods import filters
-from supolar.methods.direction_filter import DirectionFilter, Directions
+from supolar.flow import loop, streams
+from supolar.methods.filters import time as filters
+from supolar.methods.filters.direction import DirectionFilter, Directions
+from supolar.operations import estimation
+from supolar.parameters import kinds
+from supolar.parameters.options import Options, Param
 
 _SECTOR = kinds.several(kinds.number(-360, 360), 2)
 

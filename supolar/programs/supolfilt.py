@@ -1,10 +1,13 @@
 from __future__ import annotations
 
-from supolar.cli import estimation, kinds, loop, streams
-from supolar.cli.params import Options, Param
 from supolar.cli.program import Program
-from supolar.methods import filters, shape_filter
-from supolar.methods.timefrequency import Cells
+from supolar.flow import loop, streams
+from supolar.methods.filters import shape as shape_filter
+from supolar.methods.filters import time as filters
+from supolar.methods.filters.timefrequency import Cells
+from supolar.operations import estimation
+from supolar.parameters import kinds
+from supolar.parameters.options import Options, Param
 
 _IN_TIME = {"type": tuple(filters.FILTERS)}
 _IN_FREQUENCY = {"type": tuple(shape_filter.IN_FREQUENCY)}

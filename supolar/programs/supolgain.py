@@ -1,10 +1,12 @@
 from __future__ import annotations
 
-from supolar.cli import estimation, kinds, loop, streams
-from supolar.cli.params import Options, Param
 from supolar.cli.program import Program, Reach
+from supolar.flow import loop, streams
 from supolar.messages import UsageError
-from supolar.methods.gain import Gain
+from supolar.methods.filters.gain import Gain
+from supolar.operations import estimation
+from supolar.parameters import kinds
+from supolar.parameters.options import Options, Param
 
 
 def method(options: Options) -> Gain:

@@ -4,18 +4,20 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from supolar.cli import kinds, loop, streams, velocities
-from supolar.cli.params import Options, Param
 from supolar.cli.program import Program
-from supolar.cli.threads import in_order
+from supolar.flow import loop, streams
+from supolar.flow.threads import in_order
 from supolar.io.files import open_output
-from supolar.io.tables import CsvWriter
+from supolar.io.text.tables import CsvWriter
 from supolar.messages import DataError, UsageError, notice, tally
-from supolar.methods import location
-from supolar.methods.estimators import Estimator
 from supolar.methods.gather import Gather
+from supolar.methods.imaging import location
+from supolar.methods.polarisation.estimators import Estimator
 from supolar.methods.windows import TAPERS
 from supolar.native import Array
+from supolar.operations import velocities
+from supolar.parameters import kinds
+from supolar.parameters.options import Options, Param
 from supolar.stations.neighbours import Context, with_neighbours
 
 Columns = dict[str, Array]

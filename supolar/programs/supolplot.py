@@ -4,17 +4,21 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from supolar.cli import estimation, figures, kinds, streams, velocities
-from supolar.cli.params import Options, Param
 from supolar.cli.program import Program
-from supolar.cli.section import MOST_STATIONS, Collector, Section
+from supolar.flow import figures, streams
+from supolar.flow.section import MOST_STATIONS, Collector, Section
 from supolar.io.files import open_output
 from supolar.messages import DataError, UsageError, nearest, notice
-from supolar.methods import angles, attributes, complex_components, location
-from supolar.methods.attributes import ATTRIBUTES
-from supolar.methods.estimators import Estimator, Polarisation
+from supolar.methods import angles
 from supolar.methods.gather import COMPONENTS, PLANES
+from supolar.methods.imaging import location
+from supolar.methods.polarisation import attributes, complex_components
+from supolar.methods.polarisation.attributes import ATTRIBUTES
+from supolar.methods.polarisation.estimators import Estimator, Polarisation
 from supolar.native import Array
+from supolar.operations import estimation, velocities
+from supolar.parameters import kinds
+from supolar.parameters.options import Options, Param
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -4,18 +4,19 @@ import contextlib
 
 import numpy as np
 
-from supolar.cli import kinds, loop, streams
-from supolar.cli.lookup import TABLEKEY, Lookup
-from supolar.cli.params import GIVEN, Options, Param
 from supolar.cli.program import Program, Reach
-from supolar.cli.threads import in_order
-from supolar.cli.windows import WINDOW, Windows
-from supolar.io.tables import Table
-from supolar.io.traces import Traces
+from supolar.flow import loop, streams
+from supolar.flow.threads import in_order
+from supolar.io.text.tables import Table
+from supolar.io.traces.block import Traces
 from supolar.messages import DataError, UsageError, notice, tally
-from supolar.methods import rotation
 from supolar.methods.gather import Gather
+from supolar.methods.orientation import rotation
 from supolar.native import Array
+from supolar.operations.lookup import TABLEKEY, Lookup
+from supolar.operations.windows import WINDOW, Windows
+from supolar.parameters import kinds
+from supolar.parameters.options import GIVEN, Options, Param
 from supolar.stations import geometry
 from supolar.stations.batch import Batch
 

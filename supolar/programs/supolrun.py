@@ -2,13 +2,14 @@ from __future__ import annotations
 
 import os
 
-from supolar.cli import kinds, streams
-from supolar.cli.params import Options, Param
 from supolar.cli.program import Program
-from supolar.cli.threads import cores
+from supolar.flow import streams
+from supolar.flow.threads import cores
 from supolar.io.files import open_input, protect, refuse_input
-from supolar.io.seekable import TraceFile
+from supolar.io.traces.seekable import TraceFile
 from supolar.messages import UsageError
+from supolar.parameters import kinds
+from supolar.parameters.options import Options, Param
 from supolar.stations.cuts import Cutter
 
 _PART, _LEAST = 512 << 20, 8
@@ -18,7 +19,8 @@ _READING = tuple(p for p in streams.INPUT if p.name not in ("threads", "verbose"
 
 
 def run(o: Options) -> None:
-    from supolar.cluster import driver, flow, parts, pool
+    from supolar.flow.cluster import driver, parts, pool
+    from supolar.flow.cluster import stages as flow
 
     path = getattr(o, "in")
     if not (path and o.out and o.flow):

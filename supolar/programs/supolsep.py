@@ -5,16 +5,18 @@ import itertools
 
 import numpy as np
 
-from supolar.cli import estimation, kinds, loop, streams
-from supolar.cli.params import Options, Param
 from supolar.cli.program import Program, Reach
-from supolar.cli.threads import in_order
-from supolar.io.format import Format
+from supolar.flow import loop, streams
+from supolar.flow.threads import in_order
+from supolar.io.traces.format import Format
 from supolar.messages import UsageError
 from supolar.methods.gather import Gather
-from supolar.methods.modal import Modal
-from supolar.methods.separation import Separation
+from supolar.methods.separation.modal import Modal
+from supolar.methods.separation.transfer import Separation
 from supolar.native import Array
+from supolar.operations import estimation
+from supolar.parameters import kinds
+from supolar.parameters.options import Options, Param
 from supolar.stations.batch import Batch
 from supolar.stations.neighbours import ensembles, whole_ensembles
 

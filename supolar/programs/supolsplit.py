@@ -6,20 +6,23 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from supolar.cli import estimation, figures, kinds, loop, streams
-from supolar.cli.params import GIVEN, Options, Param
 from supolar.cli.program import Program, Reach
-from supolar.cli.threads import in_order
-from supolar.cli.windows import WINDOW, Windows
+from supolar.flow import figures, loop, streams
+from supolar.flow.threads import in_order
 from supolar.io.files import open_output
-from supolar.io.format import Format
+from supolar.io.traces.format import Format
 from supolar.messages import DataError, UsageError, notice, tally
-from supolar.methods import alford, splitting
 from supolar.methods.gather import Gather
 from supolar.methods.resample import advance
-from supolar.methods.splitting import Measurement, Splitting
+from supolar.methods.splitting import alford
+from supolar.methods.splitting import two as splitting
+from supolar.methods.splitting.two import Measurement, Splitting
 from supolar.methods.windows import odd_length
 from supolar.native import Array
+from supolar.operations import estimation
+from supolar.operations.windows import WINDOW, Windows
+from supolar.parameters import kinds
+from supolar.parameters.options import GIVEN, Options, Param
 from supolar.stations import pairs
 from supolar.stations.batch import Batch
 

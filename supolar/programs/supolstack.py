@@ -5,17 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supolar.cli import kinds, loop, streams, velocities
-from supolar.cli.params import Options, Param
 from supolar.cli.program import Program, Reach
-from supolar.cli.threads import in_order
-from supolar.io.convert import with_headers
-from supolar.io.format import Format
-from supolar.io.traces import Traces
+from supolar.flow import loop, streams
+from supolar.flow.threads import in_order
+from supolar.io.traces.block import Traces
+from supolar.io.traces.convert import with_headers
+from supolar.io.traces.format import Format
 from supolar.messages import DataError, UsageError, notice, tally
-from supolar.methods import moveout
 from supolar.methods.gather import COMPONENTS, divide
+from supolar.methods.imaging import moveout
 from supolar.native import Array
+from supolar.operations import velocities
+from supolar.parameters import kinds
+from supolar.parameters.options import Options, Param
 from supolar.stations import geometry
 from supolar.stations.batch import Batch
 

@@ -5,21 +5,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from supolar.cli import kinds, streams
-from supolar.cli.params import GIVEN, Options, Param
 from supolar.cli.program import Program
-from supolar.io.convert import blank
+from supolar.flow import streams
 from supolar.io.files import open_output
-from supolar.io.format import Format
-from supolar.io.tables import CsvWriter
-from supolar.io.traces import Traces
-from supolar.io.writer import Writer
+from supolar.io.text.tables import CsvWriter
+from supolar.io.traces.block import Traces
+from supolar.io.traces.convert import blank
+from supolar.io.traces.format import Format
+from supolar.io.traces.writer import Writer
 from supolar.messages import UsageError, notice
 from supolar.methods.angles import direction
 from supolar.methods.gather import PLANES
 from supolar.models import noise, surveys, waves
 from supolar.models.arrivals import Columns, Sampling, Shot
 from supolar.native import Array
+from supolar.parameters import kinds
+from supolar.parameters.options import GIVEN, Options, Param
 from supolar.stations.rules import DEFAULT_KEYS, standard_codes
 
 # What each model is, and its defaults for ns, dt, f, stations and dx.

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from supolar.io.traces import Traces, as_slice
+from supolar.io.traces.block import Traces, as_slice
 from supolar.messages import tally
 from supolar.native import LARGEST, Array
 from supolar.stations.rules import standard_codes

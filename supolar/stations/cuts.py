@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from supolar.io.seekable import TraceFile
+from supolar.io.traces.seekable import TraceFile
 from supolar.native import Array
 from supolar.stations.grouping import LOOK_TRACES
 from supolar.stations.rules import AUX, DEAD, Rules

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from supolar.io.layout import scalar
+from supolar.io.traces.layout import scalar
 from supolar.messages import DataError
 from supolar.native import Array
 from supolar.stations.batch import Batch

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from supolar.io.shelf import Shelf
-from supolar.io.traces import Shape, Traces
+from supolar.io.traces.block import Shape, Traces
+from supolar.io.traces.shelf import Shelf
 from supolar.messages import DataError, notice, tally
 from supolar.native import Array
 from supolar.stations.batch import Batch

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from supolar.io.layout import trace_codes
-from supolar.io.traces import Traces
+from supolar.io.traces.block import Traces
+from supolar.io.traces.layout import trace_codes
 from supolar.native import Array
 
 COMPONENTS = "zxy"

@@ -1,0 +1,94 @@
+"""A pipeline as the user typed it: its stages, where it may be cut, and the files that it reads."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import re
+import shlex
+import shutil
+from typing import NamedTuple
+
+from supolar.cli import program
+from supolar.messages import UsageError
+from supolar.parameters import kinds
+from supolar.parameters.options import Options
+
+_QUOTED = r"""\\.|'[^']*'|"(?:\\.|[^"\\])*\""""
+
+# Seismic Unix programs whose output for a trace depends on other traces.
+_ACROSS_TRACES = re.compile(
+    r"su(sort|stack|stolt|mix|median|dipfilt|flip|transp|specfk|taup|radon|mig\w*|dmo\w*|velan)"
+)
+
+
+class Stage(NamedTuple):
+    words: list[str]
+    name: str
+    options: Options | None = None  # if it is one of our programs
+
+    def command(self) -> list[str]:
+        """Parts run side by side, so each stage gets one thread unless it asks for more."""
+        ours = self.options and "threads" in self.options.params and "threads" not in self.options.given
+        return [*self.words, "threads=1"] if ours else self.words
+
+    def files(self) -> list[str]:
+        """The program, a script that follows its name, and files named as key=FILE."""
+        named = [word.partition("=")[2] for word in self.words if "=" in word]
+        if self.options:
+            values = self.options.values([name for name, p in self.options.params.items() if p.kind is kinds.FILE])
+            named += filter(None, values.values())
+        return list(filter(os.path.isfile, [shutil.which(self.words[0]) or "", *self.words[1:2], *named]))
+
+
+def _stage(text: str) -> Stage:
+    try:
+        words = shlex.split(text)
+    except ValueError:
+        raise UsageError("flow= has a quote that is not closed") from None
+    if not words:
+        raise UsageError("flow= has an empty stage")
+    at = 3 if words[1:3] == ["-m", "supolar"] and words[3:] else 0
+    name = os.path.basename(words[at])
+    if name not in program.NAMES:
+        return Stage(words, name)
+    try:
+        return Stage(words, name, program.load(name).parse(words[at + 1 :]))
+    except UsageError as error:
+        raise UsageError(f"{name}: {error}") from None
+
+
+def parse(text: str) -> list[Stage]:
+    """Quotes work as in the shell, but no shell is run."""
+    text = text.replace("\\\n", "")
+    bare = re.sub(_QUOTED, lambda quoted: "_" * len(quoted[0]), text)
+    if special := re.search(r"[<>;&$`()]", bare):
+        raise UsageError(
+            f"flow= takes programs joined by |, and no shell reads it; quote '{special[0]}', or use a script"
+        )
+    ends = [-1, *(bar.start() for bar in re.finditer(r"\|", bare)), len(text)]
+    return [_stage(text[start + 1 : stop]) for start, stop in itertools.pairwise(ends)]
+
+
+def ensembles(stages: list[Stage], given: str | None) -> list[str]:
+    """The keys that must all change where the stream is cut."""
+    keys = [given] if given else []
+    for place, stage in enumerate(stages):
+        if not stage.options:
+            if not given and _ACROSS_TRACES.fullmatch(stage.name):
+                raise UsageError(f"{stage.name} looks across traces; if it stays within an ensemble, give ensemble=KEY")
+            continue
+        reach = program.load(stage.name).reach(stage.options)
+        if why := reach.never or ("it has an out= of its own" if stage.options.values(["out"]).get("out") else ""):
+            raise UsageError(f"{stage.name} cannot run on parts of a file: {why}")
+        if reach.ensemble and reach.ensemble not in keys:
+            for earlier in stages[:place]:
+                if any(
+                    reach.ensemble in re.split("[=,:]", word) for word in earlier.words[1:] if "ensemble=" not in word
+                ):
+                    raise UsageError(
+                        f"{stage.name} needs whole ensembles of {reach.ensemble}, which {earlier.name} may change; "
+                        f"if cuts between those of the input are safe, give ensemble={reach.ensemble}"
+                    )
+            keys.append(reach.ensemble)
+    return keys

@@ -1,0 +1,1 @@
+"""Records in ObsPy's formats, to and from traces."""

@@ -1,0 +1,1 @@
+"""The text that users type, and the tables that we write."""

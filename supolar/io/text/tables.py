@@ -1,0 +1,157 @@
+"""Tables of numbers: read as people and spreadsheets save them, and written as CSV."""
+
+from __future__ import annotations
+
+import csv
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from supolar.io.text.lines import read_lines
+from supolar.messages import DataError
+from supolar.native import Array
+
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_DELIMITERS = (";", "\t", ",", "|", " ")
+_COMMENT = re.compile(r"#(?!N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")  # a spreadsheet's error is a bad value
+_UNIT = re.compile(r"|[(\[].*|-|#|\u00b0|no\.?|m?s(ec)?|k?m(/s)?|deg(rees?)?|rad(ians?)?|ft(/s)?", re.IGNORECASE)
+_ROLES = {"cdp", "cmp", "tracf", "station", "t", "time", "pick", "v", "velocity", "angle", "tilt", "thickness"}
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    line = " ".join(line.split()) if delimiter == " " else line
+    cells = [cell.strip().strip("'") for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _count_numbers(cells: Iterable[str]) -> int:
+    return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+
+
+def _is_data(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return bool(filled) and (bool(_count_numbers(filled[:1])) or 2 * _count_numbers(filled) >= len(filled))
+
+
+def _fit(lines: list[str], delimiter: str) -> int:
+    rows = [[cell for cell in _cells(line, delimiter) if cell] for line in lines]
+    return sum(2 + (_count_numbers(row) == len(row)) for row in rows if _count_numbers(row) >= 2)
+
+
+class Table:
+    """Titles, comments and empty rows are passed over. The last line before the numbers may name the columns.
+
+    A row of units may follow that line.
+    """
+
+    def __init__(self, path: str) -> None:
+        self.path = path
+        lines = read_lines(path)
+        try:
+            sample = [text for line in lines[:500] if (text := _COMMENT.split(line)[0]).strip()]
+            self._delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(sample, delimiter))
+            self._parse(lines)
+        except csv.Error as error:
+            raise DataError(f"{path} is not a table: {error}") from None
+
+    def _parse(self, lines: list[str]) -> None:
+        above: list[list[str]] = []
+        self.rows: list[tuple[int, list[str]]] = []
+        for number, line in enumerate(lines, 1):
+            text, comment = [*_COMMENT.split(line, maxsplit=1), ""][:2]
+            cells = _cells(text, self._delimiter)
+            if cells and (self.rows or _is_data(cells)):
+                self.rows.append((number, cells))
+            elif not self.rows:
+                above.append(cells or _cells(comment, self._delimiter))
+                above[-1:] = [above[-1]] if cells or len(above[-1]) > 1 else []
+        if not self.rows:
+            raise DataError(f"{self.path} holds no rows of numbers")
+        widths = [len(cells) for _, cells in self.rows]
+        units = above.pop() if len(above) > 1 and all(map(_UNIT.fullmatch, above[-1])) else []
+        header = next((cells for cells in reversed(above) if len(cells) == max(widths)), None)
+        header = header or next((cells for cells in reversed(above) if len(cells) == widths[0] > 1), [])
+        if len(units) == len(header) or self._delimiter != " ":
+            header[: len(units)] = (f"{name} ({unit.strip('()[]')})" for name, unit in zip(header, units, strict=False))
+        elif units:
+            raise DataError(f"{self.path}: the row of units needs one entry for each column; use - for none")
+        self.names = [re.sub(r"\s*[(\[].*", "", name.lower()).replace(" ", "_") for name in header]
+        self.units = ["".join(re.findall(r"(?:[(\[]|_(?=ms$))(\w+)", name.lower())[:1]) for name in header]
+        self.width = len(header) or widths[0]
+        for number, cells in self.rows:
+            if len(cells) > self.width:
+                raise DataError(f"{self.path}, line {number}: {len(cells)} columns, where {self.width} are expected")
+        self._filled = [c for c in range(self.width) if any(c < len(row) and row[c] for _, row in self.rows)]
+
+    def find(self, names: Sequence[str]) -> int | None:
+        """The first column with one of these names, perhaps followed by a unit as in first_break_s."""
+        for name in names:
+            for column, own in enumerate(self.names):
+                if own == name or own.rpartition("_")[0] == name:
+                    return column
+        return None
+
+    def column(self, names: Sequence[str], place: int) -> int:
+        """The column of that name or, in a table of two, the one at that place."""
+        if (found := self.find(names)) is not None:
+            return found
+        if len(self._filled) != 2:
+            raise DataError(f"{self.path} has {len(self._filled)} columns; name one '{names[0]}' in a header row")
+        if self.names and (name := self.names[self._filled[place]]) in _ROLES:
+            raise DataError(f"{self.path} has a column '{name}' but none named '{names[0]}'")
+        return self._filled[place]
+
+    def first_column(self) -> int:
+        return self._filled[0]
+
+    def numbers(self, column: int) -> Array:
+        numeric = [cell for _, cells in self.rows for cell in cells if _NUMBER.fullmatch(cell)]
+        points = any("." in cell for cell in numeric)
+        commas = [cell for cell in numeric if "," in cell]
+        decimal = not points and (self._delimiter == ";" or not all(map(_THOUSANDS.fullmatch, commas)))
+        values = []
+        for number, cells in self.rows:
+            cell = cells[column].removesuffix("\u00b0") if column < len(cells) else ""
+            where = f"{self.path}, line {number}"
+            if not _NUMBER.fullmatch(cell) or not math.isfinite(float(cell.replace(",", "."))):
+                raise DataError(f"{where}: expected a number in column {column + 1}, found '{cell[:40]}'")
+            if ("," in cell and not decimal) or (
+                "." in cell and commas and _THOUSANDS.fullmatch(cell.replace(".", ","))
+            ):
+                raise DataError(f"{where}: '{cell}' may hold a decimal mark or thousands; use decimal points only")
+            values.append(float(cell.replace(",", ".")))
+        if self.units and re.fullmatch("rad(ians?)?|ft|feet", self.units[column]):
+            raise DataError(f"{self.path}: column {column + 1} is in {self.units[column]}; use degrees and metres")
+        return np.array(values)
+
+    def seconds(self, column: int) -> Array:
+        """A column of times, in milliseconds if its name says so."""
+        return self.numbers(column) / (1000 if self.units and self.units[column] in ("ms", "msec") else 1)
+
+
+def _texts(values: Array) -> list[str]:
+    if values.dtype.kind != "f":
+        return [str(value) for value in (values + 0).tolist()]
+    digits = 6 if values.dtype == np.float32 else 9
+    return [f"{value + 0.0:.{digits}g}" for value in values.tolist()]
+
+
+class CsvWriter:
+    """Takes columns by name. Those of the first call become the header row."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self._started = file, False
+
+    def write(self, columns: Mapping[str, ArrayLike]) -> None:
+        lines = [] if self._started else [",".join(columns)]
+        self._started = True
+        arrays = np.broadcast_arrays(*(np.atleast_1d(values) for values in columns.values()))
+        lines += [",".join(row) for row in zip(*map(_texts, arrays), strict=True)]
+        self._file.write("".join(line + "\n" for line in lines).encode())

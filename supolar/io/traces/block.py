@@ -1,0 +1,64 @@
+"""A block of traces of one shape, still in the bytes of their format."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from supolar.io.traces import samples
+from supolar.io.traces.format import Format
+from supolar.io.traces.layout import HEADER
+from supolar.native import Array
+
+
+class Shape(NamedTuple):
+    format: Format
+    ns: int
+    dt: float  # s; 0 if the headers do not say
+    header: int = HEADER  # bytes, extra headers included
+
+    @property
+    def bytes(self) -> int:
+        return self.header + self.ns * self.format.width
+
+
+class Traces:
+    def __init__(self, shape: Shape, raw: Array, t0: Array, numbers: Array) -> None:
+        self.shape = shape
+        self.raw = raw  # (trace, byte)
+        self.t0 = t0  # the time of each trace's first sample, s
+        self.numbers = numbers  # each trace's place in the input, from 1
+
+    def __len__(self) -> int:
+        return len(self.raw)
+
+    def __getitem__(self, rows: slice | Array) -> Traces:
+        return Traces(self.shape, self.raw[rows], self.t0[rows], self.numbers[rows])
+
+    def get(self, key: str) -> Array:
+        return self.shape.format.layout.get(self.raw, key)
+
+    def set(self, key: str, values: ArrayLike) -> None:
+        self.shape.format.layout.set(self.raw, key, values)
+
+    def samples(self, rows: slice | Array = slice(None)) -> Array:
+        """(trace, sample) in float32. It may share memory with the block."""
+        form = self.shape.format
+        return samples.decode(self.raw[rows, self.shape.header :], form.code, form.sample_order)
+
+    def put(self, values: Array, rows: slice | Array = slice(None)) -> None:
+        """Store samples, in a block whose format is IEEE."""
+        target = self.raw[:, self.shape.header :].view(self.shape.format.order + "f4")
+        if isinstance(rows, slice):
+            samples.store(values, target[rows])
+        else:
+            target[rows] = values
+
+
+def as_slice(rows: Array) -> slice | Array:
+    """Evenly spaced rows as a slice, which NumPy takes without copying."""
+    if len(rows) > 1 and rows[1] > rows[0] and (np.diff(rows) == rows[1] - rows[0]).all():
+        return slice(int(rows[0]), int(rows[-1]) + 1, int(rows[1] - rows[0]))
+    return rows

@@ -1,0 +1,118 @@
+"""Trace headers from one format or byte order to another."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from supolar.io.traces import segy, timing
+from supolar.io.traces.block import Shape, Traces
+from supolar.io.traces.format import Format
+from supolar.io.traces.layout import HEADER, table
+from supolar.io.traces.samples import IEEE
+from supolar.messages import notice
+from supolar.native import Array
+
+_COMMON = 180  # bytes that mean the same in SU and SEG-Y
+_NAME = slice(232, 240)  # in revision 2, a header's name in characters
+
+
+def output_format(source: Format | None, kind: str, order: str) -> Format:
+    """The format to write: with the source's file headers and extra keys if it is of the same kind."""
+    if source is None or source.kind != kind:
+        form = Format(kind, order)
+        if kind == "segy":
+            form.file_header, form.revision = segy.new_file_header(order), 1
+        return form
+    form = Format(kind, order, source.overlay, source.extra)
+    form.revision, form.overridden = source.revision, source.overridden
+    if kind == "segy":
+        binary = segy.BinaryHeader(source.file_header, source.order)
+        if order != source.order:
+            binary.swap()
+        binary["format"] = IEEE
+        form.file_header = bytes(binary)
+    return form
+
+
+def blank(form: Format, count: int, ns: int, dt: float, t0: Array | float = 0.0) -> Traces:
+    """New traces, all zeros but for their sampling."""
+    shape = Shape(form, ns, dt)
+    traces = Traces(shape, np.zeros((count, shape.bytes), np.uint8), np.zeros(count) + t0, np.arange(1, count + 1))
+    timing.stamp_sampling(traces)
+    timing.stamp_start(traces)
+    return traces
+
+
+def _swapped(form: Format, headers: Array) -> Array:
+    out = form.layout.swap(headers)
+    if form.kind == "segy" and not form.overlay:
+        named = headers[:, _NAME.start : _NAME.start + 3].all(axis=1)
+        out[named, _NAME] = headers[named, _NAME]
+    if headers.shape[1] > 2 * HEADER:
+        notice("proprietary extra trace headers keep their byte order, since their fields are not known")
+    return out
+
+
+def _translate(source: Format, headers: Array, out: Traces) -> None:
+    """Between SU and SEG-Y, whose bytes 181-240 differ: carry what both know and clear the rest."""
+    old, kind = source.layout, out.shape.format.kind
+    out.raw[:, _COMMON:HEADER] = 0
+    rest = headers.copy()
+    rest[:, :_COMMON] = 0
+
+    def carry(key: str, where: Array | bool = True) -> None:
+        out.set(key, old.get(headers, key) * where)
+        old.set(rest, key, old.get(rest, key) * np.logical_not(where))
+
+    for key in source.overlay or ():
+        if key in table("trace"):
+            carry(key)
+    carry("mark", source.kind == "su" or old.get(headers, "tdcm") == 0)
+    timed = np.all([(old.get(headers, k) >= 0) & (old.get(headers, k) < 1000) for k in ("msec", "usec")], axis=0)
+    carry("msec", timed)
+    carry("usec", timed)
+    unit = timing.time_scalar(source, headers)
+    if (unit != 1).any():
+        for key in timing.TIME_KEYS:
+            out.set(key, old.get(headers, key) * unit)
+    timing.stamp_sampling(out)
+    timing.stamp_start(out)
+
+    for key in ("d1", "f1", "ntr", "sctrh", "xns", "xdt", "xheaders"):
+        if key in old.fields:
+            old.set(rest, key, 0)
+    if rest.any():
+        lost = [key for key, field in old.fields.items() if rest[:, field.bytes].any()]
+        names = ", ".join(lost[:6]) or "unnamed bytes"
+        notice(
+            f"{'SU' if kind == 'su' else 'SEG-Y'} has no place for {names}, after byte 180 of the trace header; "
+            "they are cleared; supolcat copy=FROM:TO keeps a key",
+            "keys cleared",
+        )
+
+
+def with_headers(traces: Traces, form: Format, rows: slice | Array = slice(None), ns: int = 0) -> Traces:
+    """These rows' headers in the format `form`, with room for samples. A new `ns` is written into them."""
+    shape, source = traces.shape, traces.shape.format
+    headers = traces.raw[rows, : shape.header]
+    same_kind = source.kind == form.kind
+    size = shape.header if same_kind else HEADER * (1 + form.extra)
+    new = Shape(form, ns or shape.ns, shape.dt, size)
+    out = Traces(new, np.empty((len(headers), new.bytes), np.uint8), traces.t0[rows], traces.numbers[rows])
+    kept = size if same_kind else HEADER
+    out.raw[:, :kept] = (headers if source.order == form.order else _swapped(source, headers))[:, :kept]
+    if not same_kind:
+        out.raw[:, HEADER:size] = 0
+        _translate(source, headers, out)
+    elif source.overridden or new.ns != shape.ns:
+        timing.stamp_sampling(out)
+    elif form.kind == "su":  # SU has no other record of a length that the reader had to mend
+        out.set("ns", new.ns)
+    return out
+
+
+def converted(traces: Traces, form: Format, rows: slice | Array = slice(None)) -> Traces:
+    """These rows in the format `form`."""
+    out = with_headers(traces, form, rows)
+    out.put(traces.samples(rows))
+    return out

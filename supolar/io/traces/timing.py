@@ -1,0 +1,130 @@
+"""The sample interval and the start time: where headers keep them, and what wins when they disagree."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from supolar.io.traces.block import Traces
+from supolar.io.traces.format import Format
+from supolar.io.traces.layout import HEADER, scalar
+from supolar.io.traces.segy import BinaryHeader
+from supolar.messages import DataError, notice
+from supolar.native import Array
+
+TIME_KEYS = ("sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "muts", "mute")
+_SIGN = 1 << 15
+
+
+def decimal(values: Array) -> Array:
+    """Floats that were stored in 32 bits, as the short decimals they stand for: 0.1, not 0.10000000149."""
+    return np.asarray(values, np.float32).astype(str).astype(np.float64)
+
+
+def _plausible(values: Array) -> Array:
+    """0 in place of what cannot be a time, such as a SEG-Y integer that lies where SU has a float."""
+    if not values.any():
+        return values
+    size = np.abs(np.nan_to_num(values))
+    return decimal(np.where((size > 1e-9) & (size < 1e9), values, 0))
+
+
+def _refined(microseconds: Array, exact: Array) -> Array:
+    """`exact` where the 16-bit field is empty or is its nearest approach; otherwise the field."""
+    agree = (microseconds == 0) | (np.abs(np.minimum(exact, 65535) - microseconds) < 1)
+    return np.where((exact > 0) & agree & (np.abs(exact - microseconds) > 1e-7 * exact), exact, microseconds)
+
+
+def _segy_interval(form: Format, binary: BinaryHeader, raw: Array) -> Array:
+    own, common = form.layout.get(raw, "dt"), int(binary["dt"])
+    if 0 < (exact := binary["xdt"]) < 1e15:
+        own = _refined(np.where(own == common, 0, own), np.array(exact))
+    elif (own != common).any():
+        # Of two values, one that would be negative as a signed number is the less plausible.
+        use_common = (own == 0) | ((own >= _SIGN) & (0 < common < _SIGN))
+        seen = int(own[np.argmax(own != common)])
+        own = np.where(use_common, common, own)
+        used = own[np.argmax(form.layout.get(raw, "dt") != common)]
+        notice(
+            f"dt is {seen} us in a trace header and {common} in the binary header; using {used}; dt= overrides",
+            "dt differs",
+        )
+    if form.extra:
+        extended = form.layout.get(raw, "xdt")
+        own = np.where((extended > 0) & (extended < 1e15), extended, own)
+    return own
+
+
+def intervals(form: Format, binary: BinaryHeader | None, raw: Array) -> Array:
+    """Each trace's sample interval in seconds, or 0."""
+    if binary:
+        return _segy_interval(form, binary, raw) / 1e6
+    return _refined(form.layout.get(raw, "dt"), _plausible(form.layout.get(raw, "d1")) * 1e6) / 1e6
+
+
+def time_scalar(form: Format, raw: Array) -> Array:
+    """What SEG-Y's times in bytes 95-114 are multiplied by, from revision 1."""
+    if form.kind == "su" or not form.revision:
+        return np.ones(len(raw))
+    value = form.layout.get(raw, "sctrh")
+    return scalar(np.where(np.isin(np.abs(value), (10, 100, 1000, 10000)), value, 1))
+
+
+def start_times(form: Format, raw: Array) -> Array:
+    """Each trace's start time in seconds."""
+    delay = form.layout.get(raw, "delrt") * time_scalar(form, raw) / 1000
+    if form.kind != "su" or not (exact := _plausible(form.layout.get(raw, "f1"))).any():
+        return delay
+    agree = (delay == 0) | (np.abs(np.clip(exact, -32.768, 32.767) - delay) < 0.001)
+    if ((exact != 0) & ~agree).any():
+        notice("f1 and delrt give different start times; using delrt")
+    return np.where((exact != 0) & agree, exact, delay)
+
+
+def short_interval(dt: float) -> tuple[int, bool]:
+    """What a 16-bit field of microseconds gets, and whether that is exact."""
+    rounded = round(dt * 1e6)
+    rounded = rounded if rounded <= 65535 else 0
+    return rounded, abs(rounded - dt * 1e6) <= 1e-7 * dt * 1e6
+
+
+def stamp_sampling(traces: Traces) -> None:
+    """Write the block's ns and dt into its headers."""
+    shape = traces.shape
+    rounded, exact = short_interval(shape.dt)
+    traces.set("dt", rounded)
+    if shape.format.kind == "su":
+        traces.set("ns", shape.ns)
+        traces.set("d1", 0 if exact else shape.dt)
+    else:
+        traces.set("ns", shape.ns if shape.ns <= 65535 else 0)
+        if shape.header > HEADER:
+            traces.set("xns", shape.ns)
+            traces.set("xdt", shape.dt * 1e6)
+
+
+def stamp_start(traces: Traces) -> None:
+    """Write the block's start times into its headers, whose other times are in milliseconds."""
+    ms = traces.t0 * 1000
+    fits = np.abs(np.rint(ms) + 0.5) < _SIGN
+    exact = fits & (np.abs(ms - np.rint(ms)) < 1e-6)
+    if traces.shape.format.kind == "su":
+        traces.set("delrt", np.where(fits, ms, 0))
+        traces.set("f1", np.where(exact, 0, traces.t0))
+        return
+    code = np.zeros(len(ms))
+    if not exact.all():  # the finest time scalar that leaves room for every time
+        others = {key: traces.get(key) for key in TIME_KEYS}
+        largest = np.abs([ms, *others.values()]).max(axis=0)
+        for trial in (10000, 1000, 100, 10, 1, -10, -100, -1000, -10000):
+            code[~exact & (largest / scalar(np.array(trial)) < _SIGN - 1)] = trial
+        unit = scalar(code)
+        lost = np.abs(np.rint(ms / unit) * unit - ms) > max(100 * traces.shape.dt, 1e-6)
+        if lost.any():
+            raise DataError(
+                f"a start time of {traces.t0[lost][0]:.9g} s does not fit SEG-Y's header field delrt "
+                "to a tenth of a sample; use outfmt=su"
+            )
+        for key, values in others.items():
+            traces.set(key, values / unit)
+    traces.set("sctrh", code)
+    traces.set("delrt", ms / scalar(code))

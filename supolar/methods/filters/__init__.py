@@ -1,0 +1,1 @@
+"""Keeping, removing and scaling motion."""

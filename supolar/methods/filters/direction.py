@@ -1,0 +1,71 @@
+"""Keep or remove motion by its direction (Zheng 1995, chapter 4)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from supolar.messages import UsageError
+from supolar.methods import angles
+from supolar.methods.filters.time import Weighting, along_axis
+from supolar.methods.gather import Gather, dot, length
+from supolar.methods.polarisation.estimators import Estimator, Polarisation
+from supolar.native import Array
+
+
+@dataclass(frozen=True)
+class Directions:
+    """A window of directions. The fields are supoldir's parameters of the same names."""
+
+    angles: tuple[float, ...] | None = None
+    azimuth: tuple[float, ...] | None = None
+    dip: tuple[float, ...] | None = None
+    axis: tuple[float, ...] | None = None
+    cone: float | None = None
+    taper: float = 0.0
+
+    def __post_init__(self) -> None:
+        if (self.axis is None) != (self.cone is None):
+            raise UsageError("axis=AZIMUTH,DIP and cone=DEGREES go together")
+        if sum(map(bool, (self.angles, self.azimuth or self.dip, self.axis))) != 1:
+            raise UsageError("give one window: angles=LO,HI, or azimuth= and/or dip=, or axis= with cone=")
+        if self.dip and self.dip[0] > self.dip[1]:
+            raise UsageError("dip=LO,HI needs LO at most HI; dips do not wrap")
+
+    def weight(self, axis: Array, plane: str) -> Array:
+        """Zheng's G3 (eq. 4.1): 1 inside the window, falling to 0 over `taper` degrees outside it."""
+        outside = []
+        if self.angles:
+            outside.append(angles.beyond_sector(angles.in_plane(axis, plane), *self.angles))
+        if self.azimuth:
+            outside.append(angles.beyond_sector(angles.azimuth(axis), *self.azimuth))
+        if self.dip:
+            dip = angles.dip(axis)
+            outside.append(np.maximum(self.dip[0] - dip, dip - self.dip[1]))
+        if self.axis and self.cone:
+            centre = angles.direction(*self.axis).astype(np.float32)[None, :, None]
+            along = dot(axis, centre)
+            across = length(axis - along[:, None] * centre)
+            outside.append(angles.turn(across, np.abs(along), 360) - self.cone)
+        weight = angles.ramp(outside[0], self.taper)
+        return weight * angles.ramp(outside[1], self.taper) if len(outside) > 1 else weight
+
+
+@dataclass(frozen=True)
+class DirectionFilter:
+    """Zheng's eq. 4.2. A gate weights the input by the direction alone."""
+
+    window: Directions
+    how: Estimator
+    weighting: Weighting
+    reject: bool
+    gate: bool
+
+    def __call__(self, gather: Gather) -> Array:
+        p, w = Polarisation(gather, self.how), self.weighting
+        weight = self.window.weight(p.axis, p.how.plane)
+        weight = w.steady(p, 1 - weight if self.reject else weight)
+        if self.gate:
+            return w.smooth(p, weight)[:, None] * gather.data
+        return along_axis(p, w.smooth(p, weight * p.lin if p.method.lin else weight))

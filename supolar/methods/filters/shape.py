@@ -1,0 +1,59 @@
+"""Any filter by shape, in time or in frequency, behind one call."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from supolar.messages import UsageError, nearest
+from supolar.methods.filters import timefrequency
+from supolar.methods.filters.time import FILTERS, Weighting
+from supolar.methods.filters.timefrequency import Cells
+from supolar.methods.gather import Gather
+from supolar.methods.polarisation.estimators import Estimator, Polarisation
+from supolar.native import Array
+
+IN_FREQUENCY = {
+    "tf": "the time-frequency cells inside the ranges given (after Samson & Olson)",
+    "groundroll": "the input less its elliptical motion; mode=reject gives that motion alone",
+}
+TYPES = {name: row.help for name, row in FILTERS.items()} | IN_FREQUENCY
+
+
+@dataclass(frozen=True)
+class ShapeFilter:
+    type: str
+    mode: str
+    how: Estimator
+    weighting: Weighting
+    cells: Cells
+
+    def __post_init__(self) -> None:
+        if self.type not in TYPES:
+            raise UsageError(f"there is no type={self.type}{nearest(self.type, TYPES)}")
+        if self.type == "svd" and self.how.method not in ("data", "cov"):
+            raise UsageError("type=svd needs a real covariance; use method=data or method=cov")
+        if self.type in FILTERS and self.how.method == "inst":
+            raise UsageError("method=inst has no linearity to filter by; choose a method with a window")
+
+    def check_components(self, count: int) -> None:
+        if self.type == "svd" and count < 3:
+            raise UsageError("type=svd removes the third eigenimage, so it needs three components")
+
+    @property
+    def reach(self) -> int:
+        return self.weighting.reach(self.how)
+
+    def __call__(self, gather: Gather) -> Array:
+        reject = self.mode == "reject"
+        if self.type == "groundroll":
+            ranges: dict[str, Any] = timefrequency.GROUNDROLL | self.cells.ranges()
+            cells = replace(self.cells, **ranges)
+            part, reject = timefrequency.select(gather, cells, polarised=True), not reject
+        elif self.type != "tf":
+            part = FILTERS[self.type].apply(Polarisation(gather, self.how), self.weighting)
+        elif reject and not self.cells.ranges():
+            return gather.data
+        else:
+            part = timefrequency.select(gather, self.cells, polarised=reject)
+        return gather.data - part if reject else part

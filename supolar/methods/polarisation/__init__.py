@@ -1,0 +1,1 @@
+"""The direction and shape of motion in a window."""

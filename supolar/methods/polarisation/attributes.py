@@ -1,0 +1,153 @@
+"""The attributes. To add one, write a function of a Polarisation and give it a row in ATTRIBUTES."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from supolar.messages import UsageError, nearest
+from supolar.methods import angles
+from supolar.methods.gather import divide, length
+from supolar.methods.polarisation import complex_components
+from supolar.methods.polarisation.eigen import eigen
+from supolar.methods.polarisation.estimators import COVARIANCE_METHODS, METHODS, WINDOWED, Estimator, Polarisation
+from supolar.methods.windows import covariance, neighbour_mean
+from supolar.native import Array
+
+_LARGEST = float(np.finfo(np.float32).max)
+
+
+def _eigenvalue(p: Polarisation, ratio: Array | float) -> Array:
+    return np.minimum(p.ellipsoid.size.astype(np.float64) ** 2 * ratio, _LARGEST)
+
+
+def _shape(formula: Callable[[Array, Array], Array]) -> Callable[[Polarisation], Array]:
+    """An attribute that is a function of l2/l1 and l3/l1."""
+    return lambda p: p.where_moving(formula(p.ellipsoid.r2, p.ellipsoid.r3))
+
+
+def planarity(r2: Array, r3: Array) -> Array:
+    return 1 - 2 * r3 / (1 + r2)
+
+
+def dop(r2: Array, r3: Array) -> Array:
+    return ((1 - r2) ** 2 + (1 - r3) ** 2 + (r2 - r3) ** 2) / (2 * (1 + r2 + r3) ** 2)
+
+
+def _flatness(r2: Array, r3: Array) -> Array:
+    return 1 - 3 * np.sqrt(r3) / (1 + np.sqrt(r2) + np.sqrt(r3))
+
+
+def _lincoef(r2: Array, r3: Array) -> Array:
+    both = np.sqrt(r2) + np.sqrt(r3)
+    return 1 - 1.5 * both / (1 + both)
+
+
+def _minor(p: Polarisation) -> Array:
+    assert p.ellipsoid.minor is not None
+    return p.ellipsoid.minor
+
+
+def _sense(p: Polarisation) -> Array:
+    major, minor = p.ellipsoid.axis, _minor(p)
+    turning = major[:, 1] * minor[:, 0] - major[:, 0] * minor[:, 1]
+    return np.sign(turning) * (np.abs(turning) > 1e-3)
+
+
+def spread(p: Polarisation) -> Array:
+    """The angle whose sine is the rms sine between the axes of the neighbourhood and their mean axis."""
+    scatter = eigen(neighbour_mean(covariance(p.axis, p.n, False), p.how.nsta))
+    across = scatter.r2 + scatter.r3
+    return p.where_moving(np.degrees(np.arctan(np.sqrt(across))))
+
+
+def _component(formula: Callable[[Array], Array]) -> Callable[[Polarisation], Array]:
+    return lambda p: formula(complex_components.combine(p.gather.data, p.how.plane))
+
+
+def _cfreq(p: Polarisation) -> Array:
+    return complex_components.frequency(_component(lambda trace: trace)(p), p.gather.interval())
+
+
+class Attribute(NamedTuple):
+    compute: Callable[[Polarisation], Array]
+    help: str
+    methods: Sequence[str] = WINDOWED
+    limits: tuple[float, float] | None = (0, 1)  # for a colour scale; None if it depends on the data
+    unit: str = ""
+    cyclic: bool = False
+
+
+def _angle(compute: Callable[[Polarisation], Array], text: str, lo: int, hi: int) -> Attribute:
+    return Attribute(compute, text, _ALL, (lo, hi), "degrees", hi > 90)
+
+
+_ALL = tuple(METHODS)
+
+ATTRIBUTES = {
+    "lin": Attribute(lambda p: p.lin, "the method's linearity"),
+    "azimuth": _angle(lambda p: angles.azimuth(p.axis), "of the axis, from x towards y", 0, 180),
+    "dip": _angle(lambda p: angles.dip(p.axis), "of the axis above the horizontal", 0, 90),
+    "incidence": _angle(lambda p: angles.incidence(p.axis), "of the axis from the vertical", 0, 90),
+    "baz": _angle(lambda p: angles.baz(p.axis), "back-azimuth of an upgoing P wave", 0, 360),
+    "angle": _angle(lambda p: angles.in_plane(p.axis, p.how.plane), "of the axis in plane=", 0, 180),
+    "reliability": Attribute(lambda p: p.lin * angles.horizontal(p.axis), "of the azimuth: lin cos(dip)"),
+    "ez": Attribute(lambda p: p.axis[:, 0], "the axis's upward component", _ALL),
+    "ex": Attribute(lambda p: p.axis[:, 1], "the axis's x component", _ALL, (-1, 1)),
+    "ey": Attribute(lambda p: p.axis[:, 2], "the axis's y component", _ALL, (-1, 1)),
+    "l1": Attribute(lambda p: _eigenvalue(p, 1.0), "the largest eigenvalue", limits=None),
+    "l2": Attribute(lambda p: _eigenvalue(p, p.ellipsoid.r2), "the middle eigenvalue", limits=None),
+    "l3": Attribute(lambda p: _eigenvalue(p, p.ellipsoid.r3), "the smallest eigenvalue", limits=None),
+    "rect": Attribute(
+        lambda p: p.where_moving(p.contrast((p.ellipsoid.r2 + p.ellipsoid.r3) / 2)),
+        "1 - ((l2+l3)/(2 l1))^gamma (Jurkevics)",
+    ),
+    "planarity": Attribute(_shape(planarity), "1 - 2 l3/(l1+l2)"),
+    "e21": Attribute(_shape(lambda r2, r3: np.sqrt(r2)), "sqrt(l2/l1)"),
+    "e31": Attribute(_shape(lambda r2, r3: np.sqrt(r3)), "sqrt(l3/l1)"),
+    "e32": Attribute(_shape(lambda r2, r3: np.sqrt(divide(r3, r2))), "sqrt(l3/l2)"),
+    "tau": Attribute(_shape(lambda r2, r3: np.sqrt(dop(r2, r3))), "global polarisation (Samson)"),
+    "dop": Attribute(_shape(dop), "degree of polarisation: tau^2"),
+    "flatness": Attribute(_shape(_flatness), "1 - 3 e31/(1+e21+e31)"),
+    "lincoef": Attribute(_shape(_lincoef), "1 - 1.5 (e21+e31)/(1+e21+e31)"),
+    "eigamp": Attribute(lambda p: p.ellipsoid.size, "sqrt(l1)", limits=None),
+    "rms": Attribute(
+        lambda p: p.ellipsoid.size * np.sqrt(1 + p.ellipsoid.r2 + p.ellipsoid.r3), "sqrt(l1+l2+l3)", limits=None
+    ),
+    "amp": Attribute(lambda p: length(p.gather.data), "the length of the sample's vector", _ALL, None),
+    "ellip": Attribute(lambda p: np.minimum(length(_minor(p)), 1), "minor over major axis", ("complex",)),
+    "sense": Attribute(
+        _sense, "1 prograde, -1 retrograde, 0 neither, in zx for travel towards +x", ("complex",), (-1, 1)
+    ),
+    "spread": Attribute(spread, "scatter of the axis over the window and nsta=", limits=(0, 55), unit="degrees"),
+    "slowness": Attribute(lambda p: p.beam[1], "the best of slow=LO,HI,N", COVARIANCE_METHODS, None, "s/m"),
+    "semblance": Attribute(lambda p: p.beam[2], "of the vector beam that slow= aligns", COVARIANCE_METHODS),
+    "camp": Attribute(_component(np.abs), "amplitude of the complex component", _ALL, None),
+    "cphase": _angle(_component(complex_components.phase), "phase of the complex component", -180, 180),
+    "cfreq": Attribute(_cfreq, "frequency of the complex component", _ALL, None, "Hz"),
+    "effective": _angle(_component(complex_components.effective), "cphase at maxima of camp, held", -180, 180),
+}
+COMPLEX_COMPONENTS = ("camp", "cphase", "cfreq", "effective")
+
+
+def check(names: Sequence[str], how: Estimator) -> None:
+    """Refuse attributes that do not exist, or that this estimator does not give."""
+    for name in names:
+        if name not in ATTRIBUTES:
+            raise UsageError(f"there is no attribute '{name}'{nearest(name, ATTRIBUTES)}")
+        methods = ATTRIBUTES[name].methods
+        if how.method not in methods:
+            raise UsageError(f"method={how.method} does not give {name}; use method={methods[0]}")
+        if name in ("slowness", "semblance") and not how.slow:
+            raise UsageError(f"{name} needs nsta= and slow=")
+
+
+def reach(names: Sequence[str], how: Estimator) -> int:
+    """How many stations on each side these attributes of a station depend on."""
+    return how.reach + (how.nsta // 2 if "spread" in names else 0)
+
+
+def compute(p: Polarisation, name: str) -> Array:
+    return np.asarray(ATTRIBUTES[name].compute(p), np.float32)

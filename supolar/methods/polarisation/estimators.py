@@ -1,0 +1,262 @@
+"""Estimators of the polarisation axis and its linearity. Equation numbers are Hearn & Hendrick's (1999)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from supolar.messages import UsageError, nearest
+from supolar.methods.gather import PLANES, Gather, divide, peak_scale
+from supolar.methods.polarisation import aspect, scans
+from supolar.methods.polarisation.beams import aligned_covariance
+from supolar.methods.polarisation.eigen import Ellipsoid, analyse, eigen, upward
+from supolar.methods.resample import analytic
+from supolar.methods.windows import PAIRS, covariance, neighbour_mean, odd_length, span_covariance, window_mean
+from supolar.native import Array
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """How to estimate. The fields are the programs' parameters of the same names."""
+
+    method: str = "cov"
+    wl: float = 0.05
+    nw: int | None = None
+    gamma: float = 0.5
+    win: str = "boxcar"
+    plane: str = "zy"
+    noise: tuple[float, ...] | None = None
+    nnoise: int = 1
+    forcelin: bool = False
+    nsta: int = 1
+    slow: tuple[float, ...] | None = None
+    step: bool = False
+    search: str = "fast"
+    inc: float = 1.0
+    noisepct: float = 0.1
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise UsageError(f"there is no method={self.method}{nearest(self.method, METHODS)}")
+        for name in ("nsta", "nnoise"):
+            if getattr(self, name) % 2 == 0:
+                raise UsageError(f"{name}= must be odd, so that the stations are centred")
+        if self.noise and not self.noise[0] < self.noise[1]:
+            raise UsageError("noise=T1,T2 needs T1 before T2")
+        if self.slow and self.nsta == 1:
+            raise UsageError("slow= aligns neighbouring stations; give nsta= too")
+        if self.slow and len(self.slow) == 3 and (self.slow[2] % 1 or not 2 <= self.slow[2] <= 10000):
+            raise UsageError("slow=LO,HI,N needs a whole N from 2 to 10000")
+        if self.forcelin and self.search != "fast":
+            raise UsageError("forcelin=1 is a formula, so search= has no effect with it")
+
+    @property
+    def reach(self) -> int:
+        """How many stations on each side a station's estimate depends on."""
+        return max(self.nsta, self.nnoise) // 2
+
+    def window(self, gather: Gather) -> int:
+        """The window's length in samples."""
+        if self.method == "inst":
+            return 1
+        if self.nw:
+            n = self.nw | 1
+        else:
+            n = odd_length(self.wl, gather.interval(", or the window as nw="))
+            gather.doubt_length("wl", self.wl)
+        least = 1 if self.method == "complex" else 3
+        least = least if self.win == "boxcar" else 5
+        if n < least:
+            raise UsageError(f"the window holds {n} sample(s) and needs {least}; raise wl= or nw=")
+        return n
+
+
+class Polarisation:
+    """One estimate for each sample of a gather. What is not needed is not computed."""
+
+    def __init__(self, gather: Gather, estimator: Estimator) -> None:
+        self.gather, self.how = gather, estimator
+        self.method = METHODS[estimator.method]
+
+    @cached_property
+    def n(self) -> int:
+        return self.how.window(self.gather)
+
+    @cached_property
+    def signal(self) -> Array:
+        """The samples as the method sees them."""
+        data = self.gather.data
+        if self.how.method == "dls" or self.how.forcelin:
+            data = data * np.isin(range(3), PLANES[self.how.plane])[:, None]
+        if self.how.step:
+            data = np.diff(data, append=data[..., -1:])
+        return analytic(data) if self.how.method == "complex" else data
+
+    def _own_covariance(self, signal: Array) -> Array:
+        return covariance(signal, self.n, self.method.demean, self.how.win)
+
+    @cached_property
+    def beam(self) -> tuple[Array, Array, Array]:
+        """Covariance, slowness and semblance of the aligned neighbours."""
+        slow, g = self.how.slow or (0.0,), self.gather
+        trials = np.linspace(slow[0], slow[1], int(slow[2])).tolist() if len(slow) == 3 else slow
+        return aligned_covariance(
+            self.signal, g.positions(), g.interval(), self.how.nsta, trials, self.n, self._own_covariance
+        )
+
+    @cached_property
+    def covariance(self) -> Array:
+        how = self.how
+        rows = self.beam[0] if how.slow else neighbour_mean(self._own_covariance(self.signal), how.nsta)
+        if how.noise:  # Capizzi et al. 2003; Zheng 1995, eq. 2.8
+            spans = [self.gather.span(i, how.noise[0], how.noise[1]) for i in range(len(rows))]
+            rows = rows - neighbour_mean(span_covariance(self.signal, spans, self.method.demean), how.nnoise)
+        return rows
+
+    @cached_property
+    def ellipsoid(self) -> Ellipsoid:
+        how = self.how
+        if how.win == "boxcar" and how.nsta == 1 and not how.noise and "covariance" not in vars(self):
+            found = analyse(self.signal, self.n, self.method.demean)
+        else:
+            found = eigen(self.covariance)
+        if how.method == "complex" and not self.gather.data.all():
+            # The Hilbert transform reaches into muted zones, where there is no motion to describe.
+            live = neighbour_mean(window_mean((self.gather.data != 0).max(axis=1), self.n), how.nsta) > 0
+            for part in found:
+                if part is not None:
+                    part *= live if part.ndim == 2 else live[:, None]
+        return found
+
+    @cached_property
+    def moving(self) -> Array:
+        return self.ellipsoid.size > 0
+
+    def where_moving(self, values: Array) -> Array:
+        """`values`, which this may overwrite, with 0 where a window holds no motion."""
+        if not self.moving.all():
+            values *= self.moving
+        return values
+
+    @cached_property
+    def searched(self) -> tuple[Array, Array | None]:
+        """The axis and, if it was searched for, the 1/F or excess F that the method's `lin` needs."""
+        if self.how.forcelin:
+            axis, cost = _forced_linear(self), None
+        elif self.how.method == "aspect":
+            axis, cost = _aspect(self)
+        elif self.how.search != "fast":
+            axis, cost = _scan_covariance(self)
+        else:
+            return self.ellipsoid.axis, None
+        return np.asarray(axis * (upward(axis) * self.moving)[:, None], np.float32), cost
+
+    @property
+    def axis(self) -> Array:
+        return self.searched[0]
+
+    @cached_property
+    def lin(self) -> Array:
+        if self.method.lin is None:
+            raise UsageError(f"method={self.how.method} has no linearity; choose a method with a window")
+        return self.where_moving(self.method.lin(self))
+
+    def contrast(self, ratio: Array) -> Array:
+        """1 - ratio^gamma"""
+        return 1 - (ratio if self.how.gamma == 1 else ratio**self.how.gamma)
+
+
+def _forced_linear(p: Polarisation) -> Array:
+    """Capizzi's eq. 7, corrected: tan t = (L +- sqrt(L^2 - 4 S12^2)) / (2 S12), so sin 2t = 2 S12 / L."""
+    start, towards = PLANES[p.how.plane]
+    s = p.covariance
+    s11, s22, s12 = s[:, start], s[:, towards], s[:, PAIRS.index((min(start, towards), max(start, towards)))]
+    t = np.arcsin(np.clip(divide(2 * s12, np.abs(s11 + s22)), -1, 1)) / 2
+    t = np.where(s22 > s11, np.pi / 2 - t, t)
+    axis = np.zeros(p.gather.data.shape)
+    axis[:, start], axis[:, towards] = np.cos(t), np.sin(t)
+    return axis
+
+
+def _stages(how: Estimator) -> int:
+    return 1 if how.search == "scan1" else 2
+
+
+def _aspect(p: Polarisation) -> tuple[Array, Array]:
+    data, e = p.signal * peak_scale(p.signal), p.ellipsoid
+    if p.how.search == "fast":
+        axis, rows = aspect.maximise(data, p.n, e.axis, 1 / np.sqrt(e.r2 + e.r3 + 1e-12))
+    else:
+
+        def merit(u: Array) -> Array:
+            return aspect.score(aspect.sums(data, p.n, u.astype(np.float32)))
+
+        axis = scans.scan(merit, data.shape, p.how.inc, _stages(p.how))
+        rows = aspect.sums(data, p.n, axis.astype(np.float32))
+    return axis, np.where(rows[:, 0] > 0, divide(rows[:, 1], rows[:, 0]), np.float32(1))
+
+
+def _scan_covariance(p: Polarisation) -> tuple[Array, Array]:
+    """Eq. 20 and eq. 21 depend on the direction only through the share of the energy across it."""
+    m = divide(p.covariance, p.covariance[:, :3].sum(axis=1, keepdims=True))
+    axis = scans.scan(lambda u: scans.energy_along(m, u), p.gather.data.shape, p.how.inc, _stages(p.how))
+    along = np.clip(scans.energy_along(m, axis), 0, 1)
+    return axis, divide(1 - along, along).astype(np.float32)
+
+
+def _across_over_along(p: Polarisation) -> Array:
+    """1/F of eq. 18 or eq. 20 at its optimum."""
+    searched = p.searched[1]
+    return p.ellipsoid.r2 + p.ellipsoid.r3 if searched is None else searched
+
+
+def _likelihood(p: Polarisation) -> Array:
+    """Eq. 21 to 24, with energies as shares of the window's total."""
+    e, noise = p.ellipsoid, p.how.noisepct / 300
+    model = 1 - 2 * noise  # Es + s
+    across = _across_over_along(p)
+    total = 1 + e.r2 + e.r3
+    determinant = np.maximum(e.r2, 1e-12) * np.maximum(e.r3, 1e-12) / (total * total * total)
+    f = (1 / model + across / noise) / (1 + across) - np.log(determinant)
+    f += np.float32(np.log(model * noise * noise) - 3)
+    np.maximum(f, 1e-6, out=f)
+    noisy = e.r2 > 1e-10  # where a window is linear to the last digit, F measures only the floors above
+    least = f.min(axis=-1, keepdims=True, where=noisy, initial=1e30)
+    return np.where(noisy, least / f, np.float32(1)) ** p.how.gamma
+
+
+def _eigenvalue_ratio(p: Polarisation) -> Array:
+    return p.contrast(p.ellipsoid.r2)
+
+
+def _error_ratio(p: Polarisation) -> Array:
+    return p.contrast((p.ellipsoid.r2 + p.ellipsoid.r3) / (1 + p.ellipsoid.r3))
+
+
+def _optimum(p: Polarisation) -> Array:
+    return np.maximum(p.contrast(_across_over_along(p)), 0)
+
+
+class Method(NamedTuple):
+    help: str
+    demean: bool
+    lin: Callable[[Polarisation], Array] | None
+
+
+METHODS = {
+    "cov": Method("covariance, mean removed (Montalbetti & Kanasewich)", True, _eigenvalue_ratio),
+    "data": Method("covariance, mean kept (Flinn)", False, _eigenvalue_ratio),
+    "error": Method("error covariance (Madariaga)", False, _error_ratio),
+    "complex": Method("covariance of the analytic signal (Vidale)", False, _eigenvalue_ratio),
+    "energy": Method("greatest ratio of energy along to across", False, _optimum),
+    "ml": Method("maximum likelihood (Christofferson et al.)", False, _likelihood),
+    "aspect": Method("greatest aspect ratio (Shih et al.)", False, _optimum),
+    "inst": Method("the sample itself; no window and no lin", False, None),
+    "dls": Method("direct least squares in plane= (Zheng)", True, _eigenvalue_ratio),
+}
+WINDOWED = tuple(name for name in METHODS if name != "inst")
+COVARIANCE_METHODS = tuple(name for name in WINDOWED if name != "aspect")

@@ -1,0 +1,62 @@
+"""The optional C kernel: whether it is in use, and the one way to call it."""
+
+from __future__ import annotations
+
+import enum
+import importlib
+import os
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+LARGEST = 1e32  # beyond this a sample counts as infinite: float32 sums of such samples would overflow
+
+
+class Op(enum.IntEnum):
+    """The kernel's loops, in the order of the enum in kernel.c."""
+
+    ANALYSE = 0
+    COVARIANCE = 1
+    TAPERED = 2
+    EIGEN = 3
+    MEAN = 4
+    ASPECT_START = 5
+    ASPECT_SUMS = 6
+    ANGLE = 7
+    IBM = 8
+    SWAP = 9
+
+
+def _load() -> ModuleType | None:
+    if os.environ.get("SUPOLAR_KERNEL") == "numpy":
+        return None
+    try:
+        return importlib.import_module("supolar._kernel")
+    except ImportError:
+        return None
+
+
+kernel = _load()
+
+
+def describe() -> str:
+    return f"C kernel, {kernel.ISA}" if kernel else "NumPy kernel"
+
+
+def _by_rows(a: Array) -> Array:
+    """`a`, copied only if its rows are not contiguous in themselves."""
+    return a if a.flags.aligned and a[:1].flags.c_contiguous else np.array(a, order="C")
+
+
+def run(op: Op, data: Array, out: Array, n: int = 1, flags: int = 0, extra: Array | None = None) -> Array:
+    """Fill `out` from `data`, whose first axis counts stations (or rows) and whose last counts samples.
+
+    The caller answers for the types and for the shapes in between.
+    """
+    assert kernel is not None
+    kernel.run(op, len(data), data.shape[-1], n, flags, _by_rows(data), out, out if extra is None else _by_rows(extra))
+    return out
