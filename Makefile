@@ -8,6 +8,7 @@ demo: $(VENV)/installed
 	$(RUN) sh demos/first.sh out
 
 test: $(VENV)/installed-test
+	$(RUN) python -m compileall -q supolar
 	$(RUN) python -m pytest -n auto
 
 lint: $(VENV)/installed-lint
@@ -19,7 +20,7 @@ bench: $(VENV)/installed
 	$(RUN) python benchmarks/bench.py $(BENCH)
 
 docs: $(VENV)/installed
-	$(RUN) python -m supolar.cli.selfdoc docs/reference
+	$(RUN) python -m supolar.programs.pages
 
 clean:
 	rm -rf $(VENV) build dist out *.egg-info supolar/*.so

@@ -1,16 +1,18 @@
-"""Polarisation of three-component seismic data: the programs' methods on NumPy arrays and ObsPy Streams.
+"""Polarisation of three-component seismic data: the programs' operations on arrays, ObsPy Streams and files.
 
 The names in __all__ are the public interface. The subpackages are internal.
 """
 
 from __future__ import annotations
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 from supolar.messages import DataError, SupolarError, UsageError
 
 if TYPE_CHECKING:
-    from supolar.api import (
+    from supolar.library.dataset import Dataset
+    from supolar.library.signatures import (
         attributes,
         fast_and_slow,
         filter_direction,
@@ -20,16 +22,24 @@ if TYPE_CHECKING:
         locate,
         orient,
         orientation_log,
+        plot_hodogram,
+        plot_section,
+        plot_splitting,
+        read,
         rotate,
         separate,
         splitting,
+        stack,
+        synthetic,
         unsplit,
         waves,
+        write,
     )
 
 __version__ = "0.1.0"
 __all__ = [
     "DataError",
+    "Dataset",
     "SupolarError",
     "UsageError",
     "attributes",
@@ -41,11 +51,18 @@ __all__ = [
     "locate",
     "orient",
     "orientation_log",
+    "plot_hodogram",
+    "plot_section",
+    "plot_splitting",
+    "read",
     "rotate",
     "separate",
     "splitting",
+    "stack",
+    "synthetic",
     "unsplit",
     "waves",
+    "write",
 ]
 
 
@@ -53,9 +70,10 @@ def __getattr__(name: str) -> Any:
     """Import the functions when first used, so that a program pays only for its own modules."""
     if name not in __all__:
         raise AttributeError(f"module 'supolar' has no attribute '{name}'")
-    from supolar import api
-
-    return getattr(api, name)
+    home = (
+        "files" if name in ("Dataset", "read", "synthetic", "write") else "figures" if "plot" in name else "functions"
+    )
+    return getattr(importlib.import_module(f"supolar.library.{home}"), name)
 
 
 def __dir__() -> list[str]:

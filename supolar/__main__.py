@@ -2,7 +2,7 @@
 
 import sys
 
-from supolar.cli.main import main
+from supolar.programs import main
 
 if __name__ == "__main__":
     if len(sys.argv) > 1 and not sys.argv[1].startswith("-"):

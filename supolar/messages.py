@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import threading
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextvars import ContextVar
 
 
 class SupolarError(ValueError):
@@ -32,41 +34,69 @@ def nearest(word: str, names: Iterable[str], suffix: str = "") -> str:
     return f"; did you mean {close[0]}{suffix}?" if close else ""
 
 
-def _warn(text: str) -> None:
-    warnings.warn(text, stacklevel=4)
+class Meter:
+    """Counts the bytes done of a long run. This one shows nothing."""
+
+    def __init__(self, total: int | None, show: bool | None = None, done: int = 0, patience: float = 0.0) -> None:
+        pass
+
+    def advance(self, size: int) -> None:
+        pass
+
+    def close(self) -> None:
+        pass
 
 
-_lock = threading.Lock()
-_speaker: Callable[[str], None] | None = None
-_said: set[str] = set()
-_counts: Counter[str] = Counter()
+class Listener:
+    """Hears what one program, or one call of a function, has to say: each thing once, and counts at the end."""
+
+    def __init__(self, speak: Callable[[str], None], meter: type[Meter] = Meter) -> None:
+        self._speak, self.meter = speak, meter
+        self._lock, self._said, self.counts = threading.Lock(), set[str](), Counter[str]()
+
+    def notice(self, text: str, topic: str = "") -> None:
+        with self._lock:
+            if (topic or text) not in self._said:
+                self._said.add(topic or text)
+                self._speak(text)
+
+    def tally(self, text: str, count: int) -> None:
+        with self._lock:
+            self.counts[text] += count
+
+    def report_tallies(self) -> None:
+        for text, count in sorted(self.counts.items()):
+            self.notice(text.format(count))
 
 
-def speak_through(speaker: Callable[[str], None]) -> None:
-    """Send notices to `speaker`, each once. Until this is called they are Python warnings."""
-    global _speaker
-    _speaker = speaker
+listener: ContextVar[Listener | None] = ContextVar("listener", default=None)  # without one, notices are warnings
 
 
 def notice(text: str, topic: str = "") -> None:
     """Say something, once for each topic (by default, once for each text)."""
-    if _speaker is None:
-        return _warn(text)
-    with _lock:
-        if (topic or text) not in _said:
-            _said.add(topic or text)
-            _speaker(text)
+    if heard := listener.get():
+        heard.notice(text, topic)
+    else:
+        warnings.warn(text, stacklevel=2)
 
 
 def tally(text: str, count: int = 1) -> None:
     """Count something, to be reported at the end. `text` has {} where the count goes."""
-    if count and _speaker is None:
-        _warn(text.format(count))
+    if count and (heard := listener.get()):
+        heard.tally(text, count)
     elif count:
-        with _lock:
-            _counts[text] += count
-
-
-def report_tallies() -> None:
-    for text, count in sorted(_counts.items()):
         notice(text.format(count))
+
+
+def meter(total: int | None, show: bool | None = None, done: int = 0, patience: float = 0.0) -> Meter:
+    heard = listener.get()
+    return (heard.meter if heard else Meter)(total, show, done, patience)
+
+
+@contextlib.contextmanager
+def about(what: str | None) -> Iterator[None]:
+    """Say which file or station a fault in the data concerns."""
+    try:
+        yield
+    except DataError as error:
+        raise DataError(f"{what}: {error}" if what and not str(error).startswith("cannot ") else str(error)) from None

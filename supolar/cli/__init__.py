@@ -1,1 +1,1 @@
-"""What the programs share: parameters, self-documentation, errors, and the read, group, apply, write loop."""
+"""What makes a program of a declaration: key=value, self-documentation, exit codes and progress."""

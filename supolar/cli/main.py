@@ -8,11 +8,15 @@ import signal
 import sys
 import threading
 import warnings
-from collections.abc import Sequence
-from typing import NoReturn
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, NoReturn
 
 import supolar
 from supolar import messages
+from supolar.cli.progress import Progress
+
+if TYPE_CHECKING:
+    from supolar.cli.program import Program
 
 
 class _Stopped(BaseException):
@@ -43,18 +47,17 @@ def _speak(name: str, text: str) -> None:
         os.write(2, f"{clear}{line}\n".encode(errors="backslashreplace"))
 
 
-def _run(name: str, arguments: Sequence[str]) -> None:
+def _run(name: str, arguments: Sequence[str], names: Sequence[str], load: Callable[[str], Program]) -> None:
     _tune_process()
     from supolar import native
-    from supolar.cli import program
 
-    chosen = program.load(name) if name != "supolar" else None
+    chosen = load(name) if name != "supolar" else None
     if "--version" in arguments:
         print(f"{name} {supolar.__version__} ({native.describe()})")
     elif not chosen or {"-h", "--help"} & set(arguments) or (not arguments and os.isatty(0)):
         from supolar.cli import selfdoc
 
-        print(selfdoc.text(name) if chosen else selfdoc.overview())
+        print(selfdoc.text(name, chosen) if chosen else selfdoc.overview({name: load(name) for name in names}))
     else:
         try:
             chosen.run(chosen.parse(arguments))
@@ -62,7 +65,6 @@ def _run(name: str, arguments: Sequence[str]) -> None:
             sys.stdout.flush()
             raise
     sys.stdout.flush()
-    messages.report_tallies()
 
 
 def _explain(error: Exception) -> tuple[int, str]:
@@ -75,16 +77,19 @@ def _explain(error: Exception) -> tuple[int, str]:
     return 1, f"internal error, {type(error).__name__}: {error}; SUPOLAR_DEBUG=1 shows where"
 
 
-def main(name: str, arguments: Sequence[str] | None = None) -> NoReturn:
+def main(name: str, names: Sequence[str], load: Callable[[str], Program]) -> NoReturn:
+    """Run one of the programs `names`. It is loaded here, once the process is ready for NumPy."""
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _stop)
-    messages.speak_through(lambda text: _speak(name, text))
+    listener = messages.Listener(lambda text: _speak(name, text), Progress)
+    messages.listener.set(listener)
     debug = os.environ.get("SUPOLAR_DEBUG")
     warnings.simplefilter("error" if debug else "ignore", RuntimeWarning)
-    warnings.showwarning = lambda message, *rest, **more: messages.notice(" ".join(str(message).split()))
+    warnings.showwarning = lambda message, *rest, **more: listener.notice(" ".join(str(message).split()))
     try:
-        _run(name, sys.argv[1:] if arguments is None else arguments)
+        _run(name, sys.argv[1:], names, load)
+        listener.report_tallies()
     except (_Stopped, BrokenPipeError) as stopped:  # end as a C program would, by the signal
         number = stopped.args[0] if isinstance(stopped, _Stopped) else signal.SIGPIPE
         signal.signal(number, signal.SIG_DFL)

@@ -2,24 +2,12 @@
 
 from __future__ import annotations
 
-import importlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from supolar.messages import UsageError, nearest
+from supolar.cli import arguments
+from supolar.operations.base import Reach as Reach
 from supolar.parameters.options import Options, Param
-
-NAMES = (
-    *("supolattr", "supolfilt", "supoldir", "suhodo", "supolcat", "supolrot", "supolgain", "supolstack"),
-    *("supolsep", "supolsplit", "supolloc", "supolplot", "supolsynth", "supolrun"),
-)
-
-
-class Reach(NamedTuple):
-    """Where a stream may be cut without changing a program's output."""
-
-    ensemble: str | None = None  # only where this key changes; if None, between any stations
-    never: str = ""  # nowhere, for this reason
 
 
 class Program(NamedTuple):
@@ -34,18 +22,19 @@ class Program(NamedTuple):
     run: Callable[[Options], None]
     prepare: Callable[[Options], None] = lambda options: None  # defaults that depend on other parameters
     reach: Callable[[Options], Reach] = lambda options: Reach(never="it does not write stations as they come")
-    lists: Mapping[str, Mapping[str, str]] | None = None  # the values of a parameter, explained
     takes_files: bool = False
 
-    def parse(self, arguments: Sequence[str]) -> Options:
-        params = [*self.params, *(param for group in self.shared.values() for param in group)]
-        options = Options(params, arguments, self.takes_files)
+    @property
+    def all_params(self) -> list[Param]:
+        return [*self.params, *(param for group in self.shared.values() for param in group)]
+
+    @property
+    def lists(self) -> dict[str, Mapping[str, str]]:
+        """The values of some parameters, explained."""
+        return {param.name: param.kind.meanings for param in self.all_params if param.kind.meanings}
+
+    def parse(self, words: Sequence[str]) -> Options:
+        options = arguments.parse(self.all_params, words, self.takes_files)
         self.prepare(options)
         options.check_effects()
         return options
-
-
-def load(name: str) -> Program:
-    if name not in NAMES:
-        raise UsageError(f"there is no program '{name}'{nearest(name, NAMES)}")
-    return importlib.import_module(f"supolar.programs.{name}").PROGRAM

@@ -7,20 +7,16 @@ import sys
 import time
 from typing import Any
 
-_PATIENCE = 2.0  # seconds before a bar is worth its import
+from supolar.messages import Meter
 
 
-class Progress:
+class Progress(Meter):
     def __init__(self, total: int | None, show: bool | None = None, done: int = 0, patience: float = 0.0) -> None:
         self._total, self._done = total, done
         shown = os.isatty(2) if show is None else show
         self._due = time.monotonic() + patience if shown else float("inf")
         self._bar: Any = None
         self.advance(0)
-
-    @classmethod
-    def of_file(cls, file: str | int) -> Progress:
-        return cls(os.path.getsize(file) if os.path.isfile(file) else None, patience=_PATIENCE)
 
     def advance(self, size: int) -> None:
         self._done += size

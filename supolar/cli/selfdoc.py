@@ -1,16 +1,11 @@
-"""Self-documentation for the terminal, and the same as reference pages.
-
-`python -m supolar.cli.selfdoc FOLDER` writes the pages.
-"""
+"""Self-documentation for the terminal, and the same as reference pages."""
 
 from __future__ import annotations
 
-import pathlib
-import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
-from supolar.cli.program import NAMES, Program, load
+from supolar.cli.program import Program
 from supolar.parameters.options import Param
 
 _WIDTH = 100
@@ -25,20 +20,10 @@ def _paragraphs(text: str) -> list[str]:
     return [" ".join(part.split()) for part in text.strip().split("\n\n")]
 
 
-def _limits(param: Param, program: Program) -> list[str]:
-    """What the other parameters must be for this one to have an effect."""
-    present = {p.name for group in (program.params, *program.shared.values()) for p in group}
-    limits = []
-    for name, values in (param.only or {}).items():
-        if name in present and len(values) <= 4:
-            shown = "|".join(str(int(v) if isinstance(v, bool) else v) for v in values if v is not None)
-            limits.append(f"no {name}=" if len(values) and not shown else f"{name}={shown}")
-    return limits
-
-
 def _rows(params: Sequence[Param], program: Program, titled: bool = False) -> list[tuple[str, str]]:
     """In a group under a title, a limit that all of its parameters have is the title's to state."""
-    limits = [_limits(param, program) for param in params]
+    present = {param.name for param in program.all_params}
+    limits = [param.limits(present) for param in params]
     common = set.intersection(*map(set, limits)) if titled else set()
     rows = []
     for param, own in zip(params, limits, strict=True):
@@ -56,12 +41,11 @@ def _columns(rows: Iterable[tuple[str, str]]) -> str:
     return "\n".join(wrap.fill(f"  {left:<17} {right}") for left, right in rows)
 
 
-def text(name: str) -> str:
-    program = load(name)
+def text(name: str, program: Program) -> str:
     parts = [f"{name.upper()} - {program.summary}", textwrap.indent(program.usage, "  ")]
     parts += [textwrap.fill(part, _WIDTH) for part in (*_paragraphs(program.about), _MANNERS)]
     parts.append("Parameters:\n" + _columns(_rows(program.params, program)))
-    parts += [f"Values of {key}=:\n" + _columns(values.items()) for key, values in (program.lists or {}).items()]
+    parts += [f"Values of {key}=:\n" + _columns(values.items()) for key, values in program.lists.items()]
     parts += [f"{title}:\n" + _columns(_rows(group, program, True)) for title, group in program.shared.items()]
     parts += [
         textwrap.fill(f"Header keys: {_keys(program)}", _WIDTH),
@@ -71,8 +55,8 @@ def text(name: str) -> str:
     return "\n\n".join(parts)
 
 
-def overview() -> str:
-    rows = _columns((name, load(name).summary) for name in NAMES)
+def overview(programs: Mapping[str, Program]) -> str:
+    rows = _columns((name, program.summary) for name, program in programs.items())
     return f"usage: python -m supolar PROGRAM [key=value ...]; PROGRAM -h explains each\n\n{rows}"
 
 
@@ -82,34 +66,29 @@ def _table(head: str, rows: Iterable[tuple[str, str]]) -> str:
     return "\n".join([f"| {head} | meaning |", "| --- | --- |", *lines])
 
 
-def pages() -> dict[str, str]:
+def pages(programs: Mapping[str, Program]) -> dict[str, str]:
     """The reference, by file name. Parameters that every stream has are listed once, in the index."""
-    common = {title: load(NAMES[0]).shared[title] for title in ("Stations", "Input", "Output")}
+    first = next(iter(programs.values()))
+    common = {title: first.shared[title] for title in ("Stations", "Input", "Output")}
     index = ["# Program reference", "These pages are written from the programs' declarations by `make docs`."]
     index.append(
-        "\n".join(["| program | job |", "| --- | --- |"] + [f"| [{n}]({n}.md) | {load(n).summary} |" for n in NAMES])
+        "\n".join(
+            ["| program | job |", "| --- | --- |"] + [f"| [{n}]({n}.md) | {p.summary} |" for n, p in programs.items()]
+        )
     )
     index += ["## Shared parameters", _MANNERS]
     for title, group in common.items():
-        index += [f"### {title}", _table("parameter and default", _rows(group, load(NAMES[0])))]
+        index += [f"### {title}", _table("parameter and default", _rows(group, first))]
     found = {"README.md": index}
-    for name in NAMES:
-        program = load(name)
+    for name, program in programs.items():
         parts = [f"# {name}", f"{program.summary[0].upper()}{program.summary[1:]}.", f"```text\n{program.usage}\n```"]
         parts += [*_paragraphs(program.about), "## Parameters"]
-        own = [
-            p for g in (program.params, *program.shared.values()) for p in g if not any(p in c for c in common.values())
-        ]
+        own = [p for p in program.all_params if not any(p in c for c in common.values())]
         parts.append(_table("parameter and default", _rows(own, program)))
         if links := [f"[{title.lower()}](README.md#{title.lower()})" for title in common if title in program.shared]:
             parts.append(f"It also takes the shared parameters for {', '.join(links)}.")
-        for key, values in (program.lists or {}).items():
+        for key, values in program.lists.items():
             parts += [f"## Values of `{key}=`", _table("value", values.items())]
         parts += ["## Header keys", _keys(program), "## Memory", program.holds]
         found[f"{name}.md"] = [*parts, "## Example", f"```sh\n{program.example}\n```"]
     return {file: "\n\n".join(parts) + "\n" for file, parts in found.items()}
-
-
-if __name__ == "__main__":
-    for file, page in pages().items():
-        pathlib.Path(sys.argv[1], file).write_text(page, encoding="utf-8")

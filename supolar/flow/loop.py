@@ -1,146 +1,92 @@
-"""The read, group, apply, write loop."""
+"""Run an operation over a stream: read, group, apply, write."""
 
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TypeVar
+import itertools
+from collections.abc import Callable, Iterator
+from typing import Any
 
-import numpy as np
-
-from supolar.flow.streams import Input, chosen_format
+from supolar.flow import choice
+from supolar.flow.outputs import Output, Unchanged
+from supolar.flow.streams import Input
 from supolar.flow.threads import in_order
-from supolar.io.files import open_output
-from supolar.io.text.tables import CsvWriter
-from supolar.io.traces.block import Traces, as_slice
-from supolar.io.traces.convert import with_headers
-from supolar.io.traces.format import Format
-from supolar.io.traces.writer import InOrder, Writer
-from supolar.messages import DataError, UsageError, tally
-from supolar.methods.gather import Gather
-from supolar.native import Array
-from supolar.parameters import kinds
-from supolar.parameters.options import Options, Param
+from supolar.messages import about, notice
+from supolar.operations.base import Operation, Result
+from supolar.stations import pairs
 from supolar.stations.batch import Batch
-from supolar.stations.neighbours import Context, ensembles, with_neighbours
-from supolar.stations.rules import standard_codes
+from supolar.stations.neighbours import Context, ensembles, whole_ensembles, with_neighbours
 
-REPORT = Param("report", kinds.FILE, None, "file for the table, beside the main output")
-
-Job = TypeVar("Job")
-Filtered = list[tuple[Traces, Sequence[int]]]  # blocks to write, each with the trace numbers skipped
+Done = list[tuple[Batch, Result]]
 
 
-def apply(source: Input, context: Context, method: Callable[[Gather], list[Array]]) -> list[Array]:
-    """A method's arrays for a batch. It sees the batch's neighbours too, one ensemble at a time."""
-    batch, options = context.batch, source.options
-    if not context.reach:
-        return method(source.gather([batch]))
-    own, found = range(batch.first, batch.first + len(batch)), []
-    for pieces in ensembles([*context.before, batch, *context.after], options.ensemble):
-        first, end = pieces[0].first, pieces[-1].first + len(pieces[-1])
-        if first < own.stop and end > own.start:
-            results = method(source.gather(pieces, options.xkey if getattr(options, "slow", None) else None, own))
-            found.append([result[max(own.start - first, 0) : own.stop - first] for result in results])
-    return [np.concatenate(parts) for parts in zip(*found, strict=True)]
+def _alone(source: Input, operation: Operation, batch: Batch) -> Done:
+    wanted = operation.chosen
+    if operation.usual and not wanted:
+        wanted = [range(1, operation.usual + 1)]
+        if batch.first + len(batch) > operation.usual + 1:
+            notice(f"drawing the first {operation.usual} stations; station= chooses others")
+    parts = choice.chosen(batch, wanted) if wanted else filter(len, [batch])
+    return [(batch, Result.joined({part.first - batch.first: operation(source.gather([part])) for part in parts}))]
 
 
-def replaced(source: Input, batch: Batch, data: Array | None, form: Format) -> Traces:
-    """All of a batch's traces, with `data`, which this may alter, in place of its stations' samples."""
-    out = with_headers(batch.traces, form)
-    if data is not None:
-        data = source.upright(data)
-        data = data if len(batch.components) == 3 else data[:, batch.components]
-        out.put(data.reshape(-1, data.shape[-1]), as_slice(batch.index.ravel()))
-    if batch.index.size < len(out):
-        others = batch.others()
-        out.put(batch.traces.samples(others), others)
-    return out
+def _among_neighbours(source: Input, operation: Operation, context: Context) -> Done:
+    """The operation sees the batch's neighbours too, one ensemble at a time."""
+    batch, parts = context.batch, {}
+    for pieces in ensembles([*context.before, batch, *context.after] if len(batch) else [], source.options.ensemble):
+        start, size = batch.first - pieces[0].first, sum(map(len, pieces))
+        if -len(batch) < start < size:
+            parts[max(-start, 0)] = operation(source.gather(pieces, batch)).part(max(start, 0), start + len(batch))
+    return [(batch, Result.joined(parts))]
 
 
-def recoded(source: Input, batch: Batch, data: Array, form: Format, rotated: bool = True) -> Traces:
-    """As `replaced`, with the trid of rotated components, or of plain ones. A dead trace that stays 0 stays dead."""
-    out = replaced(source, batch, data, form)
-    trid, dead = out.get("trid"), batch.dead[batch.index]
-    if dead.any():
-        dead &= ~data[:, batch.components].any(axis=-1)
-    trid[batch.index] = np.where(dead, trid[batch.index], standard_codes(rotated)[list(batch.components)])
-    out.set("trid", trid)
-    return out
+def _as_a_whole(source: Input, operation: Operation, held: list[Batch]) -> Done:
+    found = Result()
+    for pieces in ensembles(held, None):
+        with about(f"stations {pieces[0].first} to {pieces[-1].numbers[-1]}"):
+            found = operation(source.gather(pieces))
+    if len(held) == 1:
+        return [(held[0], found)]
+    ends = itertools.pairwise([0, *itertools.accumulate(map(len, held))])
+    return [(batch, found.part(a, b) if b > a else Result()) for batch, (a, b) in zip(held, ends, strict=True)]
 
 
-def scalars(batch: Batch, form: Format, sections: Sequence[Array], mark: int = 0) -> list[Traces]:
-    """For each station a trace of each section, under its first component's header; marked from `mark`, if not 0."""
-    if mark < 2:
-        tally("{} traces belong to no station and were left out", len(batch.traces) - batch.index.size)
-    if not len(batch):
-        return []
-    count = len(sections)
-    out = with_headers(batch.traces, form, np.repeat(batch.leaders, count))
-    for place, section in enumerate(sections):
-        out.put(section, slice(place, None, count))
-    out.set("trid", 1)
-    if mark:
-        out.set("mark", np.tile(np.arange(count) + mark, len(batch)))
-        if form.kind == "segy":
-            out.set("tdcm", 0)
-    return [out]
+def _batches(source: Input, second: Input | None) -> Iterator[Batch]:
+    o, key = source.options, source.options.get("srckey")
+    if not (second or key):
+        return source.batches()
+    both = (
+        pairs.by_stream(source.batches(), second.batches())
+        if second
+        else pairs.by_key(source.batches(), key, o.sources)
+    )
+    return pairs.paired(both, [name for name in o.key if name not in ("fldr", key)], o.hold)
 
 
-def reporting(stack: contextlib.ExitStack, options: Options) -> CsvWriter | None:
-    """The table that format=table or report= asks for."""
-    if options.format != "table" and not options.report:
-        return None
-    if options.report == "-":
-        raise UsageError("report= needs a file's name; format=table writes the table to stdout")
-    return CsvWriter(stack.enter_context(open_output(options.report or options.out, binary=False)))
+def run(operation: Operation, *outputs: Output, source: Input | None = None, second: Input | None = None) -> None:
+    """`source` is stdin unless it is given. `second` holds the same stations from another seismic source."""
+    o = operation.options
+    source = source or Input(o, needs=operation.needs, others=operation.others)
+    may_stop = source.is_file and not any(isinstance(output, Unchanged) for output in outputs)
+    jobs: Iterator[Any]
+    apply: Callable[[Input, Operation, Any], Done]
 
+    def work(job: Any) -> list[tuple[Output, Any]]:
+        return [(output, output.prepare(*done)) for done in apply(source, operation, job) for output in outputs]
 
-@contextlib.contextmanager
-def writing(source: Input, path: str | None, same_count: bool = False) -> Iterator[Writer]:
-    with open_output(path) as file:
-        writer = Writer(file, chosen_format(source.options, source.format), same_count)
-        yield writer
-        writer.finish(source.reader.trailer)
+    def emit(prepared: list[tuple[Output, Any]]) -> None:
+        for output, part in prepared:
+            output.write(part)
 
-
-@contextlib.contextmanager
-def writing_in_order(source: Input, path: str | None) -> Iterator[InOrder]:
-    """For programs that write every trace. After a fault in the data, the complete stations are still written."""
-    with writing(source, path, source.rules.incomplete != "skip") as writer:
-        ordered = InOrder(writer)
-        try:
-            yield ordered
-        except DataError:
-            ordered.flush()
-            raise
-
-
-def output(stack: contextlib.ExitStack, source: Input, wanted: bool, in_input_order: bool) -> Writer | InOrder | None:
-    """Where a program that may write only a table writes its traces."""
-    if not wanted:
-        return None
-    if in_input_order:
-        return stack.enter_context(writing_in_order(source, source.options.out))
-    return stack.enter_context(writing(source, source.options.out))
-
-
-def write_in_input_order(source: Input, jobs: Iterable[Job], work: Callable[[Job, Format], Filtered]) -> None:
-    with writing_in_order(source, source.options.out) as ordered:
-
-        def emit(blocks: Filtered) -> None:
-            for traces, skipped in blocks:
-                ordered.write(traces, skipped)
-
-        in_order(jobs, lambda job: work(job, ordered.format), emit, source.threads)
-
-
-def filter_stations(source: Input, method: Callable[[Gather], Array], reach: int = 0) -> None:
-    """Write every trace in input order, the stations' samples replaced by the method's."""
-
-    def work(context: Context, form: Format) -> Filtered:
-        batch = context.batch
-        data = apply(source, context, lambda gather: [method(gather)])[0] if len(batch) else None
-        return [(replaced(source, batch, data, form), batch.skipped)]
-
-    write_in_input_order(source, with_neighbours(source.batches(), reach), work)
+    with contextlib.ExitStack() as stack:
+        for output in outputs:
+            output.open(stack, source, operation)
+        jobs, apply = choice.until_last(_batches(source, second), operation.chosen, may_stop), _alone
+        if operation.whole:
+            jobs, apply = whole_ensembles(jobs, o.ensemble, o.hold), _as_a_whole
+        elif operation.neighbours:
+            jobs, apply = with_neighbours(jobs, operation.neighbours), _among_neighbours
+        in_order(jobs, work, emit, source.threads)
+        rest = operation.finish(not source.reader.is_part)
+        for output in outputs:
+            output.finish(rest)

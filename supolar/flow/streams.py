@@ -6,10 +6,7 @@ import contextlib
 import os
 from collections.abc import Iterable, Iterator, Sequence
 
-import numpy as np
-
 from supolar import native
-from supolar.cli.progress import Progress
 from supolar.flow.threads import cores
 from supolar.io.files import open_input
 from supolar.io.source import Source
@@ -19,19 +16,19 @@ from supolar.io.traces.format import MAX_SAMPLES, Format, Overrides
 from supolar.io.traces.layout import read_overlay
 from supolar.io.traces.reader import BLOCK, Reader, open_source
 from supolar.io.traces.samples import FORMATS, ORDERS
-from supolar.messages import DataError, UsageError, notice
-from supolar.methods.gather import Gather
-from supolar.native import Array
+from supolar.messages import DataError, UsageError, meter, notice
+from supolar.messages import about as about
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
-from supolar.stations import geometry
 from supolar.stations.batch import Batch
+from supolar.stations.gather import Stations
 from supolar.stations.grouping import Grouper, look_ahead
 from supolar.stations.rules import COMPONENTS, DEFAULT_KEYS, Rules
 
 _SAMPLE_FORMATS = {form.name: code for code, form in FORMATS.items()} | {str(code): code for code in FORMATS}
 _ORDER = kinds.mapped(ORDERS)
-_SUFFIXES = {".su": "su", ".sgy": "segy", ".segy": "segy", ".mseed": "mseed"}
+_PATIENCE = 2.0  # seconds before a progress bar is worth its import
+SUFFIXES = {".su": "su", ".sgy": "segy", ".segy": "segy", ".mseed": "mseed"}
 
 GROUPING = (
     Param(
@@ -54,7 +51,9 @@ GROUPING = (
         "error",
         "an incomplete station is an error, or skip or pass it",
     ),
-    Param("hold", kinds.POSITIVE, "1024", "MB of traces that may wait for the rest of their station, or ensemble"),
+    Param(
+        "hold", kinds.POSITIVE.of("MB"), "1024", "MB of traces that may wait for the rest of their station, or ensemble"
+    ),
 )
 STATIONS = (
     *GROUPING,
@@ -64,7 +63,7 @@ INPUT = (
     Param("infmt", kinds.choice(("su", "segy")), None, "su or segy; default: recognised from the content"),
     Param("endian", _ORDER, None, "byte order: big, little or native; default: recognised"),
     Param("ns", kinds.integer(1, MAX_SAMPLES), None, "samples per trace, in place of what the headers say"),
-    Param("dt", kinds.number(1e-9, 1e8), None, "sample interval in s, likewise"),
+    Param("dt", kinds.number(1e-9, 1e8).of("s"), None, "sample interval in s, likewise"),
     Param(
         "sampfmt",
         kinds.mapped(_SAMPLE_FORMATS),
@@ -115,7 +114,7 @@ def threads(options: Options) -> int:
 def chosen_format(options: Options, source: Format | None) -> Format:
     """The format to write, given the one read."""
     kind = options.outfmt or (source.kind if source else "su")
-    named = _SUFFIXES.get(os.path.splitext(options.out or "")[1].lower(), kind)
+    named = SUFFIXES.get(os.path.splitext(options.out or "")[1].lower(), kind)
     if named != kind and not options.outfmt:
         notice(f"{options.out} is written as {kind}, whatever its name; outfmt= chooses the format")
     order = options.outendian or (source.order if source and source.kind == kind else ">" if kind == "segy" else None)
@@ -123,15 +122,6 @@ def chosen_format(options: Options, source: Format | None) -> Format:
         wish = os.environ.get("SUPOLAR_ENDIAN") or "native"
         order = Param("SUPOLAR_ENDIAN", _ORDER, None, "").parse(wish)
     return output_format(source, kind, order)
-
-
-@contextlib.contextmanager
-def about(what: str | None) -> Iterator[None]:
-    """Say which file or station a fault in the data concerns."""
-    try:
-        yield
-    except DataError as error:
-        raise DataError(f"{what}: {error}" if what and not str(error).startswith("cannot ") else str(error)) from None
 
 
 class Input:
@@ -144,12 +134,15 @@ class Input:
         needs: str = COMPONENTS,
         source: Source | None = None,
         given: Overrides | None = None,
+        others: str = "",
+        in_memory: bool = False,
     ) -> None:
         self.options, self.path = options, path
-        self.rules, given = rules(options, needs), given or overrides(options)
+        self.rules, given = rules(options, needs)._replace(others=others), given or overrides(options)
         self.threads = threads(options)
         self.block = min(BLOCK, max(2 * BLOCK // self.threads, BLOCK // 8))  # so that memory does not grow with cores
-        self._progress = Progress.of_file(path or 0)
+        self.is_file = not in_memory and os.path.isfile(path or 0)
+        self._progress = meter(os.path.getsize(path or 0) if self.is_file else None, patience=_PATIENCE)
         source = source or open_source(open_input(path))
         with about(path):
             self.reader = Reader(source, given, self.block)
@@ -193,22 +186,5 @@ class Input:
         coded, _, blocks = look_ahead(self.traces(), self.rules)
         return self.group(blocks, coded)
 
-    def upright(self, data: Array) -> Array:
-        """Turn z from the data's convention to ours, or back, in place."""
-        if self.options.zpos == "down":
-            np.subtract(0, data[:, 0], out=data[:, 0])
-        return data
-
-    def gather(self, pieces: Sequence[Batch], xkey: str | None = None, own: range | None = None) -> Gather:
-        """Stations of one sampling, for a method. Faults in samples are counted for the stations in `own`."""
-        parts = [piece.data(own is None or piece.first in own) for piece in pieces]
-        return Gather(
-            self.upright(parts[0] if len(parts) == 1 else np.concatenate(parts)),
-            pieces[0].traces.shape.dt,
-            np.concatenate([piece.t0 for piece in pieces]),
-            np.concatenate([geometry.position(piece, xkey) for piece in pieces]) if xkey else None,
-        )
-
-    def columns(self, batch: Batch) -> dict[str, Array]:
-        """What leads each row of a table."""
-        return {name: batch.key(name) for name in ("station", *self.rules.keys)}
+    def gather(self, pieces: Sequence[Batch], own: Batch | None = None) -> Stations:
+        return Stations.of(pieces, self.options.zpos, own)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextvars
 import os
 import threading
 from collections.abc import Callable, Iterable
@@ -62,7 +63,9 @@ def in_order(jobs: Iterable[Job], work: Callable[[Job], Result], emit: Callable[
                 turn.notify_all()
 
     finished = threading.Event()
-    workers = [threading.Thread(target=serve, daemon=True) for _ in range(threads)]
+    workers = [
+        threading.Thread(target=contextvars.copy_context().run, args=[serve], daemon=True) for _ in range(threads)
+    ]
     for worker in workers:
         worker.start()
     finished.wait()

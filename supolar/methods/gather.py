@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import dataclasses
+from collections.abc import Mapping
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,11 +17,39 @@ COMPONENTS = "zxy"
 PLANES = {"zy": (2, 0), "zx": (1, 0), "xy": (1, 2)}
 
 
-class Gather(NamedTuple):
-    data: Array  # (station, 3, sample), float32
+Kind = TypeVar("Kind", bound="Gather")
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Gather:
+    data: Array  # (station, 3, sample), float32: the motion along z (up), x and y
     dt: float  # s; 0 if not known
     t0: Array  # each station's start time, s
     x: Array | None = None  # each station's position along the array, m
+    components: str = COMPONENTS  # those of z, x, y that were recorded; the rest of `data` is 0
+    # (station, sample) by name: whatever else the stations recorded, which does not turn with the motion.
+    others: Mapping[str, Array] = dataclasses.field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.data)
+
+    def __getitem__(self, name: str) -> Array:
+        """(station, sample): one component."""
+        if name in self.others:
+            return self.others[name]
+        if name not in tuple(self.components):
+            raise DataError(
+                f"the stations have no {name} component, only {', '.join([*self.components, *self.others])}"
+            )
+        return self.data[:, COMPONENTS.index(name)]
+
+    def _replace(self: Kind, **changes: Any) -> Kind:
+        return dataclasses.replace(self, **changes)
+
+    @property
+    def slots(self) -> tuple[int, ...]:
+        """Where in `data` the recorded components are."""
+        return tuple(COMPONENTS.index(name) for name in self.components)
 
     @property
     def ns(self) -> int:

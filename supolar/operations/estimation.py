@@ -1,19 +1,14 @@
-"""The parameters that choose an estimator, shared by the programs that use one."""
+"""The parameters that choose an estimator, shared by the operations that use one."""
 
 from __future__ import annotations
 
-import dataclasses
-from typing import Any, TypeVar
-
-from supolar.cli.program import Reach
 from supolar.messages import UsageError
 from supolar.methods.gather import PLANES
 from supolar.methods.polarisation.estimators import COVARIANCE_METHODS, METHODS, WINDOWED, Estimator
 from supolar.methods.windows import TAPERS
 from supolar.parameters import kinds
 from supolar.parameters.options import GIVEN, Options, Param
-
-Settings = TypeVar("Settings")
+from supolar.stations.gather import Stations
 
 _WINDOWED = {"method": WINDOWED}
 _COVARIANCE = {"method": COVARIANCE_METHODS}
@@ -21,14 +16,16 @@ _STATIONS = kinds.integer(1, 1001)
 
 PLANE = Param("plane", kinds.choice(PLANES), "zy", "zy, zx or xy; with two components the default is theirs")
 ESTIMATOR = (
-    Param("method", kinds.choice(METHODS), "cov", "the estimator"),
-    Param("wl", kinds.POSITIVE, "0.05", "window length in s; made an odd number of samples", _WINDOWED),
+    Param("method", kinds.explained({name: method.help for name, method in METHODS.items()}), "cov", "the estimator"),
+    Param("wl", kinds.DURATION, "0.05", "window length in s; made an odd number of samples", _WINDOWED),
     Param("nw", kinds.integer(1, 1e9), None, "window length in samples, in place of wl=", _WINDOWED),
     Param(
         "win", kinds.choice(("boxcar", *TAPERS)), "boxcar", "its weights: boxcar, hann, bartlett or welch", _COVARIANCE
     ),
     PLANE,
-    Param("noise", kinds.PAIR, None, "T1,T2: subtract the covariance of this signal-free interval", _COVARIANCE),
+    Param(
+        "noise", kinds.PAIR.of("s"), None, "T1,T2: subtract the covariance of this signal-free interval", _COVARIANCE
+    ),
     Param("nnoise", _STATIONS, "1", "stations over which that covariance is averaged; odd", {"noise": GIVEN}),
     Param(
         "forcelin",
@@ -41,7 +38,7 @@ ESTIMATOR = (
     Param("ensemble", kinds.KEY_OR_NONE, "fldr", "stations are neighbours only while this key stays the same"),
     Param(
         "slow",
-        kinds.several(kinds.NUMBER, 1, 3),
+        kinds.several(kinds.NUMBER, 1, 3).of("s/m"),
         None,
         "slowness in s/m that aligns them; LO,HI,N tries N at each sample",
         _COVARIANCE,
@@ -55,28 +52,38 @@ ESTIMATOR = (
         "fast, or the paper's one- or two-stage scan: scan1, scan2",
         {"method": ("aspect", "energy", "ml")},
     ),
-    Param("inc", kinds.number(0.05, 90), "1", "the scan's increment in degrees", {"search": ("scan1", "scan2")}),
     Param(
-        "noisepct", kinds.number(1e-6, 99), "0.1", "noise as a percentage of the window's energy", {"method": ("ml",)}
+        "inc",
+        kinds.number(0.05, 90).of("degrees"),
+        "1",
+        "the scan's increment in degrees",
+        {"search": ("scan1", "scan2")},
+    ),
+    Param(
+        "noisepct",
+        kinds.number(1e-6, 99).of("%"),
+        "0.1",
+        "noise as a percentage of the window's energy",
+        {"method": ("ml",)},
     ),
 )
-METHOD_LIST = {"method": {name: method.help for name, method in METHODS.items()}}
 SMOOTHING = Param(
-    "sl", kinds.NON_NEGATIVE, None, "length in s over which the filter's factors are smoothed; default 0, for mk wl/2"
+    "sl",
+    kinds.NON_NEGATIVE.of("s"),
+    None,
+    "length in s over which the filter's factors are smoothed; default 0, for mk wl/2",
 )
 SPREAD = Param(
-    "spread", kinds.POSITIVE, None, "weight by 1/(1 + (s/spread)^2), s being the attribute spread; degrees", _WINDOWED
+    "spread",
+    kinds.POSITIVE.of("degrees"),
+    None,
+    "weight by 1/(1 + (s/spread)^2), s being the attribute spread; degrees",
+    _WINDOWED,
 )
 
 
 def gamma(default: str) -> Param:
     return Param("gamma", kinds.number(0, 100, above=True), default, "the power in lin", _WINDOWED)
-
-
-def settings(kind: type[Settings], options: Options) -> Settings:
-    """A method's settings from the parameters of the same names."""
-    fields: Any = kind
-    return kind(**options.values([field.name for field in dataclasses.fields(fields)]))
 
 
 def default_plane(options: Options, plane: str = "zy") -> None:
@@ -88,7 +95,7 @@ def default_plane(options: Options, plane: str = "zy") -> None:
 
 def estimator(options: Options, uses_plane: bool = False) -> Estimator:
     options.at_most_one("wl nw")
-    how = settings(Estimator, options)
+    how = options.settings(Estimator)
     for slowness in (how.slow or ())[:2]:
         kinds.doubt_slowness(slowness)
     if not how.reach:
@@ -98,7 +105,6 @@ def estimator(options: Options, uses_plane: bool = False) -> Estimator:
     return how
 
 
-def reach(options: Options) -> Reach:
-    if options.nsta == options.nnoise == 1:
-        return Reach()
-    return Reach(options.ensemble) if options.ensemble else Reach(never="its neighbours have no ensemble=")
+def placed(gather: Stations, options: Options) -> Stations:
+    """With the stations' positions, if slow= needs them."""
+    return gather.along(options.xkey) if options.slow else gather

@@ -12,7 +12,7 @@ from supolar.messages import DataError, UsageError
 from supolar.native import Array
 from supolar.parameters import kinds
 from supolar.parameters.options import Param
-from supolar.stations.batch import Batch
+from supolar.stations.headers import Headers
 
 TABLEKEY = Param(
     "tablekey",
@@ -56,9 +56,9 @@ class Lookup:
     def _name(self, key: tuple[float, ...]) -> str:
         return " ".join(f"{name}={value:.15g}" for name, value in zip(self.keys, key, strict=True))
 
-    def __call__(self, batch: Batch) -> Array:
-        keys = list(zip(*(batch.key(key).tolist() for key in self.keys), strict=True))
-        for number, key in enumerate(keys, batch.first):
+    def __call__(self, headers: Headers) -> Array:
+        keys = list(zip(*(headers.key(key).tolist() for key in self.keys), strict=True))
+        for number, key in zip(headers.key("station"), keys, strict=True):
             if key not in self._values:
                 advice = "; tablekey= matches on fewer keys" * (len(key) > 1)
                 raise DataError(f"{self.path} has no row for station {number} ({self._name(key)}){advice}")

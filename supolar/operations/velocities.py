@@ -17,12 +17,12 @@ _SPEED_COLUMNS = ("v", "vnmo", "vrms", "vp", "vel", "velocity")
 
 NMO = (
     Param("vnmo", _SPEEDS, None, "stacking velocities in m/s; without any, no moveout is applied"),
-    Param("tnmo", kinds.several(kinds.NUMBER), None, "their times in s, increasing"),
+    Param("tnmo", kinds.several(kinds.NUMBER).of("s"), None, "their times in s, increasing"),
     Param("vfile", kinds.FILE, None, "table in place of both: columns t and v, and cdp if it has several functions"),
 )
 LAYERS = (
     Param("v", _SPEEDS, None, "velocity in m/s; for layers, one for each from the top down"),
-    Param("thickness", kinds.several(kinds.POSITIVE), None, "in m, of each layer but the last"),
+    Param("thickness", kinds.several(kinds.POSITIVE).of("m"), None, "in m, of each layer but the last"),
     Param("vfile", kinds.FILE, None, "table in place of both: columns thickness (or top, or bottom) and v"),
     Param("vpvs", kinds.number(1, 100, above=True), None, "Vp/Vs at a free surface, to correct the angles for it"),
 )

@@ -1,10 +1,13 @@
-"""The kinds of value that a parameter can take."""
+"""The kinds of value that a parameter can take. Each reads what a user types, and what Python passes."""
 
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from supolar.messages import nearest, notice
 
@@ -12,8 +15,18 @@ _SLOWEST = 10  # m/s; below any seismic wave, and above any in km/s
 
 
 class Kind(NamedTuple):
-    parse: Callable[[str], Any]  # raises ValueError, whose text, if any, is added to the message
+    parse: Callable[[Any], Any]  # raises ValueError, whose text, if any, is added to the message
     expected: str
+    type: str = "str"  # as Python's signature shows it
+    unit: str = ""
+    meanings: Mapping[str, str] | None = None  # of the words that it takes, where they need explaining
+
+    def of(self, unit: str) -> Kind:
+        return self._replace(unit=unit)
+
+    @property
+    def is_file(self) -> bool:
+        return "PathLike" in self.type
 
 
 def _span(lo: float, hi: float, above: bool) -> str:
@@ -22,10 +35,20 @@ def _span(lo: float, hi: float, above: bool) -> str:
     return "" if lo == -math.inf else f" above {lo:g}" if above else f", {lo:g} or more"
 
 
+def _items(given: Any) -> list[Any]:
+    return [item.strip() for item in given.split(",")] if isinstance(given, str) else np.ravel(given).tolist()
+
+
+def _one(given: Any) -> Any:
+    """A NumPy scalar, or a list of one, as the value itself."""
+    return given if isinstance(given, str) or np.size(given) != 1 else _items(given)[0]
+
+
 def number(lo: float = -math.inf, hi: float = math.inf, above: bool = False, whole: bool = False) -> Kind:
-    def parse(text: str) -> float:
+    def parse(given: Any) -> float:
+        text = given if isinstance(given, str) else ""
         try:
-            value = float(text)
+            value = float(_one(given))
         except ValueError:
             raise ValueError("; use a decimal point" if "," in text else "") from None
         sane = abs(value) < 1e30 and not 0 < abs(value) < 1e-30 and "_" not in text
@@ -33,7 +56,7 @@ def number(lo: float = -math.inf, hi: float = math.inf, above: bool = False, who
             raise ValueError
         return int(value) if whole else value
 
-    return Kind(parse, ("a whole number" if whole else "a number") + _span(lo, hi, above))
+    return Kind(parse, ("a whole number" if whole else "a number") + _span(lo, hi, above), "int" if whole else "float")
 
 
 def integer(lo: float = -math.inf, hi: float = math.inf) -> Kind:
@@ -44,28 +67,52 @@ def choice(words: Iterable[str]) -> Kind:
     return mapped({word: word for word in words})
 
 
+def explained(meanings: Mapping[str, str]) -> Kind:
+    return choice(meanings)._replace(meanings=meanings)
+
+
 def mapped(table: Mapping[str, Any]) -> Kind:
     """One of some words; the parameter's value is what the word maps to."""
 
-    def parse(text: str) -> Any:
-        if text.lower() not in table:
-            raise ValueError(nearest(text, table))
-        return table[text.lower()]
+    def parse(given: Any) -> Any:
+        word = str(int(given) if isinstance(given := _one(given), bool) else given).lower()
+        if word not in table:
+            raise ValueError(nearest(word, table))
+        return table[word]
 
     words = [word for word in table if not word.isdigit() or len(table) < 4]
-    return Kind(parse, "one of " + ", ".join(words))
+    return Kind(parse, "one of " + ", ".join(words), "int | str" if len(words) < len(table) else "str")
 
 
 def several(kind: Kind, *counts: int) -> Kind:
-    """A list with commas; `counts` are the lengths allowed, if not any."""
+    """A list; `counts` are the lengths allowed, if not any."""
 
-    def parse(text: str) -> tuple[Any, ...]:
-        values = tuple(kind.parse(item.strip()) for item in text.split(","))
-        if counts and len(values) not in counts:
+    def parse(given: Any) -> tuple[Any, ...]:
+        values = tuple(map(kind.parse, _items(given)))
+        if not values or (counts and len(values) not in counts):
             raise ValueError
         return values
 
-    return Kind(parse, f"{' or '.join(map(str, counts)) or 'a list of'} values, each {kind.expected}")
+    expected = f"{' or '.join(map(str, counts)) or 'a list of'} values, each {kind.expected}"
+    alone = f"{kind.type} | " if not counts or 1 in counts else ""
+    return Kind(parse, expected, f"{alone}Sequence[{kind.type}]", kind.unit, kind.meanings)
+
+
+def each(kind: Kind) -> Kind:
+    """In Python, also a number for each station. Such a value is an array."""
+
+    def parse(given: Any) -> Any:
+        if isinstance(given, (str, os.PathLike)):
+            return kind.parse(given)
+        try:
+            numbers = np.asarray(given, np.float64)
+        except (ValueError, TypeError):
+            numbers = np.array(np.nan)
+        if numbers.ndim > 1 or not np.isfinite(numbers).all():
+            raise ValueError(", or a finite number for each station")
+        return numbers
+
+    return kind._replace(parse=parse, type=f"{kind.type} | ArrayLike")
 
 
 def doubt_speed(speed: float) -> float:
@@ -80,33 +127,33 @@ def doubt_slowness(slowness: float) -> float:
     return slowness
 
 
-def _name(text: str) -> str:
-    if not text.isidentifier():
+def _name(given: Any) -> str:
+    if not str(given).isidentifier():
         raise ValueError
-    return text.lower()
+    return str(given).lower()
 
 
-def _keys(text: str) -> tuple[str, ...]:
-    return () if text.lower() == "none" else several(KEY).parse(text)
+def _is_none(given: Any) -> bool:
+    return isinstance(given, str) and given.lower() == "none"
 
 
-def _components(text: str) -> str:
-    names = text.lower().replace(",", "")
+def _components(given: Any) -> str:
+    names = "".join(_items(given)).lower()
     if not (len(set(names)) == len(names) and set(names) <= set("zxy")):
         raise ValueError
     return names
 
 
-def _order(text: str) -> str:
-    if len(names := _components(text)) < 2:
+def _order(given: Any) -> str:
+    if len(names := _components(given)) < 2:
         raise ValueError
     return names
 
 
-def _ranges(text: str) -> tuple[range, ...]:
+def _ranges(given: Any) -> tuple[range, ...]:
     found = []
-    for item in text.split(","):
-        ends = [COUNT.parse(end) for end in item.replace(":", "-").split("-")]
+    for item in _items(given):
+        ends = [COUNT.parse(end) for end in (item.replace(":", "-").split("-") if isinstance(item, str) else [item])]
         if len(ends) > 2 or ends[0] > ends[-1]:
             raise ValueError
         found.append(range(ends[0], ends[-1] + 1))
@@ -118,15 +165,18 @@ POSITIVE = number(0, above=True)
 NON_NEGATIVE = number(0)
 COUNT = integer(1, 1e12)
 PAIR = several(NUMBER, 2)
-_SPEED = number(1e-3, 1e9)
-SPEED = Kind(lambda text: doubt_speed(_SPEED.parse(text)), _SPEED.expected)
-SLOWNESS = Kind(lambda text: doubt_slowness(NUMBER.parse(text)), NUMBER.expected)
-FLAG = Kind(mapped({"0": False, "1": True}).parse, "0 or 1")
+TIME, DURATION, ANGLE = NUMBER.of("s"), POSITIVE.of("s"), NUMBER.of("degrees")
+BAND = several(NON_NEGATIVE.of("Hz"), 2)
+_SPEED = number(1e-3, 1e9).of("m/s")
+SPEED = _SPEED._replace(parse=lambda given: doubt_speed(_SPEED.parse(given)))
+SLOWNESS = NUMBER._replace(parse=lambda given: doubt_slowness(NUMBER.parse(given)), unit="s/m")
+FLAG = Kind(mapped({"0": False, "1": True}).parse, "0 or 1", "bool")
 TEXT = Kind(str, "text")
-FILE = Kind(str, "a file's name")
+FILE = Kind(os.fspath, "a file's name", "str | PathLike[str]")
 KEY = Kind(_name, "a header key")
-KEY_OR_NONE = Kind(lambda text: None if text.lower() == "none" else _name(text), "a header key, or none")
-KEYS = Kind(_keys, "header keys with commas, or none")
+KEY_OR_NONE = Kind(lambda given: None if _is_none(given) else _name(given), "a header key, or none")
+_KEYS = several(KEY)
+KEYS = Kind(lambda given: () if _is_none(given) else _KEYS.parse(given), "header keys with commas, or none", _KEYS.type)
 COMPONENT_NAMES = Kind(_components, "some of the letters z, x, y")
 ORDER = Kind(_order, "two or three of the letters z, x, y")
-RANGES = Kind(_ranges, "numbers from 1 and ranges, as in 1,4,10-12")
+RANGES = Kind(_ranges, "numbers from 1 and ranges, as in 1,4,10-12", "int | str | Sequence[int]")

@@ -13,15 +13,20 @@ logging.getLogger("matplotlib").setLevel(logging.ERROR)
 COLOURS = ("black", "tab:red", "tab:blue")  # of z, x, y
 
 
-def new_figure(width: float, height: float, title: str | None) -> Figure:
-    figure = Figure(figsize=(width, height), layout="constrained")
+class Canvas(Figure):
+    def render(self, form: str, dpi: int) -> bytes:
+        buffer = io.BytesIO()
+        with matplotlib.rc_context({"axes.formatter.useoffset": False, "svg.hashsalt": "supolar"}):
+            self.savefig(buffer, format=form, dpi=dpi)
+        return buffer.getvalue()
+
+    def _repr_png_(self) -> bytes:
+        """So that a notebook shows it, whether or not pyplot was imported."""
+        return self.render("png", 100)
+
+
+def new_figure(width: float, height: float, title: str | None) -> Canvas:
+    figure = Canvas(figsize=(width, height), layout="constrained")
     if title:
         figure.suptitle(title.encode(errors="replace").decode(), parse_math=False, usetex=False)
     return figure
-
-
-def render(figure: Figure, form: str, dpi: int) -> bytes:
-    buffer = io.BytesIO()
-    with matplotlib.rc_context({"axes.formatter.useoffset": False, "svg.hashsalt": "supolar"}):
-        figure.savefig(buffer, format=form, dpi=dpi)
-    return buffer.getvalue()

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from supolar.methods.splitting.two import Measurement, along
 from supolar.native import Array
 from supolar.plot.canvas import new_figure
 from supolar.plot.hodogram import path
@@ -23,6 +24,13 @@ class Diagnosis(NamedTuple):
     delays: Array
     surface: Array  # (delay, azimuth from 0 up to 180); 1 at the edge of the 95 % region
     numbers: dict[str, float]
+
+    @classmethod
+    def of(cls, label: str, times: Array, measured: Measurement) -> Diagnosis:
+        lagged, axes = measured.lagged, along(measured.numbers["fast"])
+        early, late = lagged.pair(measured.numbers["delay"])
+        before, after = axes @ lagged.pair(0)[0], np.array([axes[0] @ early, axes[1] @ late])
+        return cls(label, times, before, after, axes, lagged.delays, measured.surface, measured.numbers)
 
 
 def _surface(axes: Axes, d: Diagnosis) -> None:

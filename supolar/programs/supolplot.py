@@ -1,133 +1,26 @@
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-import numpy as np
-
 from supolar.cli.program import Program
-from supolar.flow import figures, streams
-from supolar.flow.section import MOST_STATIONS, Collector, Section
-from supolar.io.files import open_output
-from supolar.messages import DataError, UsageError, nearest, notice
-from supolar.methods import angles
-from supolar.methods.gather import COMPONENTS, PLANES
-from supolar.methods.imaging import location
-from supolar.methods.polarisation import attributes, complex_components
-from supolar.methods.polarisation.attributes import ATTRIBUTES
-from supolar.methods.polarisation.estimators import Estimator, Polarisation
-from supolar.native import Array
-from supolar.operations import estimation, velocities
+from supolar.flow import outputs, streams
+from supolar.flow.section import Collector
+from supolar.operations import figures, section
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from supolar.plot.sections import Colours
-
-_TYPES = {
-    "wiggle": "the components side by side at one scale; the default up to 150 stations",
-    "image": "the same in colour; the default for more",
-    "attr": "attributes with colour bars; the default with attr=, and for supolattr's output",
-    "phase": "amplitude wiggles of the complex component over its phase, modulo 180 (Li & Crampin)",
-    "vectors": "a dash along each axis in plane=, as long as lin/(1 + (spread/10)^2) (Capizzi)",
-    "offline": "linear energy in y and depth, summed along the line (Zheng)",
-}
-_ESTIMATES = {"type": ("attr", "vectors", "offline")}
-_AMPLITUDES = {"type": (None, "wiggle", "image", "phase")}
-_OF_THE_AXIS = ("azimuth", "baz", "dip", "incidence", "angle", "ez", "ex", "ey")
+from supolar.stations.section import MOST_STATIONS
 
 
 def prepare(options: Options) -> None:
-    options.default("type", "attr" if options.attr else None)
-    in_complex = options.type == "phase" or set(options.attr or ()) & set(attributes.COMPLEX_COMPONENTS)
-    estimation.default_plane(options, "xy" if in_complex else "zx" if options.type == "vectors" else "zy")
     options.default("format", options.format or figures.format_of(options.out))
-    options.at_most_one("clip perc")
-    for name in options.attr or ():
-        if name not in ATTRIBUTES:
-            raise UsageError(f"there is no attribute '{name}'{nearest(name, ATTRIBUTES)}")
-    if options.tmin is not None and options.tmax is not None and options.tmin >= options.tmax:
-        raise UsageError("tmin= must be before tmax=")
-
-
-def _clip(options: Options, data: Array) -> float:
-    size = np.abs(data[data != 0])
-    perc = 100 if len(data) == 1 and "perc" not in options.given else options.perc
-    return options.clip or (float(np.percentile(size, perc)) if size.size else 1.0)
-
-
-def _coloured(options: Options, names: list[str], found: dict[str, Array]) -> list[Colours]:
-    """A direction fades with lin, and an azimuth also as the axis nears the vertical."""
-    from supolar.plot.sections import Colours
-
-    panels = []
-    for name in names:
-        trust = found.get("lin") if options.fade and name in _OF_THE_AXIS else None
-        if trust is not None and name in ("azimuth", "baz") and "dip" in found:
-            trust = trust * np.minimum(np.cos(np.radians(found["dip"])) / 0.3, 1)
-        opacity = None if trust is None else np.clip((trust - 0.3) / 0.5, 0, 1)
-        row = ATTRIBUTES.get(name)
-        if row and row.limits and np.abs(found[name]).max() > 1.01 * np.abs(row.limits).max():
-            notice(f"the values drawn as {name} go beyond its range; attr= must name the attributes in their order")
-        described = (row.limits, row.unit, row.cyclic) if row else (None, "", False)
-        panels.append(Colours(name, found[name], *described, opacity))
-    return panels
-
-
-def _attribute_names(options: Options, section: Section) -> list[str]:
-    options.refuse("wl method gamma plane", "on attributes that are computed already")
-    count = len(section.components)
-    if options.attr and len(options.attr) != count:
-        raise DataError(f"the stream has {count} attribute(s) for each station, and attr= names {len(options.attr)}")
-    return list(options.attr or (f"attribute {k + 1}" for k in range(count)))
-
-
-def _draw(o: Options, section: Section, layers: location.Layers | None) -> Figure:
-    from supolar.plot import sections
-
-    gather, how = section.gather, Estimator(**o.values(("method", "wl", "gamma", "plane")))
-    kind = o.type or ("attr" if section.kind == "attributes" else "wiggle" if len(gather.data) <= 150 else "image")
-    span = gather.span(0, o.tmin, o.tmax)
-    frame = sections.Frame(gather.times()[0, span], section.labels, o.xkey, o.title, section.joins)
-    data = gather.data[..., span]
-    if section.kind == "stations":
-        names, shown = [COMPONENTS[c] for c in section.components], data[:, section.components]
-    else:
-        names, shown = _attribute_names(o, section) if section.kind == "attributes" else [""], data
-    if kind in ("wiggle", "image"):
-        return (sections.wiggle if kind == "wiggle" else sections.image)(frame, names, shown, _clip(o, shown))
-    if kind == "attr" and section.kind == "attributes":
-        return sections.attributes(frame, _coloured(o, names, dict(zip(names, data.swapaxes(0, 1), strict=True))))
-    if section.kind != "stations":
-        raise DataError(f"type={kind} needs stations of two or three components, and these are single traces")
-    if kind == "phase":
-        trace, (first, second) = complex_components.combine(data, o.plane), PLANES[o.plane]
-        return sections.phase(frame, f"{COMPONENTS[first]} + i{COMPONENTS[second]}", trace, _clip(o, trace))
-    if layers:
-        cut = gather._replace(data=np.ascontiguousarray(data), t0=gather.t0 + span.start * gather.dt)
-        return sections.offline(*location.image(cut, how, layers), o.title)
-    p = Polarisation(gather, how)
-    if kind == "vectors":
-        weight = p.lin / (1 + (attributes.spread(p) / 10) ** 2)
-        return sections.vectors(frame, o.plane, angles.in_plane(p.axis, o.plane)[:, span], weight[:, span])
-    names = list(o.attr or ("lin", "dip", "azimuth"))
-    attributes.check(names, how)
-    found = {name: attributes.compute(p, name)[:, span] for name in {*names, "lin", "dip"}}
-    return sections.attributes(frame, _coloured(o, names, found))
+    section.prepare(options)
 
 
 def run(options: Options) -> None:
-    layers = velocities.layers(options) if options.type == "offline" else None
     source = streams.Input(options)
-    with open_output(options.out) as file:
-        section = Collector(source).collect(options.wl if options.type in _ESTIMATES["type"] else 0)
-        from supolar.plot.canvas import render
-
-        file.write(render(_draw(options, section, layers), options.format, options.dpi))
+    with outputs.opened(options.out) as file:
+        figure = section.draw(options, Collector(source).collect(*section.times(options)))
+        file.write(figure.render(options.format, options.dpi))
 
 
-_METHODS = ("cov", "data", "error", "complex", "energy", "ml", "aspect", "dls")
 PROGRAM = Program(
     summary="sections of data and attributes",
     usage="supolplot <stations >figure.png [type=wiggle tmin= tmax= station= ...]\n"
@@ -139,42 +32,12 @@ PROGRAM = Program(
         within 17 degrees of the vertical; supolattr's output needs lin and dip in it for that.
         """,
     params=(
-        Param("type", kinds.choice(_TYPES), None, "the display"),
-        Param("attr", kinds.several(kinds.KEY), None, "attributes, as for supolattr", {"type": ("attr",)}),
-        figures.STATION,
-        Param("tmin", kinds.NUMBER, None, "first time to draw, in s"),
-        Param("tmax", kinds.NUMBER, None, "last"),
-        Param("xkey", kinds.KEY, "station", "header key that labels the stations"),
-        Param(
-            "group",
-            kinds.FLAG,
-            "1",
-            "0 draws all traces in one panel, as they come",
-            {"type": (None, "wiggle", "image")},
-        ),
-        Param(
-            "perc", kinds.number(0, 100, above=True), "99.5", "percentile of amplitude that sets the scale", _AMPLITUDES
-        ),
-        Param("clip", kinds.POSITIVE, None, "that amplitude itself, to give figures one scale", _AMPLITUDES),
-        Param("fade", kinds.FLAG, "1", "0 does not fade unreliable directions", {"type": ("attr",)}),
-        Param("method", kinds.choice(_METHODS), "cov", "the estimator, as for supolattr", _ESTIMATES),
-        Param("wl", kinds.POSITIVE, "0.05", "its window in s", _ESTIMATES),
-        estimation.gamma("0.5")._replace(only=_ESTIMATES),
-        Param(
-            "plane",
-            kinds.choice(PLANES),
-            None,
-            "zy, zx or xy; default xy for phase, zx for vectors, else as for supolattr",
-            {"type": ("attr", "phase", "vectors")},
-        ),
-        *(param._replace(only={"type": ("offline",)}) for param in velocities.LAYERS),
-        figures.TITLE,
+        *section.PARAMS,
         figures.DPI,
-        Param("format", kinds.choice(figures.FIGURE_FORMATS), None, "png, pdf, svg...; default: by out=, else png"),
+        Param("format", kinds.choice(figures.FORMATS), None, "png, pdf, svg...; default: by out=, else png"),
         streams.OUT,
     ),
     shared=streams.READS,
-    lists={"type": _TYPES},
     holds=f"It holds what it draws: at most {MOST_STATIONS} stations, evenly chosen if there are more.",
     keys="xkey= is read, and mark in supolattr's output. A line is drawn where tracl starts again, if it does so a "
     "few times, as between files joined by cat.",

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from supolar.io.traces.block import Traces, as_slice
 from supolar.messages import tally
 from supolar.native import LARGEST, Array
-from supolar.stations.rules import standard_codes
 
 
 @dataclass(frozen=True)
@@ -21,13 +20,16 @@ class Batch:
     dead: Array  # for each row of `traces`
     first: int  # the first station's number, from 1
     skipped: Sequence[int] = ()  # the numbers of traces that incomplete=skip left out
+    further: Mapping[str, Array] = field(default_factory=dict)  # the rows of components besides z, x, y, by name
+    partner: Batch | None = None  # the same stations, recorded from a second source
 
     def __len__(self) -> int:
         return len(self.index)
 
     def __getitem__(self, stations: slice) -> Batch:
         """Consecutive stations, over the same traces."""
-        return replace(self, index=self.index[stations], first=self.first + stations.indices(len(self))[0])
+        first, further = stations.indices(len(self))[0], {name: rows[stations] for name, rows in self.further.items()}
+        return replace(self, index=self.index[stations], first=self.first + first, further=further)
 
     @property
     def numbers(self) -> Array:
@@ -42,34 +44,34 @@ class Batch:
     def t0(self) -> Array:
         return self.traces.t0[self.leaders]
 
-    @property
-    def radial(self) -> Array:
-        """Whether each station's x is coded as radial."""
-        return (self.traces.get("trid")[self.index] == standard_codes(rotated=True)[1]).any(axis=1)
-
     def key(self, name: str) -> Array:
         return self.numbers if name == "station" else self.traces.get(name)[self.leaders]
 
     def others(self) -> Array:
-        """The rows that belong to no station."""
+        """The rows that are no station's z, x or y."""
         loose = np.ones(len(self.traces), bool)
         loose[self.index] = False
         return np.flatnonzero(loose)
 
+    def loose(self) -> Array:
+        """The rows that belong to no station."""
+        return np.setdiff1d(self.others(), [*self.further.values()]) if self.further else self.others()
+
     def alone(self, parent: Batch | None = None) -> Batch:
         """These stations with only their own traces, and those that belong to no station of `parent`."""
-        rows = np.sort(np.concatenate([self.index.ravel(), parent.others() if parent else []]).astype(np.intp))
+        loose = parent.loose() if parent else np.zeros(0)
+        rows = np.sort(np.concatenate([self.index.ravel(), *self.further.values(), loose]).astype(np.intp))
         return replace(
             self,
             traces=self.traces[rows],
             index=np.searchsorted(rows, self.index),
+            further={name: np.searchsorted(rows, own) for name, own in self.further.items()},
             dead=self.dead[rows],
             skipped=parent.skipped if parent else (),
         )
 
-    def data(self, count: bool = True) -> Array:
-        """(station, 3, sample) in float32. Missing components, dead traces, NaN and infinities are 0."""
-        rows = self.index.ravel()
+    def samples(self, rows: Array, count: bool = True) -> Array:
+        """(row, sample) in float32. Dead traces, NaN and infinities are 0."""
         samples = np.array(self.traces.samples(as_slice(rows)), copy=None, order="C")
         dead = self.dead[rows]
         suspect = samples.size and not (samples.max() <= LARGEST and samples.min() >= -LARGEST)
@@ -79,7 +81,11 @@ class Batch:
             samples[bad] = 0
             tally("{} NaN or infinite samples were taken as 0", int(bad.sum()) * count)
             tally("{} dead traces were taken as zeros", int(dead.sum()) * count)
-        samples = samples.reshape(*self.index.shape, self.traces.shape.ns)
+        return samples
+
+    def data(self, count: bool = True) -> Array:
+        """(station, 3, sample). A missing component is 0."""
+        samples = self.samples(self.index.ravel(), count).reshape(*self.index.shape, self.traces.shape.ns)
         if len(self.components) == 3:
             return samples
         data = np.zeros((len(self), 3, self.traces.shape.ns), np.float32)

@@ -7,7 +7,7 @@ import numpy as np
 from supolar.io.traces.layout import scalar
 from supolar.messages import DataError
 from supolar.native import Array
-from supolar.stations.batch import Batch
+from supolar.stations.headers import Headers
 
 _SCALARS = dict.fromkeys(("sx", "sy", "gx", "gy", "cdpx", "cdpy"), "scalco") | dict.fromkeys(
     ("gelev", "selev", "sdepth", "gdel", "sdel", "swdep", "gwdep"), "scalel"
@@ -16,24 +16,24 @@ _ARC_SECONDS, _DEGREES, _PACKED_DEGREES = 2, 3, 4
 _EARTH = 6371e3
 
 
-def scaled(batch: Batch, key: str) -> Array:
+def scaled(headers: Headers, key: str) -> Array:
     """A key's true value for each station."""
-    values = batch.key(key) * (scalar(batch.key(_SCALARS[key])) if key in _SCALARS else 1.0)
-    if batch.traces.shape.format.extra and "x" + key in batch.traces.shape.format.layout.fields:
-        extended = np.nan_to_num(batch.key("x" + key))
+    values = headers.key(key) * (scalar(headers.key(_SCALARS[key])) if key in _SCALARS else 1.0)
+    if headers.has("xheaders") and headers.has("x" + key):
+        extended = np.nan_to_num(headers.key("x" + key))
         return np.where(extended != 0, extended, values)
     return values
 
 
-def is_geographic(batch: Batch) -> Array:
-    return np.isin(batch.key("counit"), (_ARC_SECONDS, _DEGREES, _PACKED_DEGREES))
+def is_geographic(headers: Headers) -> Array:
+    return np.isin(headers.key("counit"), (_ARC_SECONDS, _DEGREES, _PACKED_DEGREES))
 
 
-def position(batch: Batch, key: str) -> Array:
+def position(headers: Headers, key: str) -> Array:
     """A key as a distance along a line."""
-    if _SCALARS.get(key) == "scalco" and is_geographic(batch).any():
+    if _SCALARS.get(key) == "scalco" and is_geographic(headers).any():
         raise DataError(f"{key} is an angle here (see counit), not a distance; give xkey=offset or another")
-    return scaled(batch, key)
+    return scaled(headers, key)
 
 
 def _radians(values: Array, unit: Array) -> Array:
@@ -42,13 +42,13 @@ def _radians(values: Array, unit: Array) -> Array:
     return np.radians(np.select([unit == _ARC_SECONDS, unit == _PACKED_DEGREES], [values / 3600, packed], values))
 
 
-def from_source(batch: Batch) -> tuple[Array, Array]:
+def from_source(headers: Headers) -> tuple[Array, Array]:
     """East and north from source to receiver. On the globe, the path's length in its direction of arrival."""
-    sx, sy, gx, gy = (scaled(batch, key) for key in ("sx", "sy", "gx", "gy"))
-    geographic = is_geographic(batch)
+    sx, sy, gx, gy = (scaled(headers, key) for key in ("sx", "sy", "gx", "gy"))
+    geographic = is_geographic(headers)
     if not geographic.any():
         return gx - sx, gy - sy
-    slon, slat, lon, lat = (_radians(values, batch.key("counit")) for values in (sx, sy, gx, gy))
+    slon, slat, lon, lat = (_radians(values, headers.key("counit")) for values in (sx, sy, gx, gy))
     east = np.cos(slat) * np.sin(lon - slon)
     north = np.sin(lat) * np.cos(slat) * np.cos(lon - slon) - np.cos(lat) * np.sin(slat)
     arc = np.arctan2(
@@ -58,18 +58,18 @@ def from_source(batch: Batch) -> tuple[Array, Array]:
     return np.where(geographic, east * stretch, gx - sx), np.where(geographic, north * stretch, gy - sy)
 
 
-def rise(batch: Batch) -> Array:
+def rise(headers: Headers) -> Array:
     """How far the receiver is above the source."""
-    return scaled(batch, "gelev") - (scaled(batch, "selev") - scaled(batch, "sdepth"))
+    return scaled(headers, "gelev") - (scaled(headers, "selev") - scaled(headers, "sdepth"))
 
 
-def signed_offset(batch: Batch) -> Array:
+def signed_offset(headers: Headers) -> Array:
     """The key offset or, where that is 0, the distance between the coordinates. Negative behind the shot.
 
     Coordinates, where source and receiver both have them, give the side: offset is often stored unsigned.
     """
-    offset = scaled(batch, "offset")
-    east, north = from_source(batch)
+    offset = scaled(headers, "offset")
+    east, north = from_source(headers)
     distance = np.hypot(east, north)
     size = np.where(offset != 0, np.abs(offset), distance)
     trusted = (distance > 0) & (np.abs(distance - size) <= 1 + 0.1 * size)

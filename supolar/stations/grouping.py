@@ -16,7 +16,7 @@ from supolar.messages import DataError, notice, tally
 from supolar.native import Array
 from supolar.stations.batch import Batch
 from supolar.stations.matching import COMPLETE, OPEN, SHORT, ByBlocks, ByCode, ByOrder, Matcher, Slot
-from supolar.stations.rules import AUX, COMPONENTS, DEAD, UNCODED, Rules
+from supolar.stations.rules import AUX, DEAD, UNCODED, Rules
 
 LOOK_TRACES, LOOK_BYTES = 1024, 16 << 20  # how far to look for a component code
 
@@ -61,7 +61,7 @@ class Grouper:
         self._skipped: list[int] = []
 
     def describe(self) -> str:
-        names = ", ".join(COMPONENTS[c] for c in self.matcher.components)
+        names = ", ".join(self.rules.names[c] for c in self.matcher.components)
         if self.coded:
             return f"{names} by their {self.rules.compkey}, matched on {','.join(self.rules.keys) or 'no key'}"
         return (
@@ -70,7 +70,9 @@ class Grouper:
 
     def _batch(self, traces: Traces, index: Array, skipped: list[int]) -> Batch:
         self.stations += len(index)
-        return Batch(traces, index, self.components, self.rules.dead(traces), self.stations - len(index) + 1, skipped)
+        first, size = self.stations - len(index) + 1, sum(c < 3 for c in self.components)
+        further = {self.rules.names[c]: index[:, k] for k, c in enumerate(self.components) if k >= size}
+        return Batch(traces, index[:, :size], self.components[:size], self.rules.dead(traces), first, skipped, further)
 
     def _interleaved(self, block: Traces, kinds: Array, keys: Array) -> Batch | None:
         """The longest start of the block that is whole, adjacent stations."""
@@ -131,10 +133,10 @@ class Grouper:
                 )
 
     def _complaint(self, slot: Slot, held: bool) -> str:
-        missing = " and ".join(COMPONENTS[c] for c in self.matcher.missing(slot))
+        missing = " and ".join(self.rules.names[c] for c in self.matcher.missing(slot))
         advice = slot.advice or "incomplete=skip or incomplete=pass goes on without it"
-        present = "".join(COMPONENTS[c] for c in sorted(self.seen))
-        if self.coded and len(present) == 2 and len(self.components) == 3 and not self.stations:
+        present = "".join(self.rules.names[c] for c in sorted(self.seen))
+        if self.coded and len(present) == 2 and self.components == (0, 1, 2) and not self.stations:
             advice = f"if the data have two components, give order={present}"
         if held:
             advice = f"{self.rules.hold:g} MB of traces are waiting, so sort by station or raise hold=; {advice}"

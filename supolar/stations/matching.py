@@ -9,7 +9,7 @@ import heapq
 from collections import deque
 
 from supolar.messages import DataError, notice
-from supolar.stations.rules import AUX, COMPONENTS, DEAD, UNCODED, Rules
+from supolar.stations.rules import AUX, DEAD, UNCODED, Rules
 
 Key = tuple[float, ...]
 
@@ -17,13 +17,13 @@ OPEN, COMPLETE, LOOSE, SHORT = range(4)
 
 
 class Slot:
-    """A station in the making. `traces` has a trace number, or 0, for each of z, x, y."""
+    """A station in the making. `traces` has a trace number, or 0, for each component."""
 
     __slots__ = ("advice", "dead", "first", "key", "state", "traces")
 
-    def __init__(self, first: int, key: Key, state: int = OPEN) -> None:
+    def __init__(self, first: int, key: Key, state: int, size: int) -> None:
         self.first, self.key, self.state = first, key, state
-        self.traces = [0, 0, 0]
+        self.traces = [0] * size
         self.dead: tuple[int, ...] = ()  # dead traces, which do not say what component they are
         self.advice = ""
 
@@ -45,7 +45,7 @@ class Matcher:
         slot.state = SHORT
 
     def _begin(self, number: int, key: Key, state: int = OPEN) -> Slot:
-        self.queue.append(Slot(number, key, state))
+        self.queue.append(Slot(number, key, state, len(self.rules.names)))
         return self.queue[-1]
 
     def missing(self, slot: Slot) -> list[int]:
@@ -101,7 +101,7 @@ class ByCode(Matcher):
             )
         if group.waiting is None:
             group.slots, group.shared = deque(group.slots), True
-            group.waiting = [deque(s for s in group.slots if not s.traces[c]) for c in range(3)]
+            group.waiting = [deque(s for s in group.slots if not s.traces[c]) for c in range(len(self.rules.names))]
         while group.waiting[kind]:
             if (slot := group.waiting[kind].popleft()).state == OPEN:
                 return slot
@@ -178,7 +178,7 @@ class _Uncoded(Matcher):
             self._place(number, key, ensemble)
         else:
             raise DataError(
-                f"trace {number} is coded as component {COMPONENTS[kind]}, but the first traces had no codes; "
+                f"trace {number} is coded as component {self.rules.names[kind]}, but the first traces had no codes; "
                 "give comps= to go by the codes, or compkey=none to ignore them"
             )
 

@@ -19,7 +19,6 @@ class Context(NamedTuple):
     batch: Batch
     before: list[Batch]
     after: list[Batch]
-    reach: int
 
 
 def _nearest(batches: Iterable[Batch], reach: int, backwards: bool) -> list[Batch]:
@@ -40,7 +39,7 @@ def with_neighbours(batches: Iterable[Batch], reach: int) -> Iterator[Context]:
         nonlocal before
         while waiting and (not len(waiting[0]) or sum(map(len, waiting)) - len(waiting[0]) >= need):
             batch = waiting.popleft()
-            yield Context(batch, before, _nearest(waiting, reach, False), reach)
+            yield Context(batch, before, _nearest(waiting, reach, False))
             before = _nearest([batch, *before[::-1]], reach, True)
 
     try:

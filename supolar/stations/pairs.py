@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from supolar.messages import DataError
 from supolar.stations.batch import Batch
@@ -30,8 +31,8 @@ def by_stream(first: Iterable[Batch], second: Iterable[Batch]) -> Iterator[Sourc
         yield from ((source, station) for source, station in enumerate(both) if station)
 
 
-def paired(stations: Iterable[Sourced], keys: Sequence[str], hold: float) -> Iterator[tuple[Batch, Batch]]:
-    """Among stations that agree on `keys`, the nth of one source with the nth of the other."""
+def paired(stations: Iterable[Sourced], keys: Sequence[str], hold: float) -> Iterator[Batch]:
+    """Among stations that agree on `keys`, the nth of one source with the nth of the other as its partner."""
     waiting: dict[tuple[float, ...], deque[Sourced]] = {}
     size = 0
 
@@ -58,6 +59,6 @@ def paired(stations: Iterable[Sourced], keys: Sequence[str], hold: float) -> Ite
             raise DataError(
                 f"station {first.first} differs in ns, dt or delrt from its partner, station {second.first}"
             )
-        yield first, second
+        yield replace(first, partner=second)
     if waiting:
         raise DataError(f"{unpaired()}; check key=")

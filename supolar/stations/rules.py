@@ -31,18 +31,25 @@ class Rules(NamedTuple):
     incomplete: str = "error"
     hold: float = 1024  # MB
     needs: str = COMPONENTS  # the components of coded data that the program uses, unless order= says
+    others: str = ""  # further components that it needs, by their letters in headers/codes.txt
+
+    @property
+    def names(self) -> str:
+        """The components, in the order in which they are numbered."""
+        return COMPONENTS + self.others
 
     def components(self, coded: bool) -> tuple[int, ...]:
         """The components of a station, as 0, 1 and 2 for z, x and y: for uncoded data, in the stream's order."""
         names = self.order or (self.needs if coded else COMPONENTS)
-        return tuple(COMPONENTS.index(name) for name in names)
+        return tuple(map(self.names.index, names + self.others * coded))
 
     def codes(self) -> dict[int, int]:
         """The component that each value of compkey stands for."""
-        if self.comps:
-            slots = range(3) if len(self.comps) == 3 else sorted(self.components(True))
-            return dict(zip(self.comps, slots, strict=False))
-        return {code: slot for slot, name in enumerate(COMPONENTS) for code in trace_codes(name)}
+        usual = {code: slot for slot, name in enumerate(self.names) for code in trace_codes(name)}
+        if not self.comps:
+            return usual
+        slots = range(3) if len(self.comps) == 3 else sorted(self.components(True))
+        return {code: slot for code, slot in usual.items() if slot > 2} | dict(zip(self.comps, slots, strict=False))
 
     def classify(self, traces: Traces) -> Array:
         """Each trace's component, or AUX, DEAD or UNCODED. A dead trace with a code is its component."""

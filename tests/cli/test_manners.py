@@ -15,7 +15,8 @@ import pytest
 from helpers import ENV, ROOT, fails, noise, run, shell, su, traces_of
 
 import supolar
-from supolar.cli import program, selfdoc
+from supolar import programs
+from supolar.programs import pages
 
 RAW = su(traces_of(noise(3, 3, 100)))
 BIG = su(traces_of(noise(300, 3, 2001)))
@@ -39,25 +40,26 @@ def on_terminal(command, feed=None):
     return process.wait(), shown.decode().replace("\r\n", "\n")
 
 
-@pytest.mark.parametrize("name", program.NAMES)
+@pytest.mark.parametrize("name", programs.NAMES)
 def test_self_documentation(name):
     text = run(f"{name} --help").decode()
     assert on_terminal(name) == (0, text)
     assert text.startswith(name.upper()) and "Example:" in text and "Header keys:" in text
-    assert all(f"  {param.name}=" in text for param in program.load(name).params)
+    assert all(f"  {param.name}=" in text for param in programs.load(name).params)
     assert run(f"{name} --version").decode().startswith(f"{name} {supolar.__version__}")
     assert name in run("python -m supolar").decode()
     fails(f"{name} nonsense=1", RAW, 2, "nonsense=")
 
 
 def test_launchers():
-    assert sorted(path.name for path in (ROOT / "bin").iterdir()) == sorted(program.NAMES)
+    assert sorted(path.name for path in (ROOT / "bin").iterdir()) == sorted(programs.NAMES)
     assert run("python -m supolar supolattr attr=dip", RAW) == run("supolattr attr=dip", RAW)
     fails("python -m supolar supolatr", status=2, says="supolattr")
 
 
 def test_the_reference_is_current():
-    assert {path.name: path.read_text() for path in (ROOT / "docs/reference").iterdir()} == selfdoc.pages(), "make docs"
+    written = [*(ROOT / "docs/reference").iterdir(), ROOT / "supolar/library/signatures.pyi"]
+    assert {str(path.relative_to(ROOT)): path.read_text() for path in written} == pages.generated(), "make docs"
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,8 @@ def test_the_commands_on_a_page(page, tmp_path):
     assert done.returncode == 0, done.stderr.decode()
 
 
-def test_the_python_page():
+def test_the_python_page(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     examples = doctest.DocTestParser().get_doctest("\n".join(blocks("docs/python.md", "pycon")), {}, "python", None, 0)
     failed, attempted = doctest.DocTestRunner().run(examples)
     assert attempted and not failed

@@ -13,11 +13,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import supolar
-from supolar.cli.progress import Progress
 from supolar.flow.cluster import parts
 from supolar.flow.cluster.parts import Done, Job
 from supolar.flow.cluster.pool import Pool
-from supolar.messages import DataError, notice
+from supolar.messages import DataError, meter, notice
 
 
 def fingerprint(job: Job, files: Sequence[str]) -> str:
@@ -95,7 +94,7 @@ def run(job: Job, files: Sequence[str], out: str, pool: Pool, show: bool | None)
         kept = {k: part for k in range(1, job.parts + 1) if (part := parts.finished(job.folder, k))}
         if kept:
             notice(f"resuming: {len(kept)} of {job.parts} parts are done")
-        with contextlib.closing(Progress(size, show, size * len(kept) // job.parts)) as progress:
+        with contextlib.closing(meter(size, show, size * len(kept) // job.parts)) as progress:
             calls = {k: (job, k) for k in range(1, job.parts + 1) if k not in kept}
             for k, part in pool.map(parts.run_part, calls):
                 kept[k] = part
@@ -114,7 +113,7 @@ def run(job: Job, files: Sequence[str], out: str, pool: Pool, show: bool | None)
         with open(whole, "xb") as file:
             file.truncate(offset)
         try:
-            with contextlib.closing(Progress(offset, show, 0)) as progress:
+            with contextlib.closing(meter(offset, show, 0)) as progress:
                 for _, copied in pool.map(parts.copy_part, copies):
                     progress.advance(copied)
             if os.path.exists(out):

@@ -17,7 +17,6 @@ import threading
 from collections.abc import Sequence
 from typing import IO, NamedTuple
 
-from supolar.cli.program import NAMES
 from supolar.io.files import widen_pipe
 from supolar.io.source import Source
 from supolar.io.traces import detect, segy
@@ -36,6 +35,7 @@ class Job(NamedTuple):
     ensembles: list[str]
     parts: int
     commands: list[list[str]]
+    ours: list[str]  # the programs among them that Python can start, if they are not on the PATH
     cwd: str
     environment: dict[str, str]
     folder: str  # for the parts' outputs
@@ -74,7 +74,7 @@ def _start(
 ) -> subprocess.Popen[bytes]:
     environment = {**os.environ, **job.environment, PART_VARIABLE: "1"}
     environment["PATH"] += os.pathsep + os.environ.get("PATH", os.defpath)
-    if command[0] in NAMES and not shutil.which(command[0], path=environment["PATH"]):
+    if command[0] in job.ours and not shutil.which(command[0], path=environment["PATH"]):
         command = [sys.executable, "-m", "supolar", *command]
     try:
         return subprocess.Popen(command, stdin=stdin, stdout=stdout, stderr=log, cwd=job.cwd, env=environment)

@@ -7,11 +7,11 @@ import os
 import re
 import shlex
 import shutil
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
-from supolar.cli import program
 from supolar.messages import UsageError
-from supolar.parameters import kinds
+from supolar.operations.base import Reach
 from supolar.parameters.options import Options
 
 _QUOTED = r"""\\.|'[^']*'|"(?:\\.|[^"\\])*\""""
@@ -26,6 +26,7 @@ class Stage(NamedTuple):
     words: list[str]
     name: str
     options: Options | None = None  # if it is one of our programs
+    reach: Reach | None = None  # likewise
 
     def command(self) -> list[str]:
         """Parts run side by side, so each stage gets one thread unless it asks for more."""
@@ -36,12 +37,12 @@ class Stage(NamedTuple):
         """The program, a script that follows its name, and files named as key=FILE."""
         named = [word.partition("=")[2] for word in self.words if "=" in word]
         if self.options:
-            values = self.options.values([name for name, p in self.options.params.items() if p.kind is kinds.FILE])
+            values = self.options.values([name for name, p in self.options.params.items() if p.kind.is_file])
             named += filter(None, values.values())
         return list(filter(os.path.isfile, [shutil.which(self.words[0]) or "", *self.words[1:2], *named]))
 
 
-def _stage(text: str) -> Stage:
+def _stage(text: str, ours: Callable[[str], Any]) -> Stage:
     try:
         words = shlex.split(text)
     except ValueError:
@@ -50,16 +51,17 @@ def _stage(text: str) -> Stage:
         raise UsageError("flow= has an empty stage")
     at = 3 if words[1:3] == ["-m", "supolar"] and words[3:] else 0
     name = os.path.basename(words[at])
-    if name not in program.NAMES:
+    if not (program := ours(name)):
         return Stage(words, name)
     try:
-        return Stage(words, name, program.load(name).parse(words[at + 1 :]))
+        options = program.parse(words[at + 1 :])
+        return Stage(words, name, options, program.reach(options))
     except UsageError as error:
         raise UsageError(f"{name}: {error}") from None
 
 
-def parse(text: str) -> list[Stage]:
-    """Quotes work as in the shell, but no shell is run."""
+def parse(text: str, ours: Callable[[str], Any]) -> list[Stage]:
+    """Quotes work as in the shell, but no shell is run. `ours` gives a program's declaration, if it is one of ours."""
     text = text.replace("\\\n", "")
     bare = re.sub(_QUOTED, lambda quoted: "_" * len(quoted[0]), text)
     if special := re.search(r"[<>;&$`()]", bare):
@@ -67,19 +69,18 @@ def parse(text: str) -> list[Stage]:
             f"flow= takes programs joined by |, and no shell reads it; quote '{special[0]}', or use a script"
         )
     ends = [-1, *(bar.start() for bar in re.finditer(r"\|", bare)), len(text)]
-    return [_stage(text[start + 1 : stop]) for start, stop in itertools.pairwise(ends)]
+    return [_stage(text[start + 1 : stop], ours) for start, stop in itertools.pairwise(ends)]
 
 
 def ensembles(stages: list[Stage], given: str | None) -> list[str]:
     """The keys that must all change where the stream is cut."""
     keys = [given] if given else []
     for place, stage in enumerate(stages):
-        if not stage.options:
+        if not (stage.options and (reach := stage.reach)):
             if not given and _ACROSS_TRACES.fullmatch(stage.name):
                 raise UsageError(f"{stage.name} looks across traces; if it stays within an ensemble, give ensemble=KEY")
             continue
-        reach = program.load(stage.name).reach(stage.options)
-        if why := reach.never or ("it has an out= of its own" if stage.options.values(["out"]).get("out") else ""):
+        if why := reach.never or ("it has an out= of its own" if stage.options.get("out") else ""):
             raise UsageError(f"{stage.name} cannot run on parts of a file: {why}")
         if reach.ensemble and reach.ensemble not in keys:
             for earlier in stages[:place]:

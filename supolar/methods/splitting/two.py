@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from supolar.methods.gather import divide
-from supolar.methods.resample import band_passed, upsampled
+from supolar.methods.resample import advance, band_passed, upsampled
 from supolar.methods.windows import window_mean
 from supolar.native import Array
 
@@ -22,6 +22,13 @@ def along(azimuth: Array | float) -> Array:
     """Rows: the unit vector x, y at an azimuth, and the one 90 degrees on."""
     c, s = np.cos(np.radians(azimuth)), np.sin(np.radians(azimuth))
     return np.array([[c, s], [-s, c]])
+
+
+def undone(horizontals: Array, fast: float, delay: float) -> Array:
+    """x and y with the slow wave moved `delay` samples earlier."""
+    axes = along(fast)
+    early, late = axes @ horizontals
+    return axes.T @ np.array([early, advance(late, delay)])
 
 
 def _signal_band(window: Array, dt: float) -> tuple[float, ...] | None:

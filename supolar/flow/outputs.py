@@ -1,0 +1,243 @@
+"""The ways in which an operation's results are written: as stations, as new traces, as a table or as a figure."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from supolar.flow.streams import Input, chosen_format
+from supolar.io.files import open_output
+from supolar.io.text.tables import CsvWriter
+from supolar.io.traces.block import Traces, as_slice
+from supolar.io.traces.convert import converted, with_headers
+from supolar.io.traces.writer import InOrder, Writer
+from supolar.messages import DataError, UsageError, tally
+from supolar.native import Array
+from supolar.operations.base import Columns, Operation, Reach, Result
+from supolar.parameters import kinds
+from supolar.parameters.options import Options, Param
+from supolar.stations.batch import Batch
+from supolar.stations.gather import upright
+from supolar.stations.rules import standard_codes
+
+Target = str | BinaryIO | None  # a file's name, an open file, or stdout
+
+REPORT = Param("report", kinds.FILE, None, "file for the table, beside the main output")
+
+
+def opened(target: Target, binary: bool = True) -> contextlib.AbstractContextManager[BinaryIO]:
+    return open_output(target, binary) if target is None or isinstance(target, str) else contextlib.nullcontext(target)
+
+
+@contextlib.contextmanager
+def writing(source: Input, target: Target, same_count: bool = False) -> Iterator[Writer]:
+    with opened(target) as file:
+        writer = Writer(file, chosen_format(source.options, source.format), same_count)
+        yield writer
+        writer.finish(source.reader.trailer)
+
+
+@contextlib.contextmanager
+def _in_input_order(source: Input, target: Target) -> Iterator[InOrder]:
+    """After a fault in the data, the complete stations are still written."""
+    with writing(source, target, source.rules.incomplete != "skip") as writer:
+        ordered = InOrder(writer)
+        try:
+            yield ordered
+        except DataError:
+            ordered.flush()
+            raise
+
+
+def left_out(batch: Batch) -> None:
+    count = len(batch.traces) - batch.index.size - len(batch) * len(batch.further)
+    tally("{} traces belong to no station and were left out", count)
+
+
+class Output:
+    """`prepare` runs on the thread that worked on a batch, and `write` takes what it gave, in the stream's order."""
+
+    def __init__(self, target: Target = None, *more: Target) -> None:
+        self.target, self.targets = target, (target, *more)
+
+    def open(self, stack: contextlib.ExitStack, source: Input, operation: Operation) -> None:
+        self.source, self.options, self.operation = source, source.options, operation
+
+    def prepare(self, batch: Batch, result: Result) -> Any:
+        return batch, result
+
+    def write(self, prepared: Any) -> None:
+        raise NotImplementedError
+
+    def finish(self, rest: Columns) -> None:
+        """`rest` holds the table's last rows."""
+
+
+class Stations(Output):
+    """Every trace, in input order, with the stations' samples replaced."""
+
+    def open(self, stack: contextlib.ExitStack, source: Input, operation: Operation) -> None:
+        super().open(stack, source, operation)
+        self.writer: Writer | InOrder = stack.enter_context(self._writing(source))
+
+    def _writing(self, source: Input) -> Any:
+        return _in_input_order(source, self.target)
+
+    def _recode(self, out: Traces, batch: Batch, data: Array) -> None:
+        """A dead trace that stays 0 stays dead."""
+        trid, dead = out.get("trid"), batch.dead[batch.index]
+        if dead.any():
+            dead &= ~data.any(axis=-1)
+        codes = standard_codes(bool(self.operation.rotated))[list(batch.components)]
+        trid[batch.index] = np.where(dead, trid[batch.index], codes)
+        out.set("trid", trid)
+
+    def prepare(self, batch: Batch, result: Result) -> tuple[Traces, Sequence[int]]:
+        out = with_headers(batch.traces, self.writer.format)
+        if result.stations is not None:
+            data = upright(result.stations, self.options.zpos)
+            data = data if len(batch.components) == 3 else data[:, batch.components]
+            out.put(data.reshape(-1, data.shape[-1]), as_slice(batch.index.ravel()))
+            if self.operation.rotated is not None:
+                self._recode(out, batch, data)
+        if batch.index.size < len(out):
+            others = batch.others()
+            out.put(batch.traces.samples(others), others)
+        return out, batch.skipped
+
+    def write(self, prepared: tuple[Traces, Sequence[int]]) -> None:
+        self.writer.write(*prepared)
+
+
+class Picked(Stations):
+    """The same for stations that were picked out of the stream: their own traces, as they come."""
+
+    def _writing(self, source: Input) -> Any:
+        return writing(source, self.target)
+
+
+class Unchanged(Stations):
+    """The input."""
+
+    def prepare(self, batch: Batch, result: Result) -> tuple[Traces, Sequence[int]]:
+        return converted(batch.traces, self.writer.format), batch.skipped
+
+
+class Sections(Output):
+    """For each station a trace of each section, under its first component's header: in one stream, or in one each."""
+
+    def open(self, stack: contextlib.ExitStack, source: Input, operation: Operation) -> None:
+        super().open(stack, source, operation)
+        self.writers = [stack.enter_context(writing(source, target)) for target in self.targets]
+        source.resize(min(3 / operation.sections, 1))  # keep a block's output about as large as a block of input
+
+    def _traces(self, batch: Batch, sections: Sequence[Array], mark: int) -> Traces:
+        count, form = len(sections), self.writers[0].format
+        out = with_headers(batch.traces, form, np.repeat(batch.leaders, count))
+        for place, section in enumerate(sections):
+            out.put(section, slice(place, None, count))
+        out.set("trid", 1)
+        if self.operation.marked:
+            out.set("mark", np.tile(np.arange(count) + mark, len(batch)))
+            if form.kind == "segy":
+                out.set("tdcm", 0)
+        return out
+
+    def prepare(self, batch: Batch, result: Result) -> list[Traces]:
+        left_out(batch)
+        if len(self.writers) > 1:
+            return [self._traces(batch, [section], mark) for mark, section in enumerate(result.sections, 1)]
+        return [self._traces(batch, result.sections, 1)] if result.sections else []
+
+    def write(self, prepared: list[Traces]) -> None:
+        for writer, traces in zip(self.writers, prepared, strict=False):
+            writer.write(traces)
+
+
+class Rows(Output):
+    """The table, led by each row's station and its keys. It is kept, as `tables`."""
+
+    def open(self, stack: contextlib.ExitStack, source: Input, operation: Operation) -> None:
+        super().open(stack, source, operation)
+        self.tables: list[Columns] = []
+        self._put: Callable[[Columns], None] = self.tables.append
+
+    def prepare(self, batch: Batch, result: Result) -> Columns:
+        keys = ("station", *self.source.rules.keys) if result.table else ()
+        return {**{name: batch.key(name)[result.owners()] for name in keys}, **result.table}
+
+    def write(self, prepared: Columns) -> None:
+        self.finish(self.operation.tabulate(prepared) if prepared else {})
+
+    def finish(self, rest: Columns) -> None:
+        if rest:
+            self._put(rest)
+
+
+class Table(Rows):
+    """The same as CSV."""
+
+    def open(self, stack: contextlib.ExitStack, source: Input, operation: Operation) -> None:
+        super().open(stack, source, operation)
+        self._put = CsvWriter(stack.enter_context(opened(self.target, binary=False))).write
+
+
+class Text(Output):
+    """Each of the results' details, in words."""
+
+    def __init__(self, target: Target, words: Callable[[Any], str]) -> None:
+        self.target, self.words = target, words
+
+    def open(self, stack: contextlib.ExitStack, source: Input, operation: Operation) -> None:
+        self.file = stack.enter_context(opened(self.target, binary=False))
+
+    def write(self, prepared: tuple[Batch, Result]) -> None:
+        self.file.write("".join(map(self.words, prepared[1].details)).encode())
+
+
+class Drawing(Output):
+    """The operation's figure of the results' details. It is kept, as `figure`."""
+
+    def open(self, stack: contextlib.ExitStack, source: Input, operation: Operation) -> None:
+        super().open(stack, source, operation)
+        self.details: list[Any] = []
+
+    def write(self, prepared: tuple[Batch, Result]) -> None:
+        self.details += prepared[1].details
+
+    def finish(self, rest: Columns) -> None:
+        if not self.details:
+            raise DataError("there is no complete station to draw")
+        self.figure = self.operation.figure(self.details)
+
+
+class Figure(Drawing):
+    """The same in a file."""
+
+    def open(self, stack: contextlib.ExitStack, source: Input, operation: Operation) -> None:
+        super().open(stack, source, operation)
+        self.file = stack.enter_context(opened(self.target))
+
+    def finish(self, rest: Columns) -> None:
+        super().finish(rest)
+        self.file.write(self.figure.render(self.options.format, self.options.dpi))
+
+
+def write_table(target: Target, table: Columns) -> None:
+    with opened(target, binary=False) as file:
+        CsvWriter(file).write(table)
+
+
+def report(options: Options) -> list[Output]:
+    """The table that report= asks for, if it does."""
+    if options.report == "-":
+        raise UsageError("report= needs a file's name; format=table writes the table to stdout")
+    return [Table(options.report)] if options.report else []
+
+
+def no_table(options: Options) -> Reach | None:
+    """That a stream cannot be cut, if a table is written."""
+    return Reach(never="it writes a table") if options.report or options.format == "table" else None

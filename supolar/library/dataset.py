@@ -1,0 +1,133 @@
+"""Traces with their headers, held in memory."""
+
+from __future__ import annotations
+
+import functools
+import io
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from supolar.flow import loop, outputs, streams
+from supolar.io.source import Source
+from supolar.io.traces.block import Traces
+from supolar.io.traces.convert import converted
+from supolar.messages import DataError, UsageError
+from supolar.methods.gather import COMPONENTS
+from supolar.native import Array
+from supolar.operations.base import Operation, Result
+from supolar.parameters.options import Options
+from supolar.stations import geometry
+from supolar.stations.batch import Batch
+from supolar.stations.gather import Stations, upright
+from supolar.stations.headers import Headers
+
+KEPT = ("layout", *(param.name for param in streams.STATIONS))  # the keywords of `read` that later calls inherit
+
+
+class _Replace(Operation):
+    def __init__(self, options: Options, data: Array) -> None:
+        self.options, self.data = options, data
+
+    def __call__(self, gather: Stations) -> Result:
+        data = np.zeros_like(gather.data)
+        data[:, gather.slots] = self.data[gather.numbers - 1]
+        return Result(upright(data, self.options.zpos))
+
+
+def _one_length(parts: list[Array]) -> Array:
+    if len({part.shape[1:] for part in parts}) != 1:
+        raise DataError("the traces differ in length, or there are none; take a part, as dataset[:10]")
+    whole = np.concatenate(parts)
+    whole.flags.writeable = False
+    return whole
+
+
+class Dataset:
+    """Traces with their headers, as `read` and `synthetic` give them. Every function takes one as its data.
+
+    A Dataset is never changed. `len` counts its stations, `dataset[2:5]` and `dataset[mask]` choose some,
+    and `a + b` puts two end to end. `truth` holds the truth table of a model, by column.
+    """
+
+    def __init__(self, raw: bytes, keywords: Mapping[str, Any] | None = None) -> None:
+        self._raw, self._keywords = raw, dict(keywords or {})
+        self.truth: dict[str, Array] = {}
+
+    def _open(self, options: Options | None = None, needs: str = COMPONENTS, others: str = "") -> streams.Input:
+        options = options or Options([*streams.STATIONS, *streams.INPUT, *streams.OUTPUT], {})
+        for name, value in self._keywords.items():
+            options.default(name, value)
+        return streams.Input(options, None, needs, Source(io.BytesIO(self._raw)), others=others, in_memory=True)
+
+    def _like(self, file: io.BytesIO) -> Dataset:
+        return Dataset(file.getvalue(), self._keywords)
+
+    def _of(self, blocks: Iterator[Traces]) -> Dataset:
+        with outputs.writing(self._open(), file := io.BytesIO()) as writer:
+            for block in blocks:
+                writer.write(converted(block, writer.format))
+        return self._like(file)
+
+    @functools.cached_property
+    def _batches(self) -> list[Batch]:
+        return [batch for batch in self._open().batches() if len(batch)]
+
+    @functools.cached_property
+    def data(self) -> Array:
+        """The samples, (station, component, sample), with the components that `components` names."""
+        return _one_length([batch.traces.samples()[batch.index] for batch in self._batches])
+
+    @functools.cached_property
+    def traces(self) -> Array:
+        """The samples of every trace, (trace, sample), in the file's order. This needs no stations."""
+        return _one_length([block.samples() for block in self._open().traces()])
+
+    @property
+    def components(self) -> str:
+        return "".join(COMPONENTS[c] for c in self._batches[0].components)
+
+    @property
+    def dt(self) -> float:
+        """The first trace's sample interval in s."""
+        return next(self._open().traces()).shape.dt
+
+    @property
+    def t0(self) -> Array:
+        """The time in s of each station's first sample."""
+        return np.concatenate([batch.t0 for batch in self._batches])
+
+    def key(self, name: str) -> Array:
+        """Each station's value of a header key, such as "offset" or "gx", with its scalar applied."""
+        return geometry.scaled(Headers(self._batches), name)
+
+    def with_data(self, data: ArrayLike) -> Dataset:
+        """The same headers over other samples, shaped as `data` is."""
+        if np.shape(data) != self.data.shape:
+            raise UsageError(f"the samples are shaped {np.shape(data)}; expected {self.data.shape}")
+        source, file = self._open(), io.BytesIO()
+        loop.run(_Replace(source.options, np.asarray(data)), outputs.Stations(file), source=source)
+        return self._like(file)
+
+    def __len__(self) -> int:
+        return sum(map(len, self._batches))
+
+    def __getitem__(self, which: int | slice | ArrayLike) -> Dataset:
+        stations = [(batch, i) for batch in self._batches for i in range(len(batch))]
+        index: Any = which
+        chosen = [stations[k] for k in np.atleast_1d(np.arange(len(stations))[index])]
+        return self._of(batch.traces[batch.index[i]] for batch, i in chosen)
+
+    def __add__(self, other: Dataset) -> Dataset:
+        return self._of(block for part in (self, other) for block in part._open().traces())
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(self.data, dtype, copy=copy)
+
+    def __repr__(self) -> str:
+        source = self._open()
+        blocks = list(source.traces())
+        sampling = f" of {blocks[0].shape.ns} samples at {blocks[0].shape.dt:g} s" if blocks else ""
+        return f"<Dataset: {source.reader.count} traces{sampling}; {source.format}>"

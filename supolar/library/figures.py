@@ -1,0 +1,80 @@
+"""Figures as functions."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from supolar.flow import streams
+from supolar.library import keywords
+from supolar.library.function import Call, function
+from supolar.library.given import Data, given
+from supolar.library.keywords import DATA
+from supolar.operations import section
+from supolar.operations.hodogram import Hodogram
+from supolar.operations.splitting import Split
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@function([DATA], keywords.in_words((*section.PARAMS, *keywords.STATED, *streams.STATIONS)), section.prepare)
+def plot_section(call: Call, data: Data) -> Figure:
+    """Draw stations side by side, or their attributes in colour, as supolplot does.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it, and its `savefig` saves it.
+
+    Examples
+    --------
+    >>> figure = supolar.plot_section(supolar.synthetic("vsp"), attr=["lin", "dip"], wl=0.03)
+    >>> [axes.get_title() for axes in figure.axes[:2]]
+    ['lin', 'dip']
+    """
+    return section.draw(call.options, given(call, data).section())
+
+
+@function([DATA], keywords.of(Hodogram), Hodogram.prepare, format="png")
+def plot_hodogram(call: Call, data: Data) -> Figure:
+    """Draw the path of the ground in one window, seen in three planes, as suhodo does.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A row for each station; without `station`, for the first six.
+
+    References
+    ----------
+    Hearn & Hendrick (1999), A review of single-station time-domain polarisation analysis techniques.
+
+    Examples
+    --------
+    >>> figure = supolar.plot_hodogram(supolar.synthetic("plane"), station=1, tmin=0.2, tmax=0.3)
+    >>> len(figure.subfigs)
+    1
+    """
+    return given(call, data).figure(Hodogram(call.options))
+
+
+@function([DATA], keywords.of(Split), Split.prepare, hidden=["srckey", "sources"], format="png")
+def plot_splitting(call: Call, data: Data) -> Figure:
+    """Draw what a splitting measurement is judged by, as supolsplit format=png does.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        For each station, or the first three: waveforms and hodograms before and after the splitting is undone,
+        and the error surface.
+
+    References
+    ----------
+    Li & Crampin, on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+
+    Examples
+    --------
+    >>> record = supolar.synthetic("split", fast=30, delay=0.012, noise=0.01, band=(5, 80))
+    >>> len(supolar.plot_splitting(record, tmin=0.2, tmax=0.32).subfigs)
+    1
+    """
+    return given(call, data).figure(Split(call.options))

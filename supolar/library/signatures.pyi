@@ -1,0 +1,2358 @@
+# Written from the declarations by `make docs`.
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import Any
+
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from supolar.library.dataset import Dataset
+from supolar.library.given import Data
+from supolar.native import Array
+
+def attributes(
+    data: Data,
+    attr: str | Sequence[str] = 'lin',
+    *,
+    gamma: float = 0.5,
+    method: str = 'cov',
+    wl: float = 0.05,
+    nw: int | None = None,
+    win: str = 'boxcar',
+    plane: str = 'zy',
+    noise: Sequence[float] | None = None,
+    nnoise: int = 1,
+    forcelin: bool = False,
+    nsta: int = 1,
+    ensemble: str = 'fldr',
+    slow: float | Sequence[float] | None = None,
+    xkey: str = 'gx',
+    step: bool = False,
+    search: str = 'fast',
+    inc: float = 1.0,
+    noisepct: float = 0.1,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+) -> dict[str, Array]:
+    """Measure the polarisation in a window around every sample, as supolattr does.
+
+    The motion in the window is described by an ellipsoid. Its longest axis gives the direction, and the
+    ratios of its axes say how linear or flat the motion is.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    attr : str | Sequence[str], default 'lin'
+        the attributes to write
+        - lin: the method's linearity
+        - azimuth: of the axis, from x towards y; degrees
+        - dip: of the axis above the horizontal; degrees
+        - incidence: of the axis from the vertical; degrees
+        - baz: back-azimuth of an upgoing P wave; degrees
+        - angle: of the axis in plane=; degrees
+        - reliability: of the azimuth: lin cos(dip)
+        - ez: the axis's upward component
+        - ex: the axis's x component
+        - ey: the axis's y component
+        - l1: the largest eigenvalue
+        - l2: the middle eigenvalue
+        - l3: the smallest eigenvalue
+        - rect: 1 - ((l2+l3)/(2 l1))^gamma (Jurkevics)
+        - planarity: 1 - 2 l3/(l1+l2)
+        - e21: sqrt(l2/l1)
+        - e31: sqrt(l3/l1)
+        - e32: sqrt(l3/l2)
+        - tau: global polarisation (Samson)
+        - dop: degree of polarisation: tau^2
+        - flatness: 1 - 3 e31/(1+e21+e31)
+        - lincoef: 1 - 1.5 (e21+e31)/(1+e21+e31)
+        - eigamp: sqrt(l1)
+        - rms: sqrt(l1+l2+l3)
+        - amp: the length of the sample's vector
+        - ellip: minor over major axis
+        - sense: 1 prograde, -1 retrograde, 0 neither, in zx for travel towards +x
+        - spread: scatter of the axis over the window and nsta=; degrees
+        - slowness: the best of slow=(LO, HI, N); s/m
+        - semblance: of the vector beam that slow= aligns
+        - camp: amplitude of the complex component
+        - cphase: phase of the complex component; degrees
+        - cfreq: frequency of the complex component; Hz
+        - effective: cphase at maxima of camp, held; degrees
+    gamma : float, default 0.5
+        the power in lin
+    method : str, default 'cov'
+        the estimator
+        - cov: covariance, mean removed (Montalbetti & Kanasewich)
+        - data: covariance, mean kept (Flinn)
+        - error: error covariance (Madariaga)
+        - complex: covariance of the analytic signal (Vidale)
+        - energy: greatest ratio of energy along to across
+        - ml: maximum likelihood (Christofferson et al.)
+        - aspect: greatest aspect ratio (Shih et al.)
+        - inst: the sample itself; no window and no lin
+        - dls: direct least squares in plane= (Zheng)
+    wl : float, in s, default 0.05
+        window length in s; made an odd number of samples
+    nw : int, optional
+        window length in samples, in place of wl=
+    win : str, default 'boxcar'
+        its weights: boxcar, hann, bartlett or welch
+    plane : str, default 'zy'
+        zy, zx or xy; with two components the default is theirs
+    noise : Sequence[float], in s, optional
+        T1,T2: subtract the covariance of this signal-free interval
+    nnoise : int, default 1
+        stations over which that covariance is averaged; odd (with noise=)
+    forcelin : bool, default False
+        True takes the signal to be linear and in plane= (Capizzi) (with method='cov' or 'data' or 'dls')
+    nsta : int, default 1
+        neighbouring stations whose covariances are averaged; odd
+    ensemble : str, default 'fldr'
+        stations are neighbours only while this key stays the same
+    slow : float | Sequence[float], in s/m, optional
+        slowness in s/m that aligns them; LO,HI,N tries N at each sample
+    xkey : str, default 'gx'
+        header key of their positions (with slow=)
+    step : bool, default False
+        True uses the differences of successive samples (with method='aspect')
+    search : str, default 'fast'
+        fast, or the paper's one- or two-stage scan: scan1, scan2 (with method='aspect' or 'energy' or 'ml')
+    inc : float, in degrees, default 1.0
+        the scan's increment in degrees (with search='scan1' or 'scan2')
+    noisepct : float, in %, default 0.1
+        noise as a percentage of the window's energy (with method='ml')
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+
+    Returns
+    -------
+    dict of arrays
+        For each name in `attr`, an array shaped (station, sample), or (sample,) if `data` has no station axis.
+
+    References
+    ----------
+    Hearn & Hendrick (1999), A review of single-station time-domain polarisation analysis techniques.
+
+    Examples
+    --------
+    >>> shot = supolar.synthetic("plane", azimuth=30, dip=60)
+    >>> found = supolar.attributes(shot, ["lin", "azimuth", "dip"], wl=0.03)
+    >>> {name: round(float(values[0, 125]), 1) for name, values in found.items()}
+    {'lin': 1.0, 'azimuth': 30.0, 'dip': 60.0}
+    """
+
+def fast_and_slow(
+    data: Data,
+    second: Data = None,
+    *,
+    method: str = 'eigen',
+    maxlag: float | None = None,
+    f: Sequence[float] | None = None,
+    refine: bool = True,
+    srckey: str | None = None,
+    sources: Sequence[int] = (1, 2),
+    tmin: float | None = None,
+    tmax: float | None = None,
+    pickkey: str | None = None,
+    pickunit: float | None = None,
+    picks: str | PathLike[str] | ArrayLike | None = None,
+    tablekey: str | Sequence[str] | None = None,
+    autopick: bool = False,
+    after: float | None = None,
+    wl: float = 0.05,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+) -> Data:
+    """Turn the horizontals so that the fast shear wave is on x and the slow one on y, as supolsplit format=split does.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    second : Data
+        For four components: the same stations from the source along y, `data` being from the source along x.
+    method : str, default 'eigen'
+        the measurement
+        - eigen: least l2 once the splitting is undone (Silver & Chan)
+        - xcorr: greatest correlation of the fast with the slow wave
+        - complex: the first plateau in the phase of x + iy, and its length (Li & Crampin)
+    maxlag : float, in s, optional
+        longest delay tried, in s; default a quarter of the window
+    f : Sequence[float], in Hz, optional
+        LO,HI: band in Hz to measure in; default: up to where white noise takes over
+    refine : bool, default True
+        False gives the plateau as it is read, not the nearest minimum of l2 (with method='complex')
+    srckey : str, optional
+        header key that tells two sources apart, if they are in one stream
+    sources : Sequence[int], default (1, 2)
+        its values for those along x and y (with srckey=)
+    tmin : float, in s, optional
+        start of the window in s; default the trace's. With a pick: after it, default 0
+    tmax : float, in s, optional
+        its end. With a pick: after it, default tmin + wl
+    pickkey : str, optional
+        header key that holds a pick
+    pickunit : float, in s, optional
+        seconds in its unit; default 0.001, or 1 for a float key (with pickkey=)
+    picks : str | PathLike[str] | ArrayLike, in s, optional
+        a time for each station; or a file with a table of them, in a column named pick, first_break, time or t
+    tablekey : str | Sequence[str], optional
+        header keys, or station, that find a table's row; default: the keys that its header row names
+    autopick : bool, default False
+        True picks the first break
+    after : float, in s, optional
+        time before which no first break is picked (with autopick=True)
+    wl : float, in s, default 0.05
+        length in s of the window after a pick
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+
+    Returns
+    -------
+    Data
+        In the form and shape of `data`.
+
+    References
+    ----------
+    Li & Crampin, on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+
+    Examples
+    --------
+    >>> record = supolar.synthetic("split", fast=30, delay=0.012, noise=0.01, band=(5, 80))
+    >>> supolar.fast_and_slow(record, tmin=0.2, tmax=0.32).data[0, 1:].argmax(axis=1).tolist()
+    [250, 262]
+    """
+
+def filter_direction(
+    data: Data,
+    *,
+    angles: Sequence[float] | None = None,
+    azimuth: Sequence[float] | None = None,
+    dip: Sequence[float] | None = None,
+    axis: Sequence[float] | None = None,
+    cone: float | None = None,
+    taper: float = 0.0,
+    mode: str = 'pass',
+    type: str = 'project',
+    gamma: float = 1.0,
+    sl: float | None = None,
+    spread: float | None = None,
+    method: str = 'cov',
+    wl: float = 0.05,
+    nw: int | None = None,
+    win: str = 'boxcar',
+    plane: str = 'zy',
+    noise: Sequence[float] | None = None,
+    nnoise: int = 1,
+    forcelin: bool = False,
+    nsta: int = 1,
+    ensemble: str = 'fldr',
+    slow: float | Sequence[float] | None = None,
+    xkey: str = 'gx',
+    step: bool = False,
+    search: str = 'fast',
+    inc: float = 1.0,
+    noisepct: float = 0.1,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+) -> Data:
+    """Keep or remove linear motion by the direction of its axis, as supoldir does.
+
+    Give one window of directions: `angles`, or `azimuth` and `dip`, or `axis` with `cone`.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    angles : Sequence[float], in degrees, optional
+        LO,HI: sector of the axis's angle in plane=, 0 to 180
+    azimuth : Sequence[float], in degrees, optional
+        LO,HI: sector of its azimuth, 0 to 180
+    dip : Sequence[float], in degrees, optional
+        LO,HI: range of its dip, 0 to 90
+    axis : Sequence[float], in degrees, optional
+        AZIMUTH,DIP: a cone's axis; the azimuth, 0 to 360, is that of its upper end
+    cone : float, in degrees, optional
+        the cone's half-angle
+    taper : float, in degrees, default 0.0
+        degrees outside the window over which the weight falls to 0
+    mode : str, default 'pass'
+        pass the window, or reject it and pass the other directions
+    type : str, default 'project'
+        project on the axis and weight by lin, or gate: only weight the input
+    gamma : float, default 1.0
+        the power in lin (with type='project')
+    sl : float, in s, optional
+        length in s over which the filter's factors are smoothed; default 0
+    spread : float, in degrees, optional
+        weight by 1/(1 + (s/spread)^2), s being the attribute spread; degrees
+    method : str, default 'cov'
+        the estimator
+        - cov: covariance, mean removed (Montalbetti & Kanasewich)
+        - data: covariance, mean kept (Flinn)
+        - error: error covariance (Madariaga)
+        - complex: covariance of the analytic signal (Vidale)
+        - energy: greatest ratio of energy along to across
+        - ml: maximum likelihood (Christofferson et al.)
+        - aspect: greatest aspect ratio (Shih et al.)
+        - inst: the sample itself; no window and no lin
+        - dls: direct least squares in plane= (Zheng)
+    wl : float, in s, default 0.05
+        window length in s; made an odd number of samples
+    nw : int, optional
+        window length in samples, in place of wl=
+    win : str, default 'boxcar'
+        its weights: boxcar, hann, bartlett or welch
+    plane : str, default 'zy'
+        zy, zx or xy; with two components the default is theirs
+    noise : Sequence[float], in s, optional
+        T1,T2: subtract the covariance of this signal-free interval
+    nnoise : int, default 1
+        stations over which that covariance is averaged; odd (with noise=)
+    forcelin : bool, default False
+        True takes the signal to be linear and in plane= (Capizzi) (with method='cov' or 'data' or 'dls')
+    nsta : int, default 1
+        neighbouring stations whose covariances are averaged; odd
+    ensemble : str, default 'fldr'
+        stations are neighbours only while this key stays the same
+    slow : float | Sequence[float], in s/m, optional
+        slowness in s/m that aligns them; LO,HI,N tries N at each sample
+    xkey : str, default 'gx'
+        header key of their positions (with slow=)
+    step : bool, default False
+        True uses the differences of successive samples (with method='aspect')
+    search : str, default 'fast'
+        fast, or the paper's one- or two-stage scan: scan1, scan2 (with method='aspect' or 'energy' or 'ml')
+    inc : float, in degrees, default 1.0
+        the scan's increment in degrees (with search='scan1' or 'scan2')
+    noisepct : float, in %, default 0.1
+        noise as a percentage of the window's energy (with method='ml')
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+
+    Returns
+    -------
+    Data
+        In the form and shape of `data`.
+
+    References
+    ----------
+    Zheng (1995), Seismic polarization filtering: noise reduction and off-line imaging.
+
+    Examples
+    --------
+    >>> shot = supolar.synthetic("plane", azimuth=30, dip=60)
+    >>> [round(float(supolar.filter_direction(shot, dip=dips).data.max()), 2) for dips in [(50, 70), (0, 20)]]
+    [0.87, 0.0]
+    """
+
+def filter_shape(
+    data: Data,
+    *,
+    type: str = 'project',
+    mode: str = 'pass',
+    gamma: float = 1.0,
+    sl: float | None = None,
+    spread: float | None = None,
+    wpow: float = 1.0,
+    dpow: float = 1.0,
+    frame: float = 0.25,
+    ellip: Sequence[float] | None = None,
+    dop: Sequence[float] | None = None,
+    dip: Sequence[float] | None = None,
+    azimuth: Sequence[float] | None = None,
+    f: Sequence[float] | None = None,
+    method: str = 'cov',
+    wl: float = 0.05,
+    nw: int | None = None,
+    win: str = 'boxcar',
+    plane: str = 'zy',
+    noise: Sequence[float] | None = None,
+    nnoise: int = 1,
+    forcelin: bool = False,
+    nsta: int = 1,
+    ensemble: str = 'fldr',
+    slow: float | Sequence[float] | None = None,
+    xkey: str = 'gx',
+    step: bool = False,
+    search: str = 'fast',
+    inc: float = 1.0,
+    noisepct: float = 0.1,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+) -> Data:
+    """Keep or remove motion by its shape, as supolfilt does.
+
+    Body waves move the ground along a line, and Rayleigh waves and noise do not. By default linear motion is kept.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    type : str, default 'project'
+        the filter
+        - project: lin times the motion along the axis (Zheng)
+        - flinn: the input times lin and its cosine with the axis (Flinn)
+        - mk: each component times lin and its share of the axis (Montalbetti & Kanasewich)
+        - svd: the first two eigenimages, weighted (de Franco & Musacchio)
+        - tf: the time-frequency cells inside the ranges given (after Samson & Olson)
+        - groundroll: the input less its elliptical motion; mode='reject' gives that motion alone
+    mode : str, default 'pass'
+        reject writes the input minus the output; for tf, minus its polarised part
+    gamma : float, default 1.0
+        the power in lin (with type='project' or 'flinn' or 'mk' or 'svd')
+    sl : float, in s, optional
+        length in s over which the filter's factors are smoothed; default 0, for mk wl/2 (with type='project' or
+        'flinn' or 'mk' or 'svd')
+    spread : float, in degrees, optional
+        weight by 1/(1 + (s/spread)^2), s being the attribute spread; degrees (with type='project' or 'flinn' or
+        'mk' or 'svd')
+    wpow : float, default 1.0
+        power of lin (with type='mk')
+    dpow : float, default 1.0
+        power of the axis's components (with type='mk')
+    frame : float, in s, default 0.25
+        length of a frame in s (with type='tf' or 'groundroll')
+    ellip : Sequence[float], optional
+        range of minor over major axis; for groundroll 0.15,0.3,1,1 (with type='tf' or 'groundroll')
+    dop : Sequence[float], optional
+        range of the degree of polarisation (with type='tf' or 'groundroll')
+    dip : Sequence[float], in degrees, optional
+        range of the major axis's dip (with type='tf' or 'groundroll')
+    azimuth : Sequence[float], in degrees, optional
+        range of its azimuth; it may wrap (with type='tf' or 'groundroll')
+    f : Sequence[float], in Hz, optional
+        range of frequency in Hz (with type='tf' or 'groundroll')
+    method : str, default 'cov'
+        the estimator (with type='project' or 'flinn' or 'mk' or 'svd')
+        - cov: covariance, mean removed (Montalbetti & Kanasewich)
+        - data: covariance, mean kept (Flinn)
+        - error: error covariance (Madariaga)
+        - complex: covariance of the analytic signal (Vidale)
+        - energy: greatest ratio of energy along to across
+        - ml: maximum likelihood (Christofferson et al.)
+        - aspect: greatest aspect ratio (Shih et al.)
+        - inst: the sample itself; no window and no lin
+        - dls: direct least squares in plane= (Zheng)
+    wl : float, in s, default 0.05
+        window length in s; made an odd number of samples (with type='project' or 'flinn' or 'mk' or 'svd')
+    nw : int, optional
+        window length in samples, in place of wl= (with type='project' or 'flinn' or 'mk' or 'svd')
+    win : str, default 'boxcar'
+        its weights: boxcar, hann, bartlett or welch (with type='project' or 'flinn' or 'mk' or 'svd')
+    plane : str, default 'zy'
+        zy, zx or xy; with two components the default is theirs (with type='project' or 'flinn' or 'mk' or
+        'svd')
+    noise : Sequence[float], in s, optional
+        T1,T2: subtract the covariance of this signal-free interval (with type='project' or 'flinn' or 'mk' or
+        'svd')
+    nnoise : int, default 1
+        stations over which that covariance is averaged; odd (with type='project' or 'flinn' or 'mk' or 'svd')
+        (with noise=)
+    forcelin : bool, default False
+        True takes the signal to be linear and in plane= (Capizzi) (with type='project' or 'flinn' or 'mk' or
+        'svd') (with method='cov' or 'data' or 'dls')
+    nsta : int, default 1
+        neighbouring stations whose covariances are averaged; odd (with type='project' or 'flinn' or 'mk' or
+        'svd')
+    ensemble : str, default 'fldr'
+        stations are neighbours only while this key stays the same (with type='project' or 'flinn' or 'mk' or
+        'svd')
+    slow : float | Sequence[float], in s/m, optional
+        slowness in s/m that aligns them; LO,HI,N tries N at each sample (with type='project' or 'flinn' or 'mk'
+        or 'svd')
+    xkey : str, default 'gx'
+        header key of their positions (with type='project' or 'flinn' or 'mk' or 'svd') (with slow=)
+    step : bool, default False
+        True uses the differences of successive samples (with type='project' or 'flinn' or 'mk' or 'svd') (with
+        method='aspect')
+    search : str, default 'fast'
+        fast, or the paper's one- or two-stage scan: scan1, scan2 (with type='project' or 'flinn' or 'mk' or
+        'svd') (with method='aspect' or 'energy' or 'ml')
+    inc : float, in degrees, default 1.0
+        the scan's increment in degrees (with type='project' or 'flinn' or 'mk' or 'svd') (with search='scan1'
+        or 'scan2')
+    noisepct : float, in %, default 0.1
+        noise as a percentage of the window's energy (with type='project' or 'flinn' or 'mk' or 'svd') (with
+        method='ml')
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+
+    Returns
+    -------
+    Data
+        In the form and shape of `data`.
+
+    References
+    ----------
+    Zheng (1995), Seismic polarization filtering: noise reduction and off-line imaging.
+    Hearn & Hendrick (1999), A review of single-station time-domain polarisation analysis techniques.
+
+    Examples
+    --------
+    >>> noisy = supolar.synthetic("plane", noise=0.1)
+    >>> bool(supolar.filter_shape(noisy).data[..., 300:].std() < 0.03)
+    True
+    """
+
+def gain(
+    data: Data,
+    *,
+    cal: Sequence[float] = (1.0, 1.0, 1.0),
+    flip: str | None = None,
+    tpow: float = 0.0,
+    epow: float = 0.0,
+    agc: bool = False,
+    wagc: float = 0.5,
+    pbal: bool = False,
+    maxbal: bool = False,
+    scale: float = 1.0,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+) -> Data:
+    """Apply one gain to all of a station's components, so that no sample changes its direction, as supolgain does.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    cal : Sequence[float], default (1.0, 1.0, 1.0)
+        Z,X,Y: a factor for each component
+    flip : str, optional
+        components whose polarity is reversed, as in flip='xy'
+    tpow : float, default 0.0
+        multiply by abs(t)^tpow
+    epow : float, in 1/s, default 0.0
+        multiply by exp(epow t)
+    agc : bool, default False
+        True divides by the vector's rms length in a centred window
+    wagc : float, in s, default 0.5
+        that window's length in s; giving it turns agc on (with agc=True)
+    pbal : bool, default False
+        True divides each station by its vector's rms length
+    maxbal : bool, default False
+        True divides each station by its vector's greatest length
+    scale : float, default 1.0
+        multiply by this
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+
+    Returns
+    -------
+    Data
+        In the form and shape of `data`.
+
+    Examples
+    --------
+    >>> supolar.gain([[3.0, 0], [4, 0], [0, 1]], maxbal=True).round(1)[:, 0]
+    array([0.6, 0.8, 0. ], dtype=float32)
+    """
+
+def hodogram(
+    data: Data,
+    *,
+    station: int | str | Sequence[int] | None = None,
+    method: str = 'cov',
+    gamma: float = 0.5,
+    plane: str = 'zy',
+    tmin: float | None = None,
+    tmax: float | None = None,
+    pickkey: str | None = None,
+    pickunit: float | None = None,
+    picks: str | PathLike[str] | ArrayLike | None = None,
+    tablekey: str | Sequence[str] | None = None,
+    autopick: bool = False,
+    after: float | None = None,
+    wl: float = 0.05,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+) -> dict[str, Any]:
+    """Measure the polarisation of one window of each station, as suhodo format=table does.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    station : int | str | Sequence[int], optional
+        stations to take, counted from 1, as in 1,4,10-12
+    method : str, default 'cov'
+        the estimator: cov, data, error, complex, energy, dls
+    gamma : float, default 0.5
+        the power in lin
+    plane : str, default 'zy'
+        zy, zx or xy; with two components the default is theirs
+    tmin : float, in s, optional
+        start of the window in s; default the trace's. With a pick: after it, default 0
+    tmax : float, in s, optional
+        its end. With a pick: after it, default tmin + wl
+    pickkey : str, optional
+        header key that holds a pick
+    pickunit : float, in s, optional
+        seconds in its unit; default 0.001, or 1 for a float key (with pickkey=)
+    picks : str | PathLike[str] | ArrayLike, in s, optional
+        a time for each station; or a file with a table of them, in a column named pick, first_break, time or t
+    tablekey : str | Sequence[str], optional
+        header keys, or station, that find a table's row; default: the keys that its header row names
+    autopick : bool, default False
+        True picks the first break
+    after : float, in s, optional
+        time before which no first break is picked (with autopick=True)
+    wl : float, in s, default 0.05
+        length in s of the window after a pick
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+
+    Returns
+    -------
+    dict of arrays
+        Columns by name, with a value for each station; a single value if `data` has no station axis. Data with
+        headers also give station and its keys.
+        The columns are lin, azimuth, dip, baz, angle, incidence (degrees), planarity, reliability, rms, ez, ex,
+        ey, with method='complex' ellip and sense, and the window as tmin and tmax (s).
+
+    References
+    ----------
+    Hearn & Hendrick (1999), A review of single-station time-domain polarisation analysis techniques.
+
+    Examples
+    --------
+    >>> shot = supolar.synthetic("plane", azimuth=30, dip=60)
+    >>> round(float(supolar.hodogram(shot, tmin=0.2, tmax=0.3)["incidence"][0]))
+    30
+    """
+
+def locate(
+    data: Data = None,
+    *,
+    v: float | Sequence[float] | None = None,
+    thickness: float | Sequence[float] | None = None,
+    vfile: str | PathLike[str] | None = None,
+    vpvs: float | None = None,
+    t: float | Sequence[float] | None = None,
+    angles: float | Sequence[float] | None = None,
+    wl: float = 0.03,
+    win: str = 'hann',
+    nsta: int = 1,
+    ensemble: str = 'fldr',
+    tmin: float | None = None,
+    tmax: float | None = None,
+    minlin: float = 0.6,
+    threshold: float = 0.3,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+) -> dict[str, Array]:
+    """Locate reflectors beside the line from their times and angles, as supolloc does.
+
+    `data` is a zero-offset section, in which the events are sought. Without it, give `t` and `angles`.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    v : float | Sequence[float], in m/s, optional
+        velocity in m/s; for layers, one for each from the top down
+    thickness : float | Sequence[float], in m, optional
+        in m, of each layer but the last
+    vfile : str | PathLike[str], optional
+        table in place of both: columns thickness (or top, or bottom) and v
+    vpvs : float, optional
+        Vp/Vs at a free surface, to correct the angles for it
+    t : float | Sequence[float], in s, optional
+        two-way times in s of events to locate
+    angles : float | Sequence[float], in degrees, optional
+        their angles; in a section, LO,HI limits events
+    wl : float, in s, default 0.03
+        window in s for the angle; events lie half of it apart or more (with no t=)
+    win : str, default 'hann'
+        its weights; a taper keeps the next event out (with no t=)
+    nsta : int, default 1
+        neighbouring stations over which the angle is taken; odd (with no t=)
+    ensemble : str, default 'fldr'
+        they are neighbours only while this key stays the same (with no t=)
+    tmin : float, in s, optional
+        earliest time of an event (with no t=)
+    tmax : float, in s, optional
+        latest (with no t=)
+    minlin : float, default 0.6
+        least lin of an event (with no t=)
+    threshold : float, default 0.3
+        least amplitude, as a share of the strongest event's (with no t=)
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+
+    Returns
+    -------
+    dict of arrays
+        Columns by name, with a value for each event: t (s), angle (degrees), y and depth (m) and, from a section,
+        station, lin and amplitude.
+
+    References
+    ----------
+    Zheng (1995), Seismic polarization filtering: noise reduction and off-line imaging.
+
+    Examples
+    --------
+    >>> supolar.locate(t=0.43, angles=[105, 115], v=2000)["y"].round().tolist()
+    [111.0, 182.0]
+    """
+
+def orient(
+    data: Data,
+    *,
+    tablekey: str | Sequence[str] | None = None,
+    to: str | None = None,
+    arrival: str = 'down',
+    tmin: float | None = None,
+    tmax: float | None = None,
+    pickkey: str | None = None,
+    pickunit: float | None = None,
+    picks: str | PathLike[str] | ArrayLike | None = None,
+    autopick: bool = False,
+    after: float | None = None,
+    wl: float = 0.05,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+) -> dict[str, Any]:
+    """Find the angles that turn each station towards its first arrival, as supolrot orient=1 does.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    tablekey : str | Sequence[str], optional
+        header keys, or station, that find a table's row; default: the keys that its header row names
+    to : str, optional
+        radial or ray, from the coordinates
+    arrival : str, default 'down'
+        it goes down, as in a VSP, or up
+    tmin : float, in s, optional
+        start of the window in s; default the trace's. With a pick: after it, default 0
+    tmax : float, in s, optional
+        its end. With a pick: after it, default tmin + wl
+    pickkey : str, optional
+        header key that holds a pick
+    pickunit : float, in s, optional
+        seconds in its unit; default 0.001, or 1 for a float key (with pickkey=)
+    picks : str | PathLike[str] | ArrayLike, in s, optional
+        a time for each station; or a file with a table of them, in a column named pick, first_break, time or t
+    autopick : bool, default False
+        True picks the first break
+    after : float, in s, optional
+        time before which no first break is picked (with autopick=True)
+    wl : float, in s, default 0.05
+        length in s of the window after a pick
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+
+    Returns
+    -------
+    dict of arrays
+        Columns by name, with a value for each station; a single value if `data` has no station axis. Data with
+        headers also give station and its keys.
+        angle (degrees) puts the arrival's horizontal motion on x, and tilt its ray on z: `rotate` takes both.
+        quality and polarity, from 0 to 1, say how well the angle and its choice between opposites are known.
+
+    Examples
+    --------
+    >>> vsp = supolar.synthetic("vsp", stations=4)
+    >>> bool(abs(supolar.orient(vsp)["angle"] - vsp.truth["angle"]).max() < 0.1)
+    True
+    """
+
+def orientation_log(
+    data: Data,
+    second: Data = None,
+    *,
+    method: str = 'eigen',
+    maxlag: float | None = None,
+    f: Sequence[float] | None = None,
+    refine: bool = True,
+    srckey: str | None = None,
+    sources: Sequence[int] = (1, 2),
+    sl: float = 0.0,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    pickkey: str | None = None,
+    pickunit: float | None = None,
+    picks: str | PathLike[str] | ArrayLike | None = None,
+    tablekey: str | Sequence[str] | None = None,
+    autopick: bool = False,
+    after: float | None = None,
+    wl: float = 0.05,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+) -> Array:
+    """Give the fast direction at every sample of four-component data, as supolsplit format=log does.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    second : Data
+        For four components: the same stations from the source along y, `data` being from the source along x.
+    method : str, default 'eigen'
+        the measurement
+        - eigen: least l2 once the splitting is undone (Silver & Chan)
+        - xcorr: greatest correlation of the fast with the slow wave
+        - complex: the first plateau in the phase of x + iy, and its length (Li & Crampin)
+    maxlag : float, in s, optional
+        longest delay tried, in s; default a quarter of the window
+    f : Sequence[float], in Hz, optional
+        LO,HI: band in Hz to measure in; default: up to where white noise takes over
+    refine : bool, default True
+        False gives the plateau as it is read, not the nearest minimum of l2 (with method='complex')
+    srckey : str, optional
+        header key that tells two sources apart, if they are in one stream
+    sources : Sequence[int], default (1, 2)
+        its values for those along x and y (with srckey=)
+    sl : float, in s, default 0.0
+        length in s over which the log is smoothed
+    tmin : float, in s, optional
+        start of the window in s; default the trace's. With a pick: after it, default 0
+    tmax : float, in s, optional
+        its end. With a pick: after it, default tmin + wl
+    pickkey : str, optional
+        header key that holds a pick
+    pickunit : float, in s, optional
+        seconds in its unit; default 0.001, or 1 for a float key (with pickkey=)
+    picks : str | PathLike[str] | ArrayLike, in s, optional
+        a time for each station; or a file with a table of them, in a column named pick, first_break, time or t
+    tablekey : str | Sequence[str], optional
+        header keys, or station, that find a table's row; default: the keys that its header row names
+    autopick : bool, default False
+        True picks the first break
+    after : float, in s, optional
+        time before which no first break is picked (with autopick=True)
+    wl : float, in s, default 0.05
+        length in s of the window after a pick
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+
+    Returns
+    -------
+    array
+        Degrees from x towards y, shaped (station, sample), or (sample,) if `data` has no station axis.
+
+    References
+    ----------
+    Li & Crampin, on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+
+    Examples
+    --------
+    >>> both = supolar.synthetic("split", fast=30, sources=2)
+    >>> round(float(supolar.orientation_log(both[0], both[1])[0, 250]))
+    30
+    """
+
+def plot_hodogram(
+    data: Data,
+    *,
+    station: int | str | Sequence[int] | None = None,
+    method: str = 'cov',
+    gamma: float = 0.5,
+    plane: str = 'zy',
+    title: str | None = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    pickkey: str | None = None,
+    pickunit: float | None = None,
+    picks: str | PathLike[str] | ArrayLike | None = None,
+    tablekey: str | Sequence[str] | None = None,
+    autopick: bool = False,
+    after: float | None = None,
+    wl: float = 0.05,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+) -> Figure:
+    """Draw the path of the ground in one window, seen in three planes, as suhodo does.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    station : int | str | Sequence[int], optional
+        stations to take, counted from 1, as in 1,4,10-12
+    method : str, default 'cov'
+        the estimator: cov, data, error, complex, energy, dls
+    gamma : float, default 0.5
+        the power in lin
+    plane : str, default 'zy'
+        zy, zx or xy; with two components the default is theirs
+    title : str, optional
+        the figure's title
+    tmin : float, in s, optional
+        start of the window in s; default the trace's. With a pick: after it, default 0
+    tmax : float, in s, optional
+        its end. With a pick: after it, default tmin + wl
+    pickkey : str, optional
+        header key that holds a pick
+    pickunit : float, in s, optional
+        seconds in its unit; default 0.001, or 1 for a float key (with pickkey=)
+    picks : str | PathLike[str] | ArrayLike, in s, optional
+        a time for each station; or a file with a table of them, in a column named pick, first_break, time or t
+    tablekey : str | Sequence[str], optional
+        header keys, or station, that find a table's row; default: the keys that its header row names
+    autopick : bool, default False
+        True picks the first break
+    after : float, in s, optional
+        time before which no first break is picked (with autopick=True)
+    wl : float, in s, default 0.05
+        length in s of the window after a pick
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A row for each station; without `station`, for the first six.
+
+    References
+    ----------
+    Hearn & Hendrick (1999), A review of single-station time-domain polarisation analysis techniques.
+
+    Examples
+    --------
+    >>> figure = supolar.plot_hodogram(supolar.synthetic("plane"), station=1, tmin=0.2, tmax=0.3)
+    >>> len(figure.subfigs)
+    1
+    """
+
+def plot_section(
+    data: Data,
+    *,
+    type: str | None = None,
+    attr: str | Sequence[str] | None = None,
+    station: int | str | Sequence[int] | None = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    xkey: str = 'station',
+    group: bool = True,
+    perc: float = 99.5,
+    clip: float | None = None,
+    fade: bool = True,
+    method: str = 'cov',
+    wl: float = 0.05,
+    gamma: float = 0.5,
+    plane: str | None = None,
+    v: float | Sequence[float] | None = None,
+    thickness: float | Sequence[float] | None = None,
+    vfile: str | PathLike[str] | None = None,
+    vpvs: float | None = None,
+    title: str | None = None,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+) -> Figure:
+    """Draw stations side by side, or their attributes in colour, as supolplot does.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    type : str, optional
+        the display
+        - wiggle: the components side by side at one scale; the default up to 150 stations
+        - image: the same in colour; the default for more
+        - attr: attributes with colour bars; the default with attr=, and for supolattr's output
+        - phase: amplitude wiggles of the complex component over its phase, modulo 180 (Li & Crampin)
+        - vectors: a dash along each axis in plane=, as long as lin/(1 + (spread/10)^2) (Capizzi)
+        - offline: linear energy in y and depth, summed along the line (Zheng)
+    attr : str | Sequence[str], optional
+        attributes, as for supolattr (with type='attr')
+    station : int | str | Sequence[int], optional
+        stations to take, counted from 1, as in 1,4,10-12
+    tmin : float, in s, optional
+        first time to draw, in s
+    tmax : float, in s, optional
+        last
+    xkey : str, default 'station'
+        header key that labels the stations
+    group : bool, default True
+        False draws all traces in one panel, as they come (with type='wiggle' or 'image')
+    perc : float, default 99.5
+        percentile of amplitude that sets the scale (with type='wiggle' or 'image' or 'phase')
+    clip : float, optional
+        that amplitude itself, to give figures one scale (with type='wiggle' or 'image' or 'phase')
+    fade : bool, default True
+        False does not fade unreliable directions (with type='attr')
+    method : str, default 'cov'
+        the estimator, as for supolattr (with type='attr' or 'vectors' or 'offline')
+    wl : float, in s, default 0.05
+        its window in s (with type='attr' or 'vectors' or 'offline')
+    gamma : float, default 0.5
+        the power in lin (with type='attr' or 'vectors' or 'offline')
+    plane : str, optional
+        zy, zx or xy; default xy for phase, zx for vectors, else as for supolattr (with type='attr' or 'phase'
+        or 'vectors')
+    v : float | Sequence[float], in m/s, optional
+        velocity in m/s; for layers, one for each from the top down (with type='offline')
+    thickness : float | Sequence[float], in m, optional
+        in m, of each layer but the last (with type='offline')
+    vfile : str | PathLike[str], optional
+        table in place of both: columns thickness (or top, or bottom) and v (with type='offline')
+    vpvs : float, optional
+        Vp/Vs at a free surface, to correct the angles for it (with type='offline')
+    title : str, optional
+        the figure's title
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it, and its `savefig` saves it.
+
+    Examples
+    --------
+    >>> figure = supolar.plot_section(supolar.synthetic("vsp"), attr=["lin", "dip"], wl=0.03)
+    >>> [axes.get_title() for axes in figure.axes[:2]]
+    ['lin', 'dip']
+    """
+
+def plot_splitting(
+    data: Data,
+    *,
+    method: str = 'eigen',
+    maxlag: float | None = None,
+    f: Sequence[float] | None = None,
+    refine: bool = True,
+    station: int | str | Sequence[int] | None = None,
+    title: str | None = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    pickkey: str | None = None,
+    pickunit: float | None = None,
+    picks: str | PathLike[str] | ArrayLike | None = None,
+    tablekey: str | Sequence[str] | None = None,
+    autopick: bool = False,
+    after: float | None = None,
+    wl: float = 0.05,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+) -> Figure:
+    """Draw what a splitting measurement is judged by, as supolsplit format=png does.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    method : str, default 'eigen'
+        the measurement
+        - eigen: least l2 once the splitting is undone (Silver & Chan)
+        - xcorr: greatest correlation of the fast with the slow wave
+        - complex: the first plateau in the phase of x + iy, and its length (Li & Crampin)
+    maxlag : float, in s, optional
+        longest delay tried, in s; default a quarter of the window
+    f : Sequence[float], in Hz, optional
+        LO,HI: band in Hz to measure in; default: up to where white noise takes over
+    refine : bool, default True
+        False gives the plateau as it is read, not the nearest minimum of l2 (with method='complex')
+    station : int | str | Sequence[int], optional
+        stations to take, counted from 1, as in 1,4,10-12
+    title : str, optional
+        the figure's title
+    tmin : float, in s, optional
+        start of the window in s; default the trace's. With a pick: after it, default 0
+    tmax : float, in s, optional
+        its end. With a pick: after it, default tmin + wl
+    pickkey : str, optional
+        header key that holds a pick
+    pickunit : float, in s, optional
+        seconds in its unit; default 0.001, or 1 for a float key (with pickkey=)
+    picks : str | PathLike[str] | ArrayLike, in s, optional
+        a time for each station; or a file with a table of them, in a column named pick, first_break, time or t
+    tablekey : str | Sequence[str], optional
+        header keys, or station, that find a table's row; default: the keys that its header row names
+    autopick : bool, default False
+        True picks the first break
+    after : float, in s, optional
+        time before which no first break is picked (with autopick=True)
+    wl : float, in s, default 0.05
+        length in s of the window after a pick
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        For each station, or the first three: waveforms and hodograms before and after the splitting is undone,
+        and the error surface.
+
+    References
+    ----------
+    Li & Crampin, on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+
+    Examples
+    --------
+    >>> record = supolar.synthetic("split", fast=30, delay=0.012, noise=0.01, band=(5, 80))
+    >>> len(supolar.plot_splitting(record, tmin=0.2, tmax=0.32).subfigs)
+    1
+    """
+
+def read(
+    source: str | PathLike[str] | Sequence[str | PathLike[str]] | Data,
+    *,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+    channels: Sequence[str] | None = None,
+    coords: Sequence[str] | None = None,
+    maxns: int = 65535,
+    infmt: str | None = None,
+    endian: str | None = None,
+    ns: int | None = None,
+    dt: float | None = None,
+    sampfmt: int | str | None = None,
+    sampendian: str | None = None,
+    layout: str | PathLike[str] | None = None,
+) -> Dataset:
+    """Read files whole: SU, SEG-Y and the waveform formats that supolcat reads through ObsPy.
+
+    The traces of SU and SEG-Y keep their order and their headers. Functions find the stations by the keywords
+    given here, unless they are given others.
+
+    Parameters
+    ----------
+    source : str | PathLike[str] | Sequence[str | PathLike[str]] | Data
+        A file's name, several, or an ObsPy Stream.
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+    channels : Sequence[str], optional
+        channel codes, or their last letters, for z,x,y
+    coords : Sequence[str], optional
+        SAC headers that hold easting and northing in m; default stlo,stla
+    maxns : int, default 65535
+        a longer record from ObsPy is cut into consecutive stations
+    infmt : str, optional
+        su or segy; default: recognised from the content
+    endian : str, optional
+        byte order: big, little or native; default: recognised
+    ns : int, optional
+        samples per trace, in place of what the headers say
+    dt : float, in s, optional
+        sample interval in s, likewise
+    sampfmt : int | str, optional
+        sample format, likewise: ibm, ieee, ieee64, int16 and so on, or SEG-Y's code
+    sampendian : str, optional
+        byte order of the samples, if not that of the headers
+    layout : str | PathLike[str], optional
+        table of further or moved trace header keys: NAME BYTE TYPE on each line
+
+    Returns
+    -------
+    Dataset
+        Its `data` is shaped (station, component, sample).
+
+    Examples
+    --------
+    >>> supolar.write(supolar.synthetic("vsp"), "vsp.sgy")
+    >>> supolar.read("vsp.sgy").key("gelev")[:3].tolist()
+    [-300.0, -320.0, -340.0]
+    """
+
+def rotate(
+    data: Data,
+    angle: float | ArrayLike = 0.0,
+    tilt: float | ArrayLike = 0.0,
+    inv: bool = False,
+    *,
+    table: str | PathLike[str] | None = None,
+    tablekey: str | Sequence[str] | None = None,
+    anglekey: str | None = None,
+    angleunit: float = 1.0,
+    to: str | None = None,
+    xaz: float | None = None,
+    yaz: float | None = None,
+    orient: bool = False,
+    arrival: str = 'down',
+    tmin: float | None = None,
+    tmax: float | None = None,
+    pickkey: str | None = None,
+    pickunit: float | None = None,
+    picks: str | PathLike[str] | ArrayLike | None = None,
+    autopick: bool = False,
+    after: float | None = None,
+    wl: float = 0.05,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+) -> Data:
+    """Rotate the components, as supolrot does.
+
+    x turns towards y by `angle`, and then z towards the new x by `tilt`; each is one value, or one for each
+    station. `to` takes them from the coordinates instead, and `orient` from the first arrival. A Stream keeps its
+    channel codes.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    angle : float | ArrayLike, in degrees, default 0.0
+        turn x towards y by this
+    tilt : float | ArrayLike, in degrees, default 0.0
+        turn z towards the new x by this; for an upgoing ray, its incidence
+    inv : bool, default False
+        True undoes the rotation
+    table : str | PathLike[str], optional
+        table with a column angle, and perhaps tilt; with to=, a column xaz
+    tablekey : str | Sequence[str], optional
+        header keys, or station, that find a table's row; default: the keys that its header row names
+    anglekey : str, optional
+        header key that holds the angle; with to=, the x sensor's azimuth
+    angleunit : float, in degrees, default 1.0
+        degrees in its unit (with anglekey=)
+    to : str, optional
+        radial or ray, from the coordinates
+    xaz : float, in degrees, optional
+        the x sensor's azimuth, clockwise from north (with to=)
+    yaz : float, in degrees, optional
+        the y sensor's; default xaz + 90 (with to=)
+    orient : bool, default False
+        True finds the angle from the first arrival
+    arrival : str, default 'down'
+        it goes down, as in a VSP, or up (with orient=True)
+    tmin : float, in s, optional
+        start of the window in s; default the trace's. With a pick: after it, default 0 (with orient=True)
+    tmax : float, in s, optional
+        its end. With a pick: after it, default tmin + wl (with orient=True)
+    pickkey : str, optional
+        header key that holds a pick (with orient=True)
+    pickunit : float, in s, optional
+        seconds in its unit; default 0.001, or 1 for a float key (with orient=True) (with pickkey=)
+    picks : str | PathLike[str] | ArrayLike, in s, optional
+        a time for each station; or a file with a table of them, in a column named pick, first_break, time or t
+        (with orient=True)
+    autopick : bool, default False
+        True picks the first break (with orient=True)
+    after : float, in s, optional
+        time before which no first break is picked (with orient=True) (with autopick=True)
+    wl : float, in s, default 0.05
+        length in s of the window after a pick (with orient=True)
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+
+    Returns
+    -------
+    Data
+        In the form and shape of `data`.
+
+    Examples
+    --------
+    >>> shot = supolar.synthetic("plane", azimuth=30, dip=60)
+    >>> round(float(supolar.hodogram(supolar.rotate(shot, 20))["azimuth"][0]))
+    10
+    """
+
+def separate(
+    data: Data,
+    scalar: bool = False,
+    *,
+    method: str | None = None,
+    wave: int | str | Sequence[int | str] | None = None,
+    angles: Sequence[float] | None = None,
+    mode: str = 'pass',
+    ensemble: str = 'fldr',
+    xkey: str | None = None,
+    damp: float | None = None,
+    nwaves: int = 2,
+    nsta: int | None = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    wl: float | None = None,
+    f: Sequence[float] | None = None,
+    slow: Sequence[float] | None = None,
+    refine: bool = True,
+    smax: float | None = None,
+    denoise: bool = True,
+    vp: float | None = None,
+    vs: float | None = None,
+    geometry: str = 'surface',
+    direction: str | None = None,
+    xpos: str | None = None,
+    taper: float = 5.0,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+) -> Data:
+    """Keep or remove waves that cross an array, by their slowness and polarisation, as supolsep does.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    scalar : bool, default False
+        True gives one trace for each station: the wave's amplitude
+    method : str, optional
+        transfer or modal; default modal if vp= is given
+    wave : int | str | Sequence[int | str], optional
+        numbers, or p, s, rayleigh
+    angles : Sequence[float], in degrees, optional
+        LO,HI: choose waves by their angle
+    mode : str, default 'pass'
+        reject writes the input less the waves
+    ensemble : str, default 'fldr'
+        an array is the run of stations over which this key stays the same
+    xkey : str, optional
+        header key of their positions; default gx, in a VSP gelev
+    damp : float, optional
+        damping of the solution; default 0.0001, for modal 0.01
+    nwaves : int, default 2
+        waves in a window (with method='transfer')
+    nsta : int, optional
+        stations in a sliding window; default the ensemble (with method='transfer')
+    tmin : float, in s, optional
+        start of the time window in s; outside it there are no waves (with method='transfer')
+    tmax : float, in s, optional
+        its end (with method='transfer')
+    wl : float, in s, optional
+        length in s of windows that slide within it by half of this (with method='transfer')
+    f : Sequence[float], in Hz, optional
+        LO,HI: the band in Hz; default all (with method='transfer')
+    slow : Sequence[float], in s/m, optional
+        LO,HI: choose waves by their slowness in s/m (with method='transfer')
+    refine : bool, default True
+        False stops at the paper's transfer matrix, without the joint fit (with method='transfer')
+    smax : float, in s/m, optional
+        greatest slowness scanned; default twice the unaliased (with method='transfer') (with refine=True)
+    denoise : bool, default True
+        False leaves out the Wiener filter on the rebuilt waves (with method='transfer')
+    vp : float, in m/s, optional
+        P velocity at the receivers, m/s (with method='modal')
+    vs : float, in m/s, optional
+        S velocity there (with method='modal')
+    geometry : str, default 'surface'
+        a line on a free surface, or a vertical well (with method='modal')
+    direction : str, optional
+        only upgoing or downgoing waves (with geometry='vsp')
+    xpos : str, optional
+        which way xkey= increases; default up for gelev, else down (with geometry='vsp')
+    taper : float, in degrees, default 5.0
+        degrees outside angles= over which the weight falls to 0 (with method='modal')
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+
+    Returns
+    -------
+    Data
+        In the form and shape of `data`. With `scalar`, an array shaped (station, sample).
+
+    References
+    ----------
+    Capizzi, De Luca & Vitale (2003), Polarization analysis on three-component seismic data.
+    Stewart, Directional filtering using multicomponent seismic arrays.
+
+    Examples
+    --------
+    >>> line = supolar.synthetic("plane", t=(0.3, 0.35), slow=(0.0004, -0.001), angle=(60, 160))
+    >>> first = supolar.separate(line, nwaves=2, slow=(0, 0.001))
+    >>> round(float(supolar.hodogram(first, plane="zx")["angle"][10]))
+    60
+    """
+
+def splitting(
+    data: Data,
+    second: Data = None,
+    *,
+    method: str = 'eigen',
+    maxlag: float | None = None,
+    f: Sequence[float] | None = None,
+    refine: bool = True,
+    srckey: str | None = None,
+    sources: Sequence[int] = (1, 2),
+    tmin: float | None = None,
+    tmax: float | None = None,
+    pickkey: str | None = None,
+    pickunit: float | None = None,
+    picks: str | PathLike[str] | ArrayLike | None = None,
+    tablekey: str | Sequence[str] | None = None,
+    autopick: bool = False,
+    after: float | None = None,
+    wl: float = 0.05,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+) -> dict[str, Any]:
+    """Measure shear-wave splitting in a window that holds both waves, as supolsplit does.
+
+    In anisotropic rock a shear wave parts into a fast and a slow one, polarised at right angles.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    second : Data
+        For four components: the same stations from the source along y, `data` being from the source along x.
+    method : str, default 'eigen'
+        the measurement
+        - eigen: least l2 once the splitting is undone (Silver & Chan)
+        - xcorr: greatest correlation of the fast with the slow wave
+        - complex: the first plateau in the phase of x + iy, and its length (Li & Crampin)
+    maxlag : float, in s, optional
+        longest delay tried, in s; default a quarter of the window
+    f : Sequence[float], in Hz, optional
+        LO,HI: band in Hz to measure in; default: up to where white noise takes over
+    refine : bool, default True
+        False gives the plateau as it is read, not the nearest minimum of l2 (with method='complex')
+    srckey : str, optional
+        header key that tells two sources apart, if they are in one stream
+    sources : Sequence[int], default (1, 2)
+        its values for those along x and y (with srckey=)
+    tmin : float, in s, optional
+        start of the window in s; default the trace's. With a pick: after it, default 0
+    tmax : float, in s, optional
+        its end. With a pick: after it, default tmin + wl
+    pickkey : str, optional
+        header key that holds a pick
+    pickunit : float, in s, optional
+        seconds in its unit; default 0.001, or 1 for a float key (with pickkey=)
+    picks : str | PathLike[str] | ArrayLike, in s, optional
+        a time for each station; or a file with a table of them, in a column named pick, first_break, time or t
+    tablekey : str | Sequence[str], optional
+        header keys, or station, that find a table's row; default: the keys that its header row names
+    autopick : bool, default False
+        True picks the first break
+    after : float, in s, optional
+        time before which no first break is picked (with autopick=True)
+    wl : float, in s, default 0.05
+        length in s of the window after a pick
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+
+    Returns
+    -------
+    dict of arrays
+        Columns by name, with a value for each station; a single value if `data` has no station axis. Data with
+        headers also give station and its keys.
+        The columns are fast (degrees from x towards y), delay (s), fast_error and delay_error (at 95 %), quality,
+        null, source, tmin and tmax.
+
+    References
+    ----------
+    Li & Crampin, on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+
+    Examples
+    --------
+    >>> record = supolar.synthetic("split", fast=30, delay=0.012, noise=0.01, band=(5, 80))
+    >>> found = supolar.splitting(record, tmin=0.2, tmax=0.32)
+    >>> round(float(found["fast"][0]), -1), round(float(found["delay"][0]), 3)
+    (30.0, 0.012)
+    """
+
+def stack(
+    data: Data,
+    *,
+    vnmo: float | Sequence[float] | None = None,
+    tnmo: float | Sequence[float] | None = None,
+    vfile: str | PathLike[str] | None = None,
+    smute: float = 1.5,
+    stackkey: str = 'cdp',
+    normpow: float = 1.0,
+    flip: str = 'auto',
+    stack: bool = True,
+    offset: float | ArrayLike | None = None,
+    cdp: float | ArrayLike | None = None,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+) -> Data:
+    """Correct for normal moveout and stack each component, as supolstack does.
+
+    All components get the same moveout, mute and fold, so the stack keeps the direction of motion.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    vnmo : float | Sequence[float], in m/s, optional
+        stacking velocities in m/s; without any, no moveout is applied
+    tnmo : float | Sequence[float], in s, optional
+        their times in s, increasing
+    vfile : str | PathLike[str], optional
+        table in place of both: columns t and v, and cdp if it has several functions
+    smute : float, default 1.5
+        mute down to where the stretch is less than this
+    stackkey : str, default 'cdp'
+        stations that agree on this key are stacked (with stack=True)
+    normpow : float, default 1.0
+        divide by the fold to this power (with stack=True)
+    flip : str, default 'auto'
+        components to reverse behind the shot: auto, none, x, y or xy; none with stack=False
+    stack : bool, default True
+        False applies the moveout and does not stack
+    offset : float | ArrayLike, in m, optional
+        without headers: each station's, negative behind the shot
+    cdp : float | ArrayLike, optional
+        without headers: each station's; those that agree are stacked
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+
+    Returns
+    -------
+    Data
+        A station for each value of `stackkey`, in their order: with headers if `data` has them, and otherwise an
+        array shaped (station, component, sample). With stack=False, in the form and shape of `data`.
+
+    References
+    ----------
+    Zheng (1995), Seismic polarization filtering: noise reduction and off-line imaging.
+
+    Examples
+    --------
+    >>> section = supolar.stack(supolar.synthetic("fault"), vnmo=2000)
+    >>> section.data.shape
+    (99, 3, 501)
+    """
+
+def synthetic(
+    model: str = 'plane',
+    *,
+    ns: int | None = None,
+    dt: float | None = None,
+    f: float | None = None,
+    stations: int | None = None,
+    dx: float | None = None,
+    shots: int = 1,
+    t: float | Sequence[float] = 0.25,
+    slow: float | Sequence[float] = 0.0,
+    azimuth: float | Sequence[float] = 0.0,
+    dip: float | Sequence[float] = 60.0,
+    angle: float | Sequence[float] | None = None,
+    ellip: float | Sequence[float] = 0.0,
+    amp: float | Sequence[float] | None = None,
+    offset: float = 500.0,
+    fast: float | Sequence[float] = 30.0,
+    delay: float | Sequence[float] = 0.012,
+    source: float | Sequence[float] = 75.0,
+    sources: int = 1,
+    noise: float | None = None,
+    noisetype: str = 'random',
+    band: Sequence[float] | None = None,
+    plane: str = 'zy',
+    noiseaxis: Sequence[float] = (90.0, 0.0),
+    seed: int = 1,
+) -> Dataset:
+    """Make model data whose times and polarisations are known, as supolsynth does.
+
+    Parameters
+    ----------
+    model : str, default 'plane'
+        the model
+        - plane: plane waves across a line; ns=501 dt=0.002 f=30 stations=21 dx=10
+        - fault: a flat layer at 0.50 s, and a fault at 0.46 s and 135 degrees; ns=501 dt=0.002 f=60
+        - dome: that layer, and a dome 100 m high at y = 150 m; ns=1001 dt=0.001 f=60
+        - weathered: a dome 50 m high at y = 150 m, under 20 m of 1300 m/s; ns=1001 dt=0.001 f=60
+        - reef: a flat layer at 0.72 s and a reef at y = 200 m, in 2750 m/s; ns=601 dt=0.002 f=30
+        - vsp: direct and reflected P and direct S, the tool turned at random; ns=1001 dt=0.001 f=50 stations=40
+        dx=20
+        - split: a split shear wave; ns=501 dt=0.001 f=30 stations=1 dx=10
+        - groundroll: reflections under a dispersive Rayleigh wave of 6 to 16 Hz; ns=1001 dt=0.002 f=30
+        stations=48 dx=10
+    ns : int, optional
+        samples per trace; default: the model's
+    dt : float, in s, optional
+        sample interval in s; likewise
+    f : float, in Hz, optional
+        the wavelet's peak frequency in Hz; likewise
+    stations : int, optional
+        stations in a shot; likewise (with model='plane' or 'vsp' or 'split' or 'groundroll')
+    dx : float, in m, optional
+        their spacing in m; likewise (with model='plane' or 'vsp' or 'split' or 'groundroll')
+    shots : int, default 1
+        times to repeat the shot, each with new noise (with model='plane' or 'vsp' or 'split' or 'groundroll')
+    t : float | Sequence[float], in s, default 0.25
+        time of the peak at the first station (with model='plane' or 'split')
+    slow : float | Sequence[float], in s/m, default 0.0
+        slowness along x in s/m (with model='plane')
+    azimuth : float | Sequence[float], in degrees, default 0.0
+        of the motion, from x towards y (with model='plane')
+    dip : float | Sequence[float], in degrees, default 60.0
+        of the motion, above the horizontal (with model='plane')
+    angle : float | Sequence[float], in degrees, optional
+        in place of those two: its angle in the zx plane (with model='plane')
+    ellip : float | Sequence[float], default 0.0
+        minor over major axis; retrograde below 0 (with model='plane')
+    amp : float | Sequence[float], optional
+        peak: of a plane wave, 1; of the ground roll, 5 (with model='plane' or 'groundroll')
+    offset : float, in m, default 500.0
+        from the source to the well, in m (with model='vsp')
+    fast : float | Sequence[float], in degrees, default 30.0
+        the fast direction, from x towards y (with model='split')
+    delay : float | Sequence[float], in s, default 0.012
+        of the slow wave, in s (with model='split')
+    source : float | Sequence[float], in degrees, default 75.0
+        the wave's polarisation before it splits (with model='split')
+    sources : int, default 1
+        2 gives four components: ep=1 along x, ep=2 along y (with model='split')
+    noise : float, optional
+        rms of added Gaussian noise; 0.1 is 10 % of the peak
+    noisetype : str, default 'random'
+        random, circular or polarised (with noise=)
+    band : Sequence[float], in Hz, optional
+        LO,HI: its band in Hz; default all (with noise=)
+    plane : str, default 'zy'
+        the plane of circular noise (with noisetype='circular')
+    noiseaxis : Sequence[float], in degrees, default (90.0, 0.0)
+        AZIMUTH,DIP of polarised noise (with noisetype='polarised')
+    seed : int, default 1
+        for the noise, and for the VSP's tool
+
+    Returns
+    -------
+    Dataset
+        Its `truth` holds the truth table by column, with a row for each event at each station.
+
+    References
+    ----------
+    Zheng (1995), Seismic polarization filtering: noise reduction and off-line imaging.
+
+    Examples
+    --------
+    >>> shot = supolar.synthetic("plane", stations=5, dip=60)
+    >>> shot.data.shape, round(float(shot.truth["dip"][0]))
+    ((5, 3, 501), 60)
+    """
+
+def unsplit(
+    data: Data,
+    *,
+    method: str = 'eigen',
+    maxlag: float | None = None,
+    f: Sequence[float] | None = None,
+    refine: bool = True,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    pickkey: str | None = None,
+    pickunit: float | None = None,
+    picks: str | PathLike[str] | ArrayLike | None = None,
+    tablekey: str | Sequence[str] | None = None,
+    autopick: bool = False,
+    after: float | None = None,
+    wl: float = 0.05,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+) -> Data:
+    """Undo shear-wave splitting by moving the slow wave back to the fast one, as supolsplit format=unsplit does.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    method : str, default 'eigen'
+        the measurement
+        - eigen: least l2 once the splitting is undone (Silver & Chan)
+        - xcorr: greatest correlation of the fast with the slow wave
+        - complex: the first plateau in the phase of x + iy, and its length (Li & Crampin)
+    maxlag : float, in s, optional
+        longest delay tried, in s; default a quarter of the window
+    f : Sequence[float], in Hz, optional
+        LO,HI: band in Hz to measure in; default: up to where white noise takes over
+    refine : bool, default True
+        False gives the plateau as it is read, not the nearest minimum of l2 (with method='complex')
+    tmin : float, in s, optional
+        start of the window in s; default the trace's. With a pick: after it, default 0
+    tmax : float, in s, optional
+        its end. With a pick: after it, default tmin + wl
+    pickkey : str, optional
+        header key that holds a pick
+    pickunit : float, in s, optional
+        seconds in its unit; default 0.001, or 1 for a float key (with pickkey=)
+    picks : str | PathLike[str] | ArrayLike, in s, optional
+        a time for each station; or a file with a table of them, in a column named pick, first_break, time or t
+    tablekey : str | Sequence[str], optional
+        header keys, or station, that find a table's row; default: the keys that its header row names
+    autopick : bool, default False
+        True picks the first break
+    after : float, in s, optional
+        time before which no first break is picked (with autopick=True)
+    wl : float, in s, default 0.05
+        length in s of the window after a pick
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+
+    Returns
+    -------
+    Data
+        In the form and shape of `data`.
+
+    References
+    ----------
+    Li & Crampin, on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+
+    Examples
+    --------
+    >>> record = supolar.synthetic("split", fast=30, delay=0.012, noise=0.01, band=(5, 80))
+    >>> restored = supolar.unsplit(record, tmin=0.2, tmax=0.32)
+    >>> round(float(supolar.hodogram(restored, tmin=0.2, tmax=0.32)["azimuth"][0]) / 5) * 5
+    75
+    """
+
+def waves(
+    data: Data,
+    *,
+    method: str | None = None,
+    ensemble: str = 'fldr',
+    xkey: str | None = None,
+    damp: float | None = None,
+    nwaves: int = 2,
+    nsta: int | None = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    wl: float | None = None,
+    f: Sequence[float] | None = None,
+    refine: bool = True,
+    smax: float | None = None,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+) -> dict[str, Array]:
+    """Measure the plane waves that cross an array, as supolsep format=table does.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    method : str, optional
+        transfer or modal; default modal if vp= is given
+    ensemble : str, default 'fldr'
+        an array is the run of stations over which this key stays the same
+    xkey : str, optional
+        header key of their positions; default gx, in a VSP gelev
+    damp : float, optional
+        damping of the solution; default 0.0001, for modal 0.01
+    nwaves : int, default 2
+        waves in a window (with method='transfer')
+    nsta : int, optional
+        stations in a sliding window; default the ensemble (with method='transfer')
+    tmin : float, in s, optional
+        start of the time window in s; outside it there are no waves (with method='transfer')
+    tmax : float, in s, optional
+        its end (with method='transfer')
+    wl : float, in s, optional
+        length in s of windows that slide within it by half of this (with method='transfer')
+    f : Sequence[float], in Hz, optional
+        LO,HI: the band in Hz; default all (with method='transfer')
+    refine : bool, default True
+        False stops at the paper's transfer matrix, without the joint fit (with method='transfer')
+    smax : float, in s/m, optional
+        greatest slowness scanned; default twice the unaliased (with method='transfer') (with refine=True)
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+
+    Returns
+    -------
+    dict of arrays
+        Columns by name, with a value for each wave of each window: station (its centre), wave, slowness (s/m),
+        angle, ellip, sense, azimuth, dip, frequency (Hz), amplitude, energy, misfit, tmin and tmax (s).
+
+    References
+    ----------
+    Capizzi, De Luca & Vitale (2003), Polarization analysis on three-component seismic data.
+
+    Examples
+    --------
+    >>> line = supolar.synthetic("plane", slow=0.0004)
+    >>> round(float(supolar.waves(line, nwaves=1)["slowness"][0]), 5)
+    0.0004
+    """
+
+def write(
+    data: Data,
+    path: str | PathLike[str],
+    *,
+    outfmt: str | None = None,
+    outendian: str | None = None,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    order: str | None = None,
+) -> None:
+    """Write data as SU, SEG-Y or miniSEED, with their headers if they have any.
+
+    An array needs `dt`. Its stations are numbered in tracf and cdp, and `x` goes to gx.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    path : str | PathLike[str]
+        The file. It appears whole or not at all.
+    outfmt : str, optional
+        su, segy or mseed; default: by the name's suffix, else the data's own
+    outendian : str, optional
+        native, big or little; default: the input's; on conversion big for SEG-Y, and SUPOLAR_ENDIAN or native
+        for SU
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> supolar.write([[1, 0], [0, 1], [0, 0]], "one.su", dt=0.004)
+    >>> supolar.read("one.su").data.shape
+    (1, 3, 2)
+    """

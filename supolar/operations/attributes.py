@@ -1,0 +1,46 @@
+"""Polarisation attributes at every sample."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+from supolar.messages import UsageError
+from supolar.methods.polarisation import attributes
+from supolar.methods.polarisation.estimators import Polarisation
+from supolar.operations import estimation
+from supolar.operations.base import Operation, Result
+from supolar.parameters import kinds
+from supolar.parameters.options import Options, Param
+from supolar.stations.gather import Stations
+
+_MEANINGS = {name: row.help + (f"; {row.unit}" if row.unit else "") for name, row in attributes.ATTRIBUTES.items()}
+
+
+class Attributes(Operation):
+    PARAMS = (
+        Param(
+            "attr",
+            kinds.several(kinds.KEY._replace(expected="an attribute's name", meanings=_MEANINGS)),
+            "lin",
+            "the attributes to write",
+        ),
+        estimation.gamma("0.5"),
+    )
+    SHARED: ClassVar = {"Estimator": estimation.ESTIMATOR}
+
+    @staticmethod
+    def prepare(options: Options) -> None:
+        in_complex = set(options.attr) & set(attributes.COMPLEX_COMPONENTS)
+        if in_complex and "plane" not in options.given and ("angle" in options.attr or options.method == "dls"):
+            raise UsageError(f"{min(in_complex)} defaults to plane=xy and the rest to plane=zy; give plane=")
+        estimation.default_plane(options, "xy" if in_complex else "zy")
+
+    def __init__(self, options: Options) -> None:
+        self.options, self.names, self.sections = options, options.attr, len(options.attr)
+        self.how = estimation.estimator(options, bool({"angle", *attributes.COMPLEX_COMPONENTS} & set(self.names)))
+        attributes.check(self.names, self.how)
+        self.neighbours = attributes.reach(self.names, self.how)
+
+    def __call__(self, gather: Stations) -> Result:
+        polarisation = Polarisation(estimation.placed(gather, self.options), self.how)
+        return Result(sections=[attributes.compute(polarisation, name) for name in self.names])

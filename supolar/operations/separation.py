@@ -1,0 +1,128 @@
+"""Separate waves across an array."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from supolar.messages import UsageError
+from supolar.methods.separation.modal import Modal
+from supolar.methods.separation.transfer import Separation
+from supolar.operations.base import Operation, Result
+from supolar.parameters import kinds
+from supolar.parameters.options import Options, Param
+from supolar.stations.gather import Stations
+
+_MODES, _MOST_WAVES = ("p", "s", "rayleigh"), 6
+_NUMBERS = tuple(str(k + 1) for k in range(_MOST_WAVES))
+_TRANSFER, _MODAL, _VSP = {"method": ("transfer",)}, {"method": ("modal",)}, {"geometry": ("vsp",)}
+_TRACES = {"format": ("stations", "scalar")}
+
+MEASURED = {**_TRANSFER, **_TRACES}  # when there is a table beside the traces
+
+
+class Separate(Operation):
+    PARAMS = (
+        Param("method", kinds.choice(("transfer", "modal")), None, "transfer or modal; default modal if vp= is given"),
+        Param(
+            "format",
+            kinds.choice(("stations", "scalar", "table")),
+            "stations",
+            "stations, table, or scalar: one trace for each station, the wave's amplitude",
+        ),
+        Param(
+            "wave",
+            kinds.several(kinds.choice(_NUMBERS + _MODES)._replace(type="int | str")),
+            None,
+            "numbers, or p, s, rayleigh",
+            _TRACES,
+        ),
+        Param("angles", kinds.PAIR.of("degrees"), None, "LO,HI: choose waves by their angle", _TRACES),
+        Param(
+            "mode",
+            kinds.choice(("pass", "reject")),
+            "pass",
+            "reject writes the input less the waves",
+            {"format": ("stations",)},
+        ),
+        Param(
+            "ensemble", kinds.KEY_OR_NONE, "fldr", "an array is the run of stations over which this key stays the same"
+        ),
+        Param("xkey", kinds.KEY, None, "header key of their positions; default gx, in a VSP gelev"),
+        Param("damp", kinds.number(1e-9, 10), None, "damping of the solution; default 0.0001, for modal 0.01"),
+        Param("nwaves", kinds.integer(1, _MOST_WAVES), "2", "waves in a window", _TRANSFER),
+        Param("nsta", kinds.integer(1, 1e6), None, "stations in a sliding window; default the ensemble", _TRANSFER),
+        Param("tmin", kinds.TIME, None, "start of the time window in s; outside it there are no waves", _TRANSFER),
+        Param("tmax", kinds.TIME, None, "its end", _TRANSFER),
+        Param("wl", kinds.DURATION, None, "length in s of windows that slide within it by half of this", _TRANSFER),
+        Param("f", kinds.BAND, None, "LO,HI: the band in Hz; default all", _TRANSFER),
+        Param("slow", kinds.PAIR.of("s/m"), None, "LO,HI: choose waves by their slowness in s/m", MEASURED),
+        Param("refine", kinds.FLAG, "1", "0 stops at the paper's transfer matrix, without the joint fit", _TRANSFER),
+        Param(
+            "smax",
+            kinds.POSITIVE.of("s/m"),
+            None,
+            "greatest slowness scanned; default twice the unaliased",
+            {**_TRANSFER, "refine": (True,)},
+        ),
+        Param("denoise", kinds.FLAG, "1", "0 leaves out the Wiener filter on the rebuilt waves", MEASURED),
+        Param("vp", kinds.SPEED, None, "P velocity at the receivers, m/s", _MODAL),
+        Param("vs", kinds.SPEED, None, "S velocity there", _MODAL),
+        Param(
+            "geometry",
+            kinds.choice(("surface", "vsp")),
+            "surface",
+            "a line on a free surface, or a vertical well",
+            _MODAL,
+        ),
+        Param("direction", kinds.choice(("up", "down")), None, "only upgoing or downgoing waves", _VSP),
+        Param(
+            "xpos",
+            kinds.choice(("up", "down")),
+            None,
+            "which way xkey= increases; default up for gelev, else down",
+            _VSP,
+        ),
+        Param(
+            "taper",
+            kinds.NON_NEGATIVE.of("degrees"),
+            "5",
+            "degrees outside angles= over which the weight falls to 0",
+            _MODAL,
+        ),
+    )
+
+    whole, marked = True, False
+
+    @staticmethod
+    def prepare(o: Options) -> None:
+        o.default("method", "modal" if o.given & {"vp", "vs"} else "transfer")
+        o.default("xkey", "gelev" if o.geometry == "vsp" else "gx")
+        o.default("xpos", "up" if o.xkey == "gelev" else "down")
+        o.default("damp", 0.01 if o.method == "modal" else 1e-4)
+        if o.method == "modal":
+            if not (o.vp and o.vs and o.wave and set(o.wave) <= set(_MODES)):
+                raise UsageError("method=modal needs vp=, vs= and wave=p, s or rayleigh")
+            if o.format == "table":
+                raise UsageError("method=modal measures nothing, so it has no table; use method=transfer")
+            if not set("zx") <= set(o.order or "zx"):
+                raise UsageError(f"method=modal needs z and x, and order={o.order} leaves one out")
+        elif not set(o.wave or ()) <= set(_NUMBERS[: o.nwaves]):
+            raise UsageError(f"with method=transfer, wave= takes numbers from 1 to nwaves={o.nwaves}")
+        elif o.nsta and o.nsta < o.nwaves + 2:
+            raise UsageError(f"nsta={o.nsta} is too few stations: nwaves={o.nwaves} needs {o.nwaves + 2}")
+        o.check_rising("f slow")
+        if not o.angles:
+            o.refuse("taper", "without angles=")
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.method = options.settings(Modal) if options.method == "modal" else options.settings(Separation)
+
+    def __call__(self, gather: Stations) -> Result:
+        o, gather = self.options, gather.along(self.options.xkey)
+        if o.geometry == "vsp" and o.xpos == "down":
+            gather = gather._replace(x=-gather.positions())
+        found = self.method(gather, o.format == "scalar")
+        part, rows, table = found if isinstance(found, tuple) else (found, None, {})
+        part = np.asarray(gather.data - part if o.mode == "reject" else part, np.float32)
+        return Result(None, [part[:, 0]], table, rows) if o.format == "scalar" else Result(part, (), table, rows)

@@ -1,0 +1,61 @@
+"""Keep or remove motion by its shape."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+from supolar.methods.filters import shape
+from supolar.methods.filters.time import FILTERS, Weighting
+from supolar.methods.filters.timefrequency import Cells
+from supolar.operations import estimation
+from supolar.operations.base import Operation, Result
+from supolar.parameters import kinds
+from supolar.parameters.options import Options, Param
+from supolar.stations.gather import Stations
+
+_IN_TIME = {"type": tuple(FILTERS)}
+_IN_FREQUENCY = {"type": tuple(shape.IN_FREQUENCY)}
+_MK = {"type": ("mk",)}
+
+
+def _range(name: str, lo: float, hi: float, text: str, unit: str = "") -> Param:
+    return Param(name, kinds.several(kinds.number(lo, hi), 2, 4).of(unit), None, text, _IN_FREQUENCY)
+
+
+class ByShape(Operation):
+    PARAMS = (
+        Param("type", kinds.explained(shape.TYPES), "project", "the filter"),
+        Param(
+            "mode",
+            kinds.choice(("pass", "reject")),
+            "pass",
+            "reject writes the input minus the output; for tf, minus its polarised part",
+        ),
+        *(param.within(_IN_TIME) for param in (estimation.gamma("1"), estimation.SMOOTHING, estimation.SPREAD)),
+        Param("wpow", kinds.number(0, 100), "1", "power of lin", _MK),
+        Param("dpow", kinds.number(0, 100), "1", "power of the axis's components", _MK),
+        Param("frame", kinds.DURATION, "0.25", "length of a frame in s", _IN_FREQUENCY),
+        _range("ellip", 0, 1, "range of minor over major axis; for groundroll 0.15,0.3,1,1"),
+        _range("dop", 0, 1, "range of the degree of polarisation"),
+        _range("dip", 0, 90, "range of the major axis's dip", "degrees"),
+        _range("azimuth", 0, 180, "range of its azimuth; it may wrap", "degrees"),
+        _range("f", 0, 1e12, "range of frequency in Hz", "Hz"),
+    )
+    SHARED: ClassVar = {"Estimator, for the time-domain types": [p.within(_IN_TIME) for p in estimation.ESTIMATOR]}
+
+    @staticmethod
+    def prepare(options: Options) -> None:
+        estimation.default_plane(options)
+        if options.type == "svd":
+            options.default("method", "data")
+            options.refuse("gamma forcelin", "with type=svd")
+
+    def __init__(self, o: Options) -> None:
+        self.method = shape.ShapeFilter(
+            o.type, o.mode, estimation.estimator(o), o.settings(Weighting), o.settings(Cells)
+        )
+        self.method.check_components(len(o.order or "zxy"))
+        self.options, self.neighbours = o, self.method.reach
+
+    def __call__(self, gather: Stations) -> Result:
+        return Result(self.method(estimation.placed(gather, self.options)))

@@ -1,0 +1,92 @@
+"""The gather that an operation is given: stations with their components, times, places and headers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from supolar.methods.gather import COMPONENTS, Gather
+from supolar.native import Array
+from supolar.stations import geometry
+from supolar.stations.batch import Batch
+from supolar.stations.headers import Headers, Stated
+
+
+def upright(data: Array, zpos: str) -> Array:
+    """Turn z from the data's convention to ours, or back, in place."""
+    if zpos == "down":
+        np.subtract(0, data[:, 0], out=data[:, 0])
+    return data
+
+
+@dataclass(frozen=True, eq=False)
+class Stations(Gather):
+    headers: Headers = field(kw_only=True)
+
+    @classmethod
+    def of(cls, pieces: Sequence[Batch], zpos: str = "up", own: Batch | None = None) -> Stations:
+        """Batches of one sampling. Faults in samples are counted in all, or in the stations of `own`."""
+        counted = [(piece, own is None or own.first <= piece.first < own.first + len(own)) for piece in pieces]
+        parts, lead = [piece.data(count) for piece, count in counted], pieces[0]
+        others = {
+            name: np.concatenate([piece.samples(piece.further[name], count) for piece, count in counted])
+            for name in lead.further
+        }
+        return cls(
+            upright(parts[0] if len(parts) == 1 else np.concatenate(parts), zpos),
+            lead.traces.shape.dt,
+            np.concatenate([piece.t0 for piece in pieces]),
+            components="".join(COMPONENTS[c] for c in lead.components),
+            others=others | (second_source(lead.partner.data()) if lead.partner else {}),
+            headers=Headers(pieces),
+        )
+
+    @property
+    def numbers(self) -> Array:
+        """Each station's place in the stream, from 1."""
+        return self.headers.key("station")
+
+    @property
+    def has_headers(self) -> bool:
+        return not isinstance(self.headers, Stated)
+
+    def labels(self, keys: Sequence[str]) -> list[str]:
+        """What a figure calls each station."""
+        columns = {name: self.headers.key(name) for name in ("station", *keys)}
+        return ["  ".join(f"{name} {row[i]}" for name, row in columns.items() if row[i]) for i in range(len(self))]
+
+    @property
+    def offsets(self) -> Array:
+        """Each station's distance from its source in m, negative behind it."""
+        return geometry.signed_offset(self.headers)
+
+    @property
+    def places(self) -> Array:
+        """(station, 3): each receiver's elevation, north and east, in the units of its coordinates."""
+        return np.column_stack([geometry.scaled(self.headers, key) for key in ("gelev", "gy", "gx")])
+
+    def along(self, key: str) -> Stations:
+        """With this key's values as the positions along the array. Stations without headers keep those stated."""
+        return self._replace(x=geometry.position(self.headers, key)) if self.has_headers else self
+
+    def some(self, rows: Array) -> Stations:
+        """These of stations that came without headers."""
+        assert isinstance(self.headers, Stated)
+        return self._replace(
+            data=self.data[rows],
+            t0=self.t0[rows],
+            x=None if self.x is None else self.x[rows],
+            others={name: values[rows] for name, values in self.others.items()},
+            headers=Stated(len(rows), **{name: values[rows] for name, values in self.headers.keys.items()}),
+        )
+
+    def each(self, value: Array | float) -> Array:
+        """For these stations: one value for all, or an array with one for each station of the stream."""
+        return np.asarray(value)[self.numbers - 1] if np.ndim(value) else np.zeros(len(self)) + value
+
+
+def second_source(data: Array) -> dict[str, Array]:
+    """The horizontals that a second source gave, as further components."""
+    return {"x2": data[:, 1], "y2": data[:, 2]}

@@ -1,0 +1,64 @@
+"""Each folder imports only those below it."""
+
+import ast
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT
+
+# From the top down. Folders on one line do not import each other.
+LAYERS = """programs
+cli
+library
+flow
+operations
+plot models
+stations
+io methods
+parameters
+native messages"""
+DEPTH = {name: depth for depth, line in enumerate(LAYERS.splitlines()) for name in line.split()}
+FILES = [path for path in sorted((ROOT / "supolar").rglob("*.py")) if not path.match("supolar/__*__.py")]
+
+
+def folder(path):
+    return path.relative_to(ROOT / "supolar").parts[0].removesuffix(".py")
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+@pytest.mark.parametrize("name", sorted({folder(path) for path in FILES}))
+def test_imports_point_down(name):
+    for path in (path for path in FILES if folder(path) == name):
+        used = {module.split(".")[1] for module in imported(path) if module.startswith("supolar.")} - {name}
+        assert not [other for other in used if DEPTH[other] <= DEPTH[name]], path
+
+
+def test_a_program_is_a_page_of_declarations():
+    for path in (ROOT / "supolar/programs").glob("*.py"):
+        assert not [node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ClassDef)], path
+        assert not [module for module in imported(path) if module.startswith(("numpy", "scipy"))], path
+
+
+def test_every_package_is_installed():
+    packages = {".".join(path.parent.relative_to(ROOT).parts) for path in FILES}
+    assert packages <= set((ROOT / "setup.cfg").read_text().split())
+
+
+def test_a_function_loads_no_program():
+    script = """
+import sys, supolar
+shot = supolar.synthetic()
+supolar.attributes(supolar.filter_shape(shot))
+[getattr(supolar, name) for name in supolar.__all__]
+print([name for name in sys.modules if name.startswith(("supolar.cli", "supolar.programs", "matplotlib", "obspy"))])
+"""
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout == b"[]\n"
