@@ -124,7 +124,7 @@ def attributes(
     slow : float | Sequence[float], in s/m, optional
         slowness in s/m that aligns them; LO,HI,N tries N at each sample
     xkey : str, default 'gx'
-        header key of their positions (with slow=)
+        header key of their positions; unless it is given, gx and gy both count (with slow=)
     step : bool, default False
         True uses the differences of successive samples (with method='aspect')
     search : str, default 'fast'
@@ -390,7 +390,7 @@ def filter_direction(
     slow : float | Sequence[float], in s/m, optional
         slowness in s/m that aligns them; LO,HI,N tries N at each sample
     xkey : str, default 'gx'
-        header key of their positions (with slow=)
+        header key of their positions; unless it is given, gx and gy both count (with slow=)
     step : bool, default False
         True uses the differences of successive samples (with method='aspect')
     search : str, default 'fast'
@@ -564,7 +564,8 @@ def filter_shape(
         slowness in s/m that aligns them; LO,HI,N tries N at each sample (with type='project' or 'flinn' or 'mk'
         or 'svd')
     xkey : str, default 'gx'
-        header key of their positions (with type='project' or 'flinn' or 'mk' or 'svd') (with slow=)
+        header key of their positions; unless it is given, gx and gy both count (with type='project' or 'flinn'
+        or 'mk' or 'svd') (with slow=)
     step : bool, default False
         True uses the differences of successive samples (with type='project' or 'flinn' or 'mk' or 'svd') (with
         method='aspect')
@@ -1662,6 +1663,7 @@ def separate(
     mode: str = 'pass',
     ensemble: str = 'fldr',
     xkey: str | None = None,
+    xaz: float | None = None,
     damp: float | None = None,
     nwaves: int = 2,
     nsta: int | None = None,
@@ -1711,7 +1713,10 @@ def separate(
     ensemble : str, default 'fldr'
         an array is the run of stations over which this key stays the same
     xkey : str, optional
-        header key of their positions; default gx, in a VSP gelev
+        header key of their positions; default gx and gy together, in a VSP gelev
+    xaz : float, in degrees, optional
+        roughly where an in-line x points, clockwise from north; default: where signed offsets rise, or east
+        (with geometry='surface')
     damp : float, optional
         damping of the solution; default 0.0001, for modal 0.01
     nwaves : int, default 2
@@ -1915,6 +1920,7 @@ def stack(
     stackkey: str = 'cdp',
     normpow: float = 1.0,
     flip: str = 'auto',
+    xaz: float | None = None,
     stack: bool = True,
     offset: float | ArrayLike | None = None,
     cdp: float | ArrayLike | None = None,
@@ -1953,6 +1959,8 @@ def stack(
         divide by the fold to this power (with stack=True)
     flip : str, default 'auto'
         components to reverse behind the shot: auto, none, x, y or xy; none with stack=False
+    xaz : float, in degrees, optional
+        roughly where an in-line x points, clockwise from north; default east, or north
     stack : bool, default True
         False applies the moveout and does not stack
     offset : float | ArrayLike, in m, optional
@@ -2218,6 +2226,7 @@ def waves(
     method: str | None = None,
     ensemble: str = 'fldr',
     xkey: str | None = None,
+    xaz: float | None = None,
     damp: float | None = None,
     nwaves: int = 2,
     nsta: int | None = None,
@@ -2251,7 +2260,9 @@ def waves(
     ensemble : str, default 'fldr'
         an array is the run of stations over which this key stays the same
     xkey : str, optional
-        header key of their positions; default gx, in a VSP gelev
+        header key of their positions; default gx and gy together, in a VSP gelev
+    xaz : float, in degrees, optional
+        roughly where an in-line x points, clockwise from north; default: where signed offsets rise, or east
     damp : float, optional
         damping of the solution; default 0.0001, for modal 0.01
     nwaves : int, default 2

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from typing import ClassVar
-
-from supolar.messages import UsageError
+from supolar.messages import UsageError, notice
 from supolar.methods.polarisation import attributes
 from supolar.methods.polarisation.estimators import Polarisation
-from supolar.operations import estimation
-from supolar.operations.base import Operation, Result
+from supolar.operations import answerable, estimation
+from supolar.operations.base import Result
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
 from supolar.stations.gather import Stations
@@ -16,7 +14,7 @@ from supolar.stations.gather import Stations
 _MEANINGS = {name: row.help + (f"; {row.unit}" if row.unit else "") for name, row in attributes.ATTRIBUTES.items()}
 
 
-class Attributes(Operation):
+class Attributes(estimation.Estimating):
     PARAMS = (
         Param(
             "attr",
@@ -26,7 +24,6 @@ class Attributes(Operation):
         ),
         estimation.gamma("0.5"),
     )
-    SHARED: ClassVar = {"Estimator": estimation.ESTIMATOR}
 
     @staticmethod
     def prepare(options: Options) -> None:
@@ -39,8 +36,12 @@ class Attributes(Operation):
         self.options, self.names, self.sections = options, options.attr, len(options.attr)
         self.how = estimation.estimator(options, bool({"angle", *attributes.COMPLEX_COMPONENTS} & set(self.names)))
         attributes.check(self.names, self.how)
+        idle = [param.name for param in estimation.ESTIMATOR if param.name in options.insisted - {"plane"}]
+        if idle and not answerable.needs_estimator(self.names):
+            notice(f"{idle[0]}= has no effect on {', '.join(self.names)}, which the samples alone give")
         self.neighbours = attributes.reach(self.names, self.how)
 
     def __call__(self, gather: Stations) -> Result:
-        polarisation = Polarisation(estimation.placed(gather, self.options), self.how)
+        answerable.check(self.names, gather.components, self.how)
+        polarisation = Polarisation(self.placed(gather), self.how)
         return Result(sections=[attributes.compute(polarisation, name) for name in self.names])

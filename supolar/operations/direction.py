@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from typing import ClassVar
-
 from supolar.methods.filters.direction import DirectionFilter, Directions
 from supolar.methods.filters.time import Weighting
-from supolar.operations import estimation
-from supolar.operations.base import Operation, Result
+from supolar.operations import answerable, estimation
+from supolar.operations.base import Result
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
 from supolar.stations.gather import Stations
@@ -15,7 +13,7 @@ from supolar.stations.gather import Stations
 _SECTOR = kinds.several(kinds.number(-360, 360), 2)
 
 
-class ByDirection(Operation):
+class ByDirection(estimation.Estimating):
     PARAMS = (
         Param("angles", _SECTOR.of("degrees"), None, "LO,HI: sector of the axis's angle in plane=, 0 to 180"),
         Param("azimuth", _SECTOR.of("degrees"), None, "LO,HI: sector of its azimuth, 0 to 180"),
@@ -49,7 +47,6 @@ class ByDirection(Operation):
         estimation.SMOOTHING._replace(help="length in s over which the filter's factors are smoothed; default 0"),
         estimation.SPREAD,
     )
-    SHARED: ClassVar = {"Estimator": estimation.ESTIMATOR}
 
     prepare = staticmethod(estimation.default_plane)
 
@@ -59,4 +56,6 @@ class ByDirection(Operation):
         self.options, self.neighbours = o, weighting.reach(how)
 
     def __call__(self, gather: Stations) -> Result:
-        return Result(self.method(estimation.placed(gather, self.options)))
+        asked = [name for name in ("angles", "azimuth", "dip", "axis") if self.options.get(name)]
+        answerable.check(asked, gather.components, self.method.how)
+        return Result(self.method(self.placed(gather)))

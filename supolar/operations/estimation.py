@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
-from supolar.messages import UsageError
+import functools
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from supolar.messages import UsageError, notice
 from supolar.methods.gather import PLANES
 from supolar.methods.polarisation.estimators import COVARIANCE_METHODS, METHODS, WINDOWED, Estimator
 from supolar.methods.windows import TAPERS
+from supolar.operations.base import Operation
 from supolar.parameters import kinds
 from supolar.parameters.options import GIVEN, Options, Param
 from supolar.stations.gather import Stations
+from supolar.stations.headers import Headers
+from supolar.stations.line import Line
 
 _WINDOWED = {"method": WINDOWED}
 _COVARIANCE = {"method": COVARIANCE_METHODS}
@@ -43,7 +52,13 @@ ESTIMATOR = (
         "slowness in s/m that aligns them; LO,HI,N tries N at each sample",
         _COVARIANCE,
     ),
-    Param("xkey", kinds.KEY, "gx", "header key of their positions", {"slow": GIVEN}),
+    Param(
+        "xkey",
+        kinds.KEY,
+        "gx",
+        "header key of their positions; unless it is given, gx and gy both count",
+        {"slow": GIVEN},
+    ),
     Param("step", kinds.FLAG, "0", "1 uses the differences of successive samples", {"method": ("aspect",)}),
     Param(
         "search",
@@ -105,6 +120,26 @@ def estimator(options: Options, uses_plane: bool = False) -> Estimator:
     return how
 
 
-def placed(gather: Stations, options: Options) -> Stations:
-    """With the stations' positions, if slow= needs them."""
-    return gather.along(options.xkey) if options.slow else gather
+class Estimating(Operation):
+    """An operation that has the estimator's parameters."""
+
+    SHARED: ClassVar[Mapping[str, Sequence[Param]]] = {"Estimator": ESTIMATOR}
+
+    @functools.cached_property
+    def _line(self) -> Line:
+        return Line()
+
+    def look(self, headers: Headers) -> None:
+        if self.options.slow and "xkey" not in self.options.given:
+            self._line.positions(headers)
+
+    def placed(self, gather: Stations) -> Stations:
+        """With the stations' positions, if slow= needs them."""
+        if not (self.options.slow and gather.has_headers):
+            return gather
+        by_key = "xkey" in self.options.given
+        gather = gather.along(self.options.xkey) if by_key else gather._replace(x=self._line.positions(gather.headers))
+        steps = np.sign(np.diff(gather.positions()))
+        if len(steps) > 3 and min((steps > 0).sum(), (steps < 0).sum()) > len(steps) / 4:
+            notice("neighbours are those in the stream, and it is not sorted along the line; sort it, as with susort")
+        return gather

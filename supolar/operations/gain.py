@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from supolar.messages import UsageError
+from supolar.messages import UsageError, notice
 from supolar.methods.filters.gain import Gain
+from supolar.methods.gather import COMPONENTS
 from supolar.operations.base import Operation, Result
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
@@ -35,4 +36,8 @@ class Gaining(Operation):
         self.options, self.method = options, options.settings(Gain)
 
     def __call__(self, gather: Stations) -> Result:
+        o = self.options
+        for name, factor in zip(COMPONENTS, o.cal, strict=True):
+            if name not in gather.components and (factor != 1 or name in (o.flip or "")):
+                notice(f"the stations have no {name}, so {'cal=' if factor != 1 else 'flip='} has no effect on it")
         return Result(self.method(gather))

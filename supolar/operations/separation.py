@@ -7,9 +7,11 @@ import numpy as np
 from supolar.messages import UsageError
 from supolar.methods.separation.modal import Modal
 from supolar.methods.separation.transfer import Separation
+from supolar.native import Array
 from supolar.operations.base import Operation, Result
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
+from supolar.stations import line
 from supolar.stations.gather import Stations
 
 _MODES, _MOST_WAVES = ("p", "s", "rayleigh"), 6
@@ -47,7 +49,14 @@ class Separate(Operation):
         Param(
             "ensemble", kinds.KEY_OR_NONE, "fldr", "an array is the run of stations over which this key stays the same"
         ),
-        Param("xkey", kinds.KEY, None, "header key of their positions; default gx, in a VSP gelev"),
+        Param("xkey", kinds.KEY, None, "header key of their positions; default gx and gy together, in a VSP gelev"),
+        Param(
+            "xaz",
+            kinds.ANGLE,
+            None,
+            "roughly where an in-line x points, clockwise from north; default: where signed offsets rise, or east",
+            {"geometry": ("surface",)},
+        ),
         Param("damp", kinds.number(1e-9, 10), None, "damping of the solution; default 0.0001, for modal 0.01"),
         Param("nwaves", kinds.integer(1, _MOST_WAVES), "2", "waves in a window", _TRANSFER),
         Param("nsta", kinds.integer(1, 1e6), None, "stations in a sliding window; default the ensemble", _TRANSFER),
@@ -96,7 +105,8 @@ class Separate(Operation):
     @staticmethod
     def prepare(o: Options) -> None:
         o.default("method", "modal" if o.given & {"vp", "vs"} else "transfer")
-        o.default("xkey", "gelev" if o.geometry == "vsp" else "gx")
+        o.default("xkey", "gelev" if o.geometry == "vsp" else None)
+        o.at_most_one("xkey xaz")
         o.default("xpos", "up" if o.xkey == "gelev" else "down")
         o.default("damp", 0.01 if o.method == "modal" else 1e-4)
         if o.method == "modal":
@@ -118,11 +128,32 @@ class Separate(Operation):
         self.options = options
         self.method = options.settings(Modal) if options.method == "modal" else options.settings(Separation)
 
+    def _placed(self, gather: Stations) -> tuple[Stations, Array]:
+        """With positions; and which stations have a radial x that points against them."""
+        o, against = self.options, np.zeros(len(gather), bool)
+        if o.geometry == "vsp":
+            gather = gather.along(o.xkey)
+            return gather._replace(x=-gather.positions()) if o.xpos == "down" else gather, against
+        if not gather.has_headers:
+            return gather, against
+        if not o.xkey:
+            x, against = line.with_x(gather.headers, o.xaz)
+            return gather._replace(x=x), against
+        gather, distance = gather.along(o.xkey), np.abs(gather.offsets)
+        x, nearest = gather.positions(), np.argmin(distance)
+        if (x < x[nearest]).any() and (x > x[nearest]).any():  # a split spread
+            source = (x - distance)[np.argmax(x)] / 2 + (x + distance)[np.argmin(x)] / 2
+            against = gather.headers.radial & (x < source)
+        return gather, against
+
     def __call__(self, gather: Stations) -> Result:
-        o, gather = self.options, gather.along(self.options.xkey)
-        if o.geometry == "vsp" and o.xpos == "down":
-            gather = gather._replace(x=-gather.positions())
-        found = self.method(gather, o.format == "scalar")
+        o, (gather, against) = self.options, self._placed(gather)
+        signs = np.where(against[:, None], np.array([1, -1, -1], np.float32), np.float32(1))[..., None]
+        found = self.method(
+            gather._replace(data=gather.data * signs) if against.any() else gather, o.format == "scalar"
+        )
         part, rows, table = found if isinstance(found, tuple) else (found, None, {})
-        part = np.asarray(gather.data - part if o.mode == "reject" else part, np.float32)
-        return Result(None, [part[:, 0]], table, rows) if o.format == "scalar" else Result(part, (), table, rows)
+        if o.format == "scalar":
+            return Result(None, [np.asarray(part[:, 0], np.float32)], table, rows)
+        part = part * signs if against.any() else part
+        return Result(np.asarray(gather.data - part if o.mode == "reject" else part, np.float32), (), table, rows)

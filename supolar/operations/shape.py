@@ -7,8 +7,8 @@ from typing import ClassVar
 from supolar.methods.filters import shape
 from supolar.methods.filters.time import FILTERS, Weighting
 from supolar.methods.filters.timefrequency import Cells
-from supolar.operations import estimation
-from supolar.operations.base import Operation, Result
+from supolar.operations import answerable, estimation
+from supolar.operations.base import Result
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
 from supolar.stations.gather import Stations
@@ -22,7 +22,7 @@ def _range(name: str, lo: float, hi: float, text: str, unit: str = "") -> Param:
     return Param(name, kinds.several(kinds.number(lo, hi), 2, 4).of(unit), None, text, _IN_FREQUENCY)
 
 
-class ByShape(Operation):
+class ByShape(estimation.Estimating):
     PARAMS = (
         Param("type", kinds.explained(shape.TYPES), "project", "the filter"),
         Param(
@@ -58,4 +58,5 @@ class ByShape(Operation):
         self.options, self.neighbours = o, self.method.reach
 
     def __call__(self, gather: Stations) -> Result:
-        return Result(self.method(estimation.placed(gather, self.options)))
+        answerable.check(self.method.cells.ranges(), gather.components, self.method.how)
+        return Result(self.method(self.placed(gather)))

@@ -113,7 +113,7 @@ class Split(Operation):
         return rows, Result(data)
 
     def __call__(self, gather: Stations) -> Result:
-        spans = self.windows.spans(gather)
+        spans = self.windows.spans(gather._replace(data=gather.data * np.array([0, 1, 1], np.float32)[:, None]))
         gather.check_band(self.how.f)
         rows, result = (self._of_four if "x2" in gather.others else self._of_two)(gather, spans)
         table = {name: np.array([row[name] for row in rows], "i8" if name == "null" else "f4") for name in rows[0]}

@@ -17,6 +17,8 @@ from supolar.operations.base import Operation, Reach, Result
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
 from supolar.stations.gather import Stations
+from supolar.stations.headers import Headers
+from supolar.stations.line import Line
 
 
 class Corrected(NamedTuple):
@@ -47,6 +49,9 @@ class Stack(Operation):
             "auto",
             "components to reverse behind the shot: auto, none, x, y or xy; none with stack=0",
         ),
+        Param(
+            "xaz", kinds.ANGLE, None, "roughly where an in-line x points, clockwise from north; default east, or north"
+        ),
         Param("stack", kinds.FLAG, "1", "0 applies the moveout and does not stack"),
     )
 
@@ -60,7 +65,10 @@ class Stack(Operation):
             options.refuse("smute", "without vnmo= or vfile=")
             if not options.stack:
                 raise UsageError("stack=0 only applies moveout, so it needs vnmo= or vfile=")
-        self.bins, self._any_offset = dict[float, Bin](), False
+        self.bins, self._any_offset, self._line = dict[float, Bin](), False, Line(options.xaz)
+
+    def look(self, headers: Headers) -> None:
+        self._line.signed_offsets(headers)
 
     def _reversed(self, gather: Stations, behind: Array) -> Array:
         """(station, 3): the components whose polarity changes."""
@@ -85,7 +93,7 @@ class Stack(Operation):
         return live
 
     def __call__(self, gather: Stations) -> Result:
-        offsets = gather.offsets
+        offsets = self._line.signed_offsets(gather.headers)
         data = np.where(self._reversed(gather, offsets < 0)[..., None], -gather.data, gather.data)
         gather = gather._replace(data=data)
         live = (

@@ -84,6 +84,10 @@ class Options:
         except KeyError:
             raise AttributeError(name) from None
 
+    @property
+    def insisted(self) -> set[str]:
+        return self.given - self._idle
+
     def default(self, name: str, value: Any) -> None:
         """Set a default that depends on other parameters."""
         if name not in self.given:
@@ -105,11 +109,11 @@ class Options:
     def refuse(self, names: str, why: str) -> None:
         """Stop if any of these parameters, named with spaces between, was given."""
         for name in names.split():
-            if name in self.given - self._idle:
+            if name in self.insisted:
                 raise UsageError(f"{name}= has no effect {why}; leave it out")
 
     def at_most_one(self, names: str) -> None:
-        given = [name for name in names.split() if name in self.given - self._idle]
+        given = [name for name in names.split() if name in self.insisted]
         if len(given) > 1:
             raise UsageError(f"give {given[0]}= or {given[1]}=, not both")
 

@@ -23,19 +23,20 @@ PROGRAM = Program(
         the next: with wl=, choose them by slow= or angles=.
 
         The table has a row for each wave of each window: its centre station and keys, wave, slowness (s/m along
-        xkey=), angle (zx plane), ellip, sense (1 prograde, -1 retrograde, for the way the wave travels), azimuth,
+        the array), angle (zx plane), ellip, sense (1 prograde, -1 retrograde, for the way the wave travels), azimuth,
         dip, frequency (its mean), amplitude (its envelope's peak), energy and misfit (as shares of the window's
         energy), tmin and tmax.
 
-        method=modal splits an evenly spaced line into P, S and Rayleigh waves, which add up to the input. y goes
-        with S. x must point towards increasing xkey=, or in a VSP away from the source. In a VSP, rayleigh is
-        whatever is slower than S, such as a tube wave. angles= passes rays by their angle in the zx plane: 90 is
-        vertical, and less is upgoing towards +x.
+        method=modal splits an evenly spaced line into P, S and Rayleigh waves, which add up to the input. y goes with
+        S. x must be radial, or point the way that positions increase; in a VSP, away from the source. In a VSP,
+        rayleigh is whatever is slower than S, such as a tube wave. angles= passes rays by their angle in the zx
+        plane: 90 is vertical, and less is upgoing towards +x.
         """,
     params=(*Separate.PARAMS, outputs.REPORT.within(MEASURED)),
     shared=streams.READS_AND_WRITES,
     holds="It holds one ensemble for each thread, of up to hold= MB.",
-    keys="xkey= and its scalar are read. Every trace is written in input order with its header unchanged. A scalar "
+    keys="gx and gy, or xkey=, are read with their scalar, and for a radial x sx, sy and offset. "
+    "Every trace is written in input order with its header unchanged. A scalar "
     "trace has the header of its station's z, with trid=1.",
     example="supolsynth t=0.3,0.35 slow=0.0004,-0.001 angle=60,160 noise=0.1 >waves.su\n"
     "supolsep <waves.su nwaves=2 format=table\nsupolsep <waves.su nwaves=2 slow=0,0.001 >first.su",

@@ -13,9 +13,9 @@ PROGRAM = Program(
         the direction of motion. Input may be in any order; output is sorted by stackkey=. Zeros at the start and
         end of all of a station's traces count as a mute.
 
-        Motion away from the shot has opposite signs on an in-line sensor on the two sides of it, and would cancel.
-        So x is reversed behind the shot, unless its trid says that it is radial already. Behind is where the
-        receiver is west of the source (south, on a line nearer north) or, without coordinates, where offset is
+        Motion away from the shot has opposite signs on an in-line sensor on the two sides of it, and would cancel. So
+        x is reversed behind the shot, unless its trid says that it is radial already. Behind is against xaz= along
+        the line: by default to the west (south, on a line nearer north). Without coordinates it is where offset is
         negative. For off-line imaging stack the cross-line y, not the transverse, which changes sign at the shot.
         """,
     params=Stack.PARAMS,

@@ -63,15 +63,24 @@ def rise(headers: Headers) -> Array:
     return scaled(headers, "gelev") - (scaled(headers, "selev") - scaled(headers, "sdepth"))
 
 
-def signed_offset(headers: Headers) -> Array:
-    """The key offset or, where that is 0, the distance between the coordinates. Negative behind the shot.
+def on_the_map(headers: Headers) -> Array:
+    """(station, 2): each receiver's east and north in m. On the globe, from the first receiver."""
+    gx, gy = scaled(headers, "gx"), scaled(headers, "gy")
+    if not is_geographic(headers).any():
+        return np.column_stack([gx, gy])
+    lon, lat = (_radians(values, headers.key("counit")) for values in (gx, gy))
+    return _EARTH * np.column_stack([np.sin(lon - lon[0]) * np.cos(lat), lat - lat[0]])
 
-    Coordinates, where source and receiver both have them, give the side: offset is often stored unsigned.
-    """
-    offset = scaled(headers, "offset")
-    east, north = from_source(headers)
-    distance = np.hypot(east, north)
-    size = np.where(offset != 0, np.abs(offset), distance)
-    trusted = (distance > 0) & (np.abs(distance - size) <= 1 + 0.1 * size)
-    side = np.where(trusted, np.where(np.abs(east) >= 0.5 * np.abs(north), east, north), offset)
-    return np.where(side < 0, -size, size)
+
+def has_coordinates(headers: Headers) -> Array:
+    """Whether the coordinates of each station and its source lie apart, by the key offset if that is set."""
+    distance, offset = np.hypot(*from_source(headers)), np.abs(scaled(headers, "offset"))
+    return (distance > 0) & (
+        (offset == 0) | (np.abs(distance - offset) <= np.maximum(1 + 0.1 * offset, np.minimum(offset / 2, 10)))
+    )
+
+
+def signed_offset(headers: Headers) -> Array:
+    from supolar.stations.line import Line
+
+    return Line().signed_offsets(headers)

@@ -98,8 +98,8 @@ ATTRIBUTES = {
     "ex": Attribute(lambda p: p.axis[:, 1], "the axis's x component", _ALL, (-1, 1)),
     "ey": Attribute(lambda p: p.axis[:, 2], "the axis's y component", _ALL, (-1, 1)),
     "l1": Attribute(lambda p: _eigenvalue(p, 1.0), "the largest eigenvalue", limits=None),
-    "l2": Attribute(lambda p: _eigenvalue(p, p.ellipsoid.r2), "the middle eigenvalue", limits=None),
-    "l3": Attribute(lambda p: _eigenvalue(p, p.ellipsoid.r3), "the smallest eigenvalue", limits=None),
+    "l2": Attribute(lambda p: _eigenvalue(p, p.eigenvalues.r2), "the middle eigenvalue", limits=None),
+    "l3": Attribute(lambda p: _eigenvalue(p, p.eigenvalues.r3), "the smallest eigenvalue", limits=None),
     "rect": Attribute(
         lambda p: p.where_moving(p.contrast((p.ellipsoid.r2 + p.ellipsoid.r3) / 2)),
         "1 - ((l2+l3)/(2 l1))^gamma (Jurkevics)",
@@ -114,7 +114,7 @@ ATTRIBUTES = {
     "lincoef": Attribute(_shape(_lincoef), "1 - 1.5 (e21+e31)/(1+e21+e31)"),
     "eigamp": Attribute(lambda p: p.ellipsoid.size, "sqrt(l1)", limits=None),
     "rms": Attribute(
-        lambda p: p.ellipsoid.size * np.sqrt(1 + p.ellipsoid.r2 + p.ellipsoid.r3), "sqrt(l1+l2+l3)", limits=None
+        lambda p: p.ellipsoid.size * np.sqrt(1 + p.eigenvalues.r2 + p.eigenvalues.r3), "sqrt(l1+l2+l3)", limits=None
     ),
     "amp": Attribute(lambda p: length(p.gather.data), "the length of the sample's vector", _ALL, None),
     "ellip": Attribute(lambda p: np.minimum(length(_minor(p)), 1), "minor over major axis", ("complex",)),

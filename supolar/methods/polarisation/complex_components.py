@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from supolar.methods.gather import PLANES
+from supolar.methods.resample import upsampled
 from supolar.native import Array
 
 
@@ -18,9 +19,19 @@ def phase(trace: Array) -> Array:
     return np.degrees(np.angle(trace))
 
 
+def _turn(before: Array, after: Array) -> Array:
+    """The change in phase, modulo 180, so that a pass through the origin is no turn."""
+    return np.angle((after * before.conj()) ** 2 + 0.0) / 2
+
+
 def frequency(trace: Array, dt: float) -> Array:
-    """The rate of turn in Hz. The phase is taken modulo 180, so a pass through the origin is no turn."""
-    steps = np.angle((trace[:, 1:] * trace[:, :-1].conj()) ** 2 + 0.0) / 2
+    """The rate of turn in Hz. A step of over 90 degrees is told from a pass through the origin by its midpoint."""
+    before, after = trace[:, :-1], trace[:, 1:]
+    middle = (upsampled(trace.real, 2) + 1j * upsampled(trace.imag, 2))[:, 1:-1:2]
+    steps, halves = _turn(before, after), _turn(before, middle) + _turn(middle, after)
+    least = np.minimum(np.abs(before), np.abs(after))
+    around = (np.abs(middle) > least / 2) & (least > 1e-6 * np.abs(trace).max(axis=1, keepdims=True))
+    steps += np.pi * np.rint((halves - steps) / np.pi) * around
     padded = np.pad(steps, ((0, 0), (1, 1)), mode="edge" if steps.shape[1] else "constant")
     return (padded[:, 1:] + padded[:, :-1]) / (4 * np.pi * dt) * (trace != 0)
 

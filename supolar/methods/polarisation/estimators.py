@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supolar.messages import UsageError, nearest
+from supolar.methods.angles import ramp
 from supolar.methods.gather import PLANES, Gather, divide, peak_scale
 from supolar.methods.polarisation import aspect, scans
 from supolar.methods.polarisation.beams import aligned_covariance
@@ -17,6 +18,8 @@ from supolar.methods.polarisation.eigen import Ellipsoid, analyse, eigen, upward
 from supolar.methods.resample import analytic
 from supolar.methods.windows import PAIRS, covariance, neighbour_mean, odd_length, span_covariance, window_mean
 from supolar.native import Array
+
+_CHANCE = 0.1  # about the F that a window has by chance, when the model is right
 
 
 @dataclass(frozen=True)
@@ -109,16 +112,29 @@ class Polarisation:
         )
 
     @cached_property
+    def _with_noise(self) -> Array:
+        return self.beam[0] if self.how.slow else neighbour_mean(self._own_covariance(self.signal), self.how.nsta)
+
+    @cached_property
+    def _noise(self) -> Array:
+        first, last = self.how.noise or (None, None)
+        spans = [self.gather.span(i, first, last) for i in range(len(self.signal))]
+        return neighbour_mean(span_covariance(self.signal, spans, self.method.demean), self.how.nnoise)
+
+    @cached_property
     def covariance(self) -> Array:
-        how = self.how
-        rows = self.beam[0] if how.slow else neighbour_mean(self._own_covariance(self.signal), how.nsta)
-        if how.noise:  # Capizzi et al. 2003; Zheng 1995, eq. 2.8
-            spans = [self.gather.span(i, how.noise[0], how.noise[1]) for i in range(len(rows))]
-            rows = rows - neighbour_mean(span_covariance(self.signal, spans, self.method.demean), how.nnoise)
-        return rows
+        """Less that of the noise, if it is given (Capizzi et al. 2003; Zheng 1995, eq. 2.8)."""
+        return self._with_noise - self._noise if self.how.noise else self._with_noise
 
     @cached_property
     def ellipsoid(self) -> Ellipsoid:
+        """The eigenvalues and the axis, and a shape that is no more linear than the data show."""
+        if not self.how.noise:
+            return self.eigenvalues
+        return _without_false_shape(self.eigenvalues, self._with_noise, self._noise, len(self.gather.components))
+
+    @cached_property
+    def eigenvalues(self) -> Ellipsoid:
         how = self.how
         if how.win == "boxcar" and how.nsta == 1 and not how.noise and "covariance" not in vars(self):
             found = analyse(self.signal, self.n, self.method.demean)
@@ -170,6 +186,23 @@ class Polarisation:
         return 1 - (ratio if self.how.gamma == 1 else ratio**self.how.gamma)
 
 
+def _without_false_shape(corrected: Ellipsoid, measured: Array, noise: Array, count: int) -> Ellipsoid:
+    """Noise less its own covariance is a small matrix with one positive eigenvalue, which would pass for linear motion.
+
+    So a window keeps its corrected shape only as it stands above the noise. Otherwise it is as round as it was
+    measured, or as it would be in unpolarised noise of the same power.
+    """
+    power = noise[:, :3].sum(axis=1)
+    plain, l1 = eigen(measured), corrected.size.astype(np.float64) ** 2
+    share = divide(power / count, l1 + power / count)
+    clear = np.where(power > 0, ramp(3 - divide(measured[:, :3].sum(axis=1), power), 1.5), 1)
+    r2, r3 = (
+        np.asarray(own + (1 - clear) * (np.maximum(before, own + (1 - own) * share * (count > k)) - own), np.float32)
+        for k, own, before in ((1, corrected.r2, plain.r2), (2, corrected.r3, plain.r3))
+    )
+    return corrected._replace(r2=r2 * (l1 > 0), r3=r3 * (l1 > 0))
+
+
 def _forced_linear(p: Polarisation) -> Array:
     """Capizzi's eq. 7, corrected: tan t = (L +- sqrt(L^2 - 4 S12^2)) / (2 S12), so sin 2t = 2 S12 / L."""
     start, towards = PLANES[p.how.plane]
@@ -211,20 +244,25 @@ def _scan_covariance(p: Polarisation) -> tuple[Array, Array]:
 def _across_over_along(p: Polarisation) -> Array:
     """1/F of eq. 18 or eq. 20 at its optimum."""
     searched = p.searched[1]
-    return p.ellipsoid.r2 + p.ellipsoid.r3 if searched is None else searched
+    across = p.ellipsoid.r2 + p.ellipsoid.r3
+    if searched is None:
+        return across
+    return np.maximum(searched, across) if p.how.noise else searched
 
 
 def _likelihood(p: Polarisation) -> Array:
-    """Eq. 21 to 24, with energies as shares of the window's total."""
+    """Eq. 21 to 24, with energies as shares of the window's total. Less noise than was assumed is no misfit."""
     e, noise = p.ellipsoid, p.how.noisepct / 300
     model = 1 - 2 * noise  # Es + s
-    across = _across_over_along(p)
-    total = 1 + e.r2 + e.r3
-    determinant = np.maximum(e.r2, 1e-12) * np.maximum(e.r3, 1e-12) / (total * total * total)
-    f = (1 / model + across / noise) / (1 + across) - np.log(determinant)
-    f += np.float32(np.log(model * noise * noise) - 3)
-    np.maximum(f, 1e-6, out=f)
-    noisy = e.r2 > 1e-10  # where a window is linear to the last digit, F measures only the floors above
+    across, total = _across_over_along(p), 1 + e.r2 + e.r3
+    f = (1 / model + across / noise) / (1 + across) + np.log(total)
+    for ratio in (e.r2, e.r3):
+        share = ratio / (total * np.float32(noise))
+        floored = np.maximum(share, 1)
+        f += floored - share - np.log(floored)
+    f += np.float32(np.log(model) - 3)
+    np.maximum(f, _CHANCE, out=f)
+    noisy = e.r2 > 1e-10  # a window that is linear to the last digit sets no standard for the rest
     least = f.min(axis=-1, keepdims=True, where=noisy, initial=1e30)
     return np.where(noisy, least / f, np.float32(1)) ** p.how.gamma
 

@@ -1,0 +1,74 @@
+"""Constant offsets, such as a digitiser adds to raw counts. They are no ground motion.
+
+A trace's mean is never exactly 0, and data without an offset must keep their samples. So each trace is cut into
+blocks, and its level counts as an offset only if the blocks' means agree on it far better than chance would have them.
+"""
+
+from __future__ import annotations
+
+import functools
+
+import numpy as np
+
+from supolar.native import Array
+
+_BLOCKS, _FEWEST = 32, 16
+_FAINT = 0.2  # of a trace's usual amplitude: a level below this misleads no method
+
+
+def _middle(values: Array) -> Array:
+    """A median along the last axis that is one of the values. It is several times as fast as np.median."""
+    return np.sort(values, axis=-1)[..., values.shape[-1] // 2]
+
+
+@functools.cache
+def _slowest(count: int) -> tuple[Array, Array]:
+    """Weights for a tapered mean, and for the cosines and sines of 1 to 8 cycles under that taper."""
+    turns = 2 * np.pi * (np.arange(count) + 0.5) / count
+    taper, angles = (1 - np.cos(turns)) / count, np.outer(turns, np.arange(1, 9))
+    return taper, np.hstack([np.cos(angles), np.sin(angles)]) * taper[:, None]
+
+
+def _level(means: Array) -> tuple[Array, Array]:
+    """Each trace's level, and whether it stands out. Noise alone passes about once in 100,000 traces."""
+    count = means.shape[-1]
+    # Between arrivals, most blocks lie at the level.
+    middle = _middle(means)
+    quiet = np.abs(middle) > 3 * _BLOCKS / count * _middle(np.abs(means - middle[..., None]))
+    # Under a lasting oscillation none does, but the level stands above the slowest frequencies.
+    taper, waves = _slowest(count)
+    mean = means @ taper
+    steady = np.abs(mean) > 3.5 * _BLOCKS / count * np.linalg.norm((means - mean[..., None]) @ waves, axis=-1)
+    return np.where(steady & ~quiet, mean, middle), quiet | steady
+
+
+def _blocks(data: Array) -> Array:
+    count = min(_BLOCKS, data.shape[-1])
+    return data[..., : data.shape[-1] // count * count].reshape(*data.shape[:-1], count, -1)
+
+
+def _of_station(station: Array) -> Array | None:
+    """The level of each component, if any has an offset."""
+    blocks = _blocks(station.astype(np.float64))
+    level, clear = _level(blocks.mean(axis=-1))
+    sizes = np.sqrt(((blocks - level[:, None, None]) ** 2).mean(axis=-1))
+    return level if (clear & (np.abs(level) > _FAINT * _middle(sizes) + 1e-6 * sizes.max(axis=-1))).any() else None
+
+
+def without_offsets(data: Array) -> tuple[Array, Array]:
+    """(station, component, sample) less any offsets, and the stations that moved about one. A mute stays 0."""
+    found, out = list[int](), data
+    if data.shape[-1] >= _FEWEST:
+        blocks = _blocks(data)
+        means = (blocks @ np.ones(blocks.shape[-1], np.float32)).astype(np.float64)
+        muted = ~data[..., [0, -1]].any(axis=1).all(axis=-1)
+        # Under a long mute most blocks are 0, but the others agree on their sign.
+        one_sided = np.abs(np.sign(means).sum(axis=-1)) >= np.maximum(np.count_nonzero(means, axis=-1), 4)
+        for i in np.flatnonzero(_level(means)[1].any(axis=1) | (muted & one_sided.any(axis=1))):
+            moving = np.flatnonzero(data[i].any(axis=0))
+            live = np.s_[i, :, moving[0] : moving[-1] + 1]
+            if moving[-1] - moving[0] >= _FEWEST - 1 and (level := _of_station(data[live])) is not None:
+                out = data.copy() if out is data else out
+                out[live] = data[live] - level[:, None] * data[live].any(axis=1, keepdims=True)
+                found += [int(i)] * bool(out[i].any())
+    return out, np.array(found, int)
