@@ -141,6 +141,24 @@ def test_the_zurich_rayleigh_wave(data, nwaves):
     assert found["ellip"][0] > 0.4
 
 
+@pytest.mark.parametrize("band", [(16, 18), (20, 22), (25, 27), (28, 30), (30, 32), (35, 40)])
+@pytest.mark.parametrize("refine", [0, 1])
+def test_a_narrow_band_does_not_pick_an_alias(data, band, refine):
+    call = f"supolsep <zurich_line.su f={band[0]},{band[1]} nwaves=1 refine={refine} format=table"
+    found = table(run(call, cwd=data / "line"))
+    assert -1 / found["slowness"][0] == pytest.approx(280, rel=0.15)
+    assert band[0] <= found["frequency"][0] <= band[1]
+    assert found["amplitude"][0] > 100
+
+
+@pytest.mark.parametrize("slowness", [-0.0012, -0.0003, 0.0005, 0.0015])
+def test_one_frequency_gives_the_fastest_of_its_aliases(slowness):
+    found = supolar.waves(wave(0.5, slowness, in_zx(60)) + noise(21, 3, NS) / 50, dt=DT, x=X, nwaves=1, f=(24, 25))
+    assert found["slowness"][0] == pytest.approx(slowness, rel=0.05)
+    assert 24 <= found["frequency"][0] <= 25
+    assert found["amplitude"][0] > 0.01
+
+
 MODAL = "supolsep vp=2000 vs=1000 wave=p"
 
 

@@ -29,6 +29,13 @@ class Spectra(NamedTuple):
         power = (np.abs(self.u) ** 2).sum(axis=(1, 2))
         return float(np.sqrt(power @ self.f**2 / power.sum()))
 
+    def credit(self, slowness: Array) -> Array:
+        """Less than 1 for a spatially aliased wave.
+
+        In a narrow band a wave and its aliases fit alike, so an aliased one must fit clearly better to be believed.
+        """
+        return np.where(2 * np.abs(slowness) * self.centroid() * np.median(np.diff(self.x)) > 1, 0.9, 1.0)
+
 
 class Waves(NamedTuple):
     slowness: Array
@@ -70,7 +77,8 @@ def by_transfer(data: Spectra, count: int) -> Waves:
     apart = v @ np.linalg.pinv(vectors).T
     steps = (apart[:, 1:] * apart[:, :-1].conj()).sum(axis=1)
     trials = np.linspace(-2 * np.pi, 2 * np.pi, 201) / data.centroid()  # the phases wrap, so find their slope roughly
-    slope = trials[(np.exp(-1j * np.outer(trials, data.f)) @ steps).real.argmax(axis=0)]
+    credit = data.credit(trials / (2 * np.pi * np.diff(data.x).mean()))[:, None]
+    slope = trials[(credit * (np.exp(-1j * np.outer(trials, data.f)) @ steps).real).argmax(axis=0)]
     weights, rest = np.abs(steps) * data.f[:, None], np.angle(steps * np.exp(-1j * np.outer(data.f, slope)))
     slope += (weights * rest).sum(axis=0) / np.maximum(data.f @ weights, 1e-300)
     return Waves(-slope / (2 * np.pi * np.diff(data.x).mean()), (basis @ vectors).T)
@@ -92,7 +100,7 @@ def _strongest(data: Spectra, smax: float) -> tuple[float, Array]:
             beam[:] = (steering @ u)[:, 0]
             steering *= step
         values, vectors = np.linalg.eigh(beams.swapaxes(1, 2) @ beams.conj())
-        winner = int(values[:, -1].argmax())
+        winner = int((values[:, -1] * data.credit(trials)).argmax())
         if size >= len(nearest):
             return trials[winner], vectors[winner, :, -1]
         best, span, size = trials[winner], 3 * span / count, 4 * size
@@ -169,6 +177,7 @@ def best_fit(data: Spectra, count: int, smax: float, start: Waves | None) -> Wav
     if start:
         other = refined(start, data)
         sound = np.abs(other.slowness).max() <= smax and not _cancelling(other, data)
-        if sound and _explained(other, data) > _explained(waves, data):
+        merits = [_explained(fit, data) * data.credit(fit.slowness).min() for fit in (waves, other)]
+        if sound and merits[1] > merits[0]:
             return other
     return waves

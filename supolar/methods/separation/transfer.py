@@ -60,10 +60,11 @@ def _ellipses(waves: Waves) -> tuple[Waves, dict[str, Array]]:
     return Waves(waves.slowness, vector), found | {"azimuth": angles.azimuth(major), "dip": angles.dip(major)}
 
 
-def _wiener(w: Array, variance: Array, f: Array, size: int) -> Array:
+def _wiener(w: Array, variance: Array, band: Array, f: Array, size: int) -> Array:
     """Weaken each wave's spectrum, and then its waveform, where they do not stand above their own noise."""
-    power = window_mean(np.abs(w.T) ** 2, len(f) // 50 * 2 + 5).T
-    gain = np.maximum(1 - divide(variance, power), 0)
+    power, variance = (window_mean(a.T * band, len(f) // 50 * 2 + 5).T for a in (np.abs(w) ** 2, variance))
+    gain = np.maximum(1 - divide(variance, power), 0) * band[:, None]
+    variance = divide(variance, window_mean(band, len(f) // 50 * 2 + 5)[:, None])
     w, variance = w * gain, (variance * gain * gain).sum(axis=0)
     out = np.zeros_like(w)
     for k in np.flatnonzero(w.any(axis=0)):
@@ -169,8 +170,8 @@ class Separation:
         rest = (np.abs(data.u - waves.motion(w, f, x)) ** 2).sum(axis=(1, 2))
         freedom = max(len(x) * int(samples.any(axis=(0, 2)).sum()) - self.nwaves, 1)
         w *= self._band(f)[:, None]
-        cleaned = _wiener(w, spread * window_mean(rest / freedom, len(f) // 50 * 2 + 5)[:, None], f, size)
-        power = np.abs(cleaned) ** 2
+        cleaned = _wiener(w, spread * (rest / freedom)[:, None], self._band(f), f, size)
+        power = np.abs(np.where(cleaned.any(axis=0), cleaned, w)) ** 2
         found["frequency"] = divide(f @ power, power.sum(axis=0))
         found["amplitude"] = np.abs(np.fft.ifft(2 * cleaned, size, axis=0)[: len(taper)] * taper[:, None]).max(axis=0)
         self._check_aliasing(waves, f, power, np.median(np.diff(np.unique(x))), found)
