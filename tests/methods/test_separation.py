@@ -238,3 +238,15 @@ def test_modes_add_up_and_angles_choose_a_ray():
     left, right = (wave(0.5, p, surface_motion("p", p), LINE) for p in (-0.5 / VP, 0.5 / VP))
     chosen = supolar.separate(left + right, dt=DT, x=LINE, vp=VP, vs=VS, wave="p", angles=(30, 85))
     assert decibels(right, chosen - right) > 20
+
+
+@pytest.mark.parametrize("mode", ["p", "s"])
+def test_waves_from_beside_the_line_are_reported_once(mode):
+    def said(data):
+        raw = su(traces_of(data, gx=LINE.astype(int)) + traces_of(data, gx=LINE.astype(int), fldr=2))
+        return shell(f"supolsep vp=2000 vs=1000 wave={mode}", raw).stderr.count(b"beside the line")
+
+    z, radial, _ = surface_motion("p", 0.5 / VP)
+    assert said(wave(0.45, 0.4 / VP, [z, 0.8 * radial, 0.6 * radial], LINE)) == 1
+    oblique_s = wave(0.6, 0.3 / VS, surface_motion("s", 0.3 / VS) + np.array([0, 0, 2]), LINE)
+    assert not said(wave(0.45, 0.5 / VP, [z, radial, 0], LINE) + oblique_s + noise(48, 3, NS) / 10)

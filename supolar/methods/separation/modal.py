@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from supolar.messages import DataError, UsageError, notice
 from supolar.methods import angles
 from supolar.methods.gather import Gather, divide, even_spacing, peak_scale
 from supolar.methods.resample import fast_length
+from supolar.methods.windows import window_mean
 from supolar.native import Array
 
 LEAST_STATIONS = 8
@@ -80,6 +81,15 @@ def _wavenumbers(u: Array, more: int, size: int) -> tuple[Array, Array]:
     return here, np.angle((beside * here.conj()).sum(axis=0)) / (2 * np.pi)
 
 
+def _moving_with(p: Array, y: Array) -> float:
+    """The energy of y that moves in step with the P waves, as it does when they come from beside the line."""
+    size = np.sqrt(np.vdot(p, p) / max(np.vdot(np.diff(p), np.diff(p)), 1e-30))  # a period over 2 pi, in samples
+    n = int(25 * size) | 1
+    own, across, shared = (window_mean(a, n).astype(np.float64) for a in (p * p, (y * y)[:, None], p * y[:, None]))
+    own, across, shared = own.sum(axis=1), across[:, 0], (shared * shared).sum(axis=1)
+    return float(np.minimum(own, across)[shared > 0.6 * own * across].sum())
+
+
 @dataclass(frozen=True)
 class Modal:
     """The fields are supolsep's parameters of the same names. In a VSP, positions increase upwards."""
@@ -132,6 +142,22 @@ class Modal:
 
     def __call__(self, gather: Gather, scalar: bool = False) -> Array:
         """The chosen modes as stations, or as the amplitude of the incident P or SV wave, or the Rayleigh wave's z."""
+        out = self._part(gather, scalar)
+        scale = peak_scale(gather.data.reshape(1, -1, gather.ns))
+        data = (gather.data - gather.data.mean(axis=-1, keepdims=True)) * scale
+        total = np.vdot(data, data)
+        if np.vdot(data[:, 2], data[:, 2]) > 0.003 * total:
+            only_p = replace(self, wave=("p",), direction=None, angles=None)
+            p = (out if only_p == self and not scalar else only_p._part(gather, False))[:, :2] * scale
+            if _moving_with(p, data[:, 2]) > max(0.03 * np.vdot(p, p), 0.003 * total):
+                notice(
+                    "P waves move y too, so they come from beside the line or x is not along it; method=modal "
+                    "takes every ray to lie in the zx plane and gives all of y to S; turn x with supolrot",
+                    "off-line",
+                )
+        return out
+
+    def _part(self, gather: Gather, scalar: bool) -> Array:
         order = np.argsort(gather.positions(), kind="stable")
         x, count = gather.positions()[order], len(order)
         if count < LEAST_STATIONS:
