@@ -29,6 +29,7 @@ class Op(enum.IntEnum):
     ANGLE = 7
     IBM = 8
     SWAP = 9
+    CHOLESKY = 10
 
 
 def _load() -> ModuleType | None:

@@ -20,12 +20,13 @@
 typedef Py_ssize_t len;
 
 #include "aspect.h"
+#include "cholesky.h"
 #include "eigen.h"
 #include "pointwise.h"
 #include "sums.h"
 
 /* In the order of supolar.native.Op. */
-enum { ANALYSE, COVARIANCE, TAPERED, EIGEN, MEAN, ASPECT_START, ASPECT_SUMS, ANGLE, IBM, SWAP };
+enum { ANALYSE, COVARIANCE, TAPERED, EIGEN, MEAN, ASPECT_START, ASPECT_SUMS, ANGLE, IBM, SWAP, CHOLESKY };
 #define IN_LANES(op) ((op) == ANALYSE || (op) == COVARIANCE || (op) == MEAN)
 enum { DEMEAN = 1, COMPLEX = 2 };
 
@@ -73,6 +74,9 @@ INLINE void work(const Job *job)
     for (len k = 0; k < job->count; k++) {
         void *in = row(&job->in, k), *out = row(&job->out, k);
         switch (job->op) {
+        case CHOLESKY:
+            cholesky(row(&job->extra, k), in, job->n, ns, job->flags, (Pair *)job->scratch, out);
+            break;
         case MEAN:
             window_mean(&lanes, in, (float *)job->scratch + n / 2, out);
             break;
@@ -109,6 +113,8 @@ static PyObject *run(PyObject *self, PyObject *args)
         !PyObject_GetBuffer(out, &job.out, PyBUF_STRIDES | PyBUF_WRITABLE) &&
         !PyObject_GetBuffer(extra, &job.extra, PyBUF_STRIDES)) {
         len size = IN_LANES(job.op) ? lanes_size(job.ns, job.n) : job.op < ANGLE ? job.n : 1;
+        if (job.op == CHOLESKY)
+            size = CHOLESKY_SCRATCH(job.ns) / sizeof(double);
         job.scratch = malloc((size + (job.op < ANGLE ? 9 * PITCH(job.ns, job.n) : 0)) * sizeof(double));
         if (job.scratch) {
             Py_BEGIN_ALLOW_THREADS

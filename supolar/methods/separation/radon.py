@@ -1,0 +1,131 @@
+"""A sparse linear Radon transform for stations at any spacing, with one operator for all components.
+
+At each frequency the data d are a sum of plane waves m, one for each trial slowness: d = A m. There are more
+slownesses than stations, so each is given a weight W, the energy expected there, and m = W A* (A W A* + damping)^-1 d.
+The weights are then taken from m itself, and after a few rounds they gather on the waves that are present.
+
+They are averaged over frequency. A wave keeps its slowness from one frequency to the next and its aliases do not,
+so this is what defeats spatial aliasing.
+"""
+
+from __future__ import annotations
+
+import functools
+
+import numpy as np
+
+from supolar import native
+from supolar.native import Array, Op
+
+
+@functools.cache
+def _lower(n: int) -> tuple[Array, Array]:
+    rows, columns = np.tril_indices(n)
+    return rows, columns
+
+
+def solve(lower: Array, right: Array) -> Array:
+    """Hermitian positive definite systems, in complex64.
+
+    `lower` is (..., entry), each matrix's lower triangle row by row; `right` is (..., up to 3 sides, n).
+    """
+    sides, n = right.shape[-2:]
+    if native.kernel:
+        out = np.empty((1, *right.shape), np.complex64)
+        return native.run(Op.CHOLESKY, right[None], out, right.size // (sides * n), sides, lower[None])[0]
+    (rows, columns), matrices = _lower(n), np.empty((*lower.shape[:-1], n, n), np.complex64)
+    matrices[..., columns, rows] = lower.conj()
+    matrices[..., rows, columns] = lower
+    return np.linalg.solve(matrices, right.swapaxes(-1, -2)).swapaxes(-1, -2)
+
+
+def turns(cycles: Array) -> Array:
+    """exp(-2 pi i cycles) as complex64, several times as fast as np.exp."""
+    angle = (np.rint(cycles) - cycles).astype(np.float32, copy=False)
+    angle *= np.float32(2 * np.pi)
+    out = np.empty(angle.shape, np.complex64)
+    out.real, out.imag = np.cos(angle), np.sin(angle)
+    return out
+
+
+def plane_waves(f: Array, slowness: Array, x: Array) -> Array:
+    """(frequency, slowness, station)"""
+    return turns(f[:, None, None] * np.outer(slowness, x))
+
+
+def times(spectra: Array, matrices: Array) -> Array:
+    """(frequency, window, component, a) times (frequency, a, b)."""
+    return (spectra.reshape(len(spectra), -1, spectra.shape[-1]) @ matrices).reshape(*spectra.shape[:-1], -1)
+
+
+def on_grid(x: Array) -> Array:
+    """Increasing positions from the first, put exactly on an even grid if only their rounding keeps them off it."""
+    x, steps = x - x[0], np.diff(x)
+    if not x[-1]:
+        return x
+    step = x[-1] / round(x[-1] / steps[steps > 0].min())
+    snapped = np.rint(x / step) * step
+    return snapped if np.abs(snapped - x).max() < 0.005 * step else x
+
+
+class Radon:
+    """The transform for one set of stations. Spectra are (frequency, time window, component, station or wave)."""
+
+    def __init__(self, f: Array, slowness: Array, x: Array, breadth: float) -> None:
+        """`breadth` is the band, in Hz, over which the weights are averaged."""
+        self.forward = plane_waves(f, slowness, x)
+        self.adjoint = self.forward.conj().swapaxes(1, 2)
+        self.blur = np.exp(-2 * np.minimum(((f[:, None] - f) / breadth) ** 2, 10)).astype(np.float32)
+        # An entry of A W A* depends only on how far apart its two stations are, and on a grid few distances occur.
+        lags = self._lags(x)
+        _, first, self.entries = np.unique(np.rint(lags * 1e7 / (np.ptp(x) or 1)), True, True)
+        self.by_lag = plane_waves(f, slowness, lags[first])
+
+    def _lags(self, x: Array) -> Array:
+        rows, columns = _lower(len(x))
+        return x[rows] - x[columns]
+
+    def _matrices(self, weights: Array) -> Array:
+        """The lower triangles of A W A*."""
+        return (weights @ self.by_lag.view(np.float32)).view(np.complex64).take(self.entries, axis=-1)
+
+    def waves(self, data: Array, prior: Array, rounds: int, damping: float) -> tuple[Array, Array]:
+        """The model m, and the data that it leaves unexplained. `prior` favours some waves over others."""
+        data = np.ascontiguousarray(data)
+        model, diagonal = times(data, self.adjoint), np.flatnonzero(np.equal(*_lower(data.shape[-1])))
+        weights = np.ones(1, np.float32)
+        for _ in range(rounds):
+            size = np.abs(model)
+            power = np.square(size, out=size).sum(axis=2) * np.square(weights)
+            power /= np.sqrt(power.sum(axis=-1, keepdims=True) + np.float32(1e-20))  # so that weak frequencies count
+            power += np.float32(1e-12)
+            weights = (self.blur @ power.reshape(len(power), -1)).reshape(power.shape)
+            weights += 0.02 * weights.mean(axis=-1, keepdims=True)
+            weights *= prior
+            weights /= weights.sum(axis=-1, keepdims=True)
+            lower = self._matrices(weights)
+            lower[..., diagonal] += damping
+            solution = solve(lower, data)
+            model = times(solution, self.adjoint)
+        return model * weights[:, :, None], damping * solution
+
+
+class Polarised(Radon):
+    """Each slowness has two waves of known polarisation. The data are one row: every station's z, then their x."""
+
+    def __init__(self, f: Array, slowness: Array, x: Array, breadth: float, motions: Array) -> None:
+        """`motions` is (z or x, wave, slowness)."""
+        super().__init__(f, slowness, x, breadth)
+        both = self.forward[:, None, :, None] * np.moveaxis(motions, 0, -1)[..., None]
+        self.adjoint = both.reshape(len(f), 2 * len(slowness), -1).conj().swapaxes(1, 2)
+        self.products = motions[[0, 1, 1]] * motions[[0, 0, 1]].conj()  # zz, xz and xx
+        rows, columns = _lower(2 * len(x))
+        self.entries += (rows // len(x) + columns // len(x)) * self.by_lag.shape[-1]
+
+    def _lags(self, x: Array) -> Array:
+        return super()._lags(np.tile(x, 2))
+
+    def _matrices(self, weights: Array) -> Array:
+        first, second = np.split(weights[:, :, None], 2, axis=-1)
+        blocks = times(first * self.products[:, 0] + second * self.products[:, 1], self.by_lag)
+        return blocks.reshape(*weights.shape[:2], -1).take(self.entries, axis=-1)
