@@ -1,7 +1,12 @@
-"""P, S and Rayleigh waves from their known polarisation at each slowness, in f-k (Stewart eq. 5-6, after Dankbaar)."""
+"""P, S and Rayleigh waves from their known polarisation at each slowness (Stewart eq. 5-6, after Dankbaar).
+
+The slownesses come from a sparse Radon transform in which P and S waves are weighted apart. Where the data hold
+only S, P's weight falls to nothing, so the error in slowness that a short array makes does not turn S into P.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -9,12 +14,15 @@ import numpy as np
 
 from supolar.messages import DataError, UsageError, notice
 from supolar.methods import angles
-from supolar.methods.gather import Gather, divide, even_spacing, peak_scale
-from supolar.methods.resample import fast_length
+from supolar.methods.gather import Gather, divide, peak_scale
+from supolar.methods.separation.frames import Band, Frames, offsets, panels
+from supolar.methods.separation.radon import Polarised, Radon, on_grid, plane_waves, times
 from supolar.methods.windows import window_mean
 from supolar.native import Array
 
 LEAST_STATIONS = 8
+_STATIONS, _PERIODS = 16, 14  # in a window
+_ROUNDS, _DAMPING = 5, 0.001
 
 
 class _Modes(NamedTuple):
@@ -47,43 +55,9 @@ def _in_a_well(q: Array, vp: float, vs: float) -> _Modes:
     return _Modes((pz, px), (sx / det, -sz / det), (sx / det, -sz / det), (-px / det, pz / det))
 
 
-def _extended(u: Array, more: int) -> Array:
-    """(frequency, 3, station), predicted `more` stations beyond each end by Burg's method.
-
-    An array that simply stopped would smear each wave over all slownesses.
-    """
-    count = u.shape[-1]
-    ahead, behind, taps = u[..., 1:], u[..., :-1], np.zeros((len(u), 0), complex)
-    for _ in range(min(count // 3, 12)):
-        power = (np.abs(ahead) ** 2 + np.abs(behind) ** 2).sum(axis=(1, 2))
-        k = divide(2 * (ahead * behind.conj()).sum(axis=(1, 2)), power * (1 + 1e-9))[:, None]
-        taps = np.concatenate([taps - k * taps[:, ::-1].conj(), k], axis=1)
-        ahead, behind = (ahead - k[..., None] * behind)[..., 1:], (behind - k[..., None].conj() * ahead)[..., :-1]
-    out, order = np.pad(u, ((0, 0), (0, 0), (more, more))), taps.shape[1]
-    forward, backward = taps[:, ::-1, None], taps[..., None].conj()
-    for i in range(more):
-        right, left = more + count + i, more - 1 - i
-        out[..., right] = (out[..., right - order : right] @ forward)[..., 0]
-        out[..., left] = (out[..., left + 1 : left + 1 + order] @ backward)[..., 0]
-    return out
-
-
-def _wavenumbers(u: Array, more: int, size: int) -> tuple[Array, Array]:
-    """The spectrum, (3, frequency, wavenumber), of the array extended and faded; and each cell's cycles per station.
-
-    Those are read from the step in phase between stations, so that all the cells over which a plane wave
-    spreads get its own slowness. Near grazing, a small error in slowness is a large one in polarisation.
-    """
-    wide = _extended(u, more)
-    fade = np.sin(np.pi / 2 * np.arange(1, more + 1) / (more + 1)) ** 2
-    window = np.concatenate([fade, np.ones(u.shape[-1]), fade[:0:-1]])
-    here, beside = (np.fft.fft(part * window, size).swapaxes(0, 1) for part in (wide[..., :-1], wide[..., 1:]))
-    return here, np.angle((beside * here.conj()).sum(axis=0)) / (2 * np.pi)
-
-
 def _moving_with(p: Array, y: Array) -> float:
     """The energy of y that moves in step with the P waves, as it does when they come from beside the line."""
-    size = np.sqrt(np.vdot(p, p) / max(np.vdot(np.diff(p), np.diff(p)), 1e-30))  # a period over 2 pi, in samples
+    size = np.sqrt(np.vdot(p, p) / (np.vdot(np.diff(p), np.diff(p)) + 1e-30))  # a period over 2 pi, in samples
     n = int(25 * size) | 1
     own, across, shared = (window_mean(a, n).astype(np.float64) for a in (p * p, (y * y)[:, None], p * y[:, None]))
     own, across, shared = own.sum(axis=1), across[:, 0], (shared * shared).sum(axis=1)
@@ -117,10 +91,14 @@ class Modal:
         angle = cosine if self.geometry == "surface" else (90 - cosine) % 180
         return angles.ramp(angles.beyond_sector(angle, *self.angles), self.taper)
 
-    def _select(self, u: Array, s: Array, scalar: bool) -> Array:
-        """`u` is (3, frequency, wavenumber), and `s` the slowness of each cell."""
-        vp, vs, surface = self.vp, self.vs, self.geometry == "surface"
-        modes = _at_free_surface(s, vp, vs, self.damp) if surface else _in_a_well(s, vp, vs)
+    def _modes(self, s: Array) -> _Modes:
+        surface = self.geometry == "surface"
+        return _at_free_surface(s, self.vp, self.vs, self.damp) if surface else _in_a_well(s, self.vp, self.vs)
+
+    def _selector(self, s: Array, scalar: bool) -> Array:
+        """(component out, component in, slowness): the matrices that keep the chosen modes."""
+        vp, vs, surface, modes = self.vp, self.vs, self.geometry == "surface", self._modes(s)
+        u = np.eye(3)[..., None] + 0 * s
         # In a well, waves that travel along it lie at the very limits of slowness, so those are set wide.
         body = angles.ramp(np.abs(s) * vs - (0.9 if surface else 1.2), 0.1 if surface else 0.2)
         has_p = angles.ramp(np.abs(s) * vp - 1.2, 0.3)
@@ -131,61 +109,112 @@ class Modal:
         if scalar:
             p, shear, whole = (has_p * measure(modes.p_amplitude))[None], measure(modes.s_amplitude)[None], u[:1]
         else:
-            p = np.stack([*modes.p_motion, 0 * s]) * (has_p * measure(modes.p_share))
+            p = np.stack([*modes.p_motion, 0 * s])[:, None] * (has_p * measure(modes.p_share))
             shear, whole = u - p, u
         weights = {"p": body * self._window(s, vp), "s": body * self._window(s, vs), "rayleigh": 1 - body}
         out = np.sum([weights[name] * {"p": p, "s": shear}.get(name, whole) for name in set(self.wave)], axis=0)
         if self.direction:
             upgoing = angles.ramp(0.1 - s * vp, 0.2)
             out *= upgoing if self.direction == "up" else 1 - upgoing
-        return out
+        return out.astype(np.complex64)
+
+    def _slownesses(self, band: Band, length: float) -> Array:
+        """Closer near grazing, where polarisation changes fastest, and wider among the slowest waves."""
+        even = np.arange(0, 1.4, np.clip(self.vs / (3 * band.middle * length), 0.015, 0.04)) / self.vs
+        grazing = np.outer([1 / self.vp, 1 / self.vs], np.sin(np.radians([66, 74, 82, 90]))).ravel()
+        slownesses = np.sort(np.concatenate([even, grazing, np.geomspace(1.42, 4, 16) / self.vs]))
+        return np.concatenate([-slownesses[:0:-1], slownesses])
+
+    def _motions(self, s: Array) -> Array:
+        """(z or x, P or S, slowness): unit polarisations. S is the motion of which P takes no share."""
+        modes = self._modes(s)
+        motions = np.array([[modes.p_motion[0], modes.p_share[1]], [modes.p_motion[1], -modes.p_share[0]]])
+        return divide(motions, np.linalg.norm(motions, axis=0)).astype(np.complex64)
+
+    def _waves(self, spectra: Array, x: Array, f: Array, band: Band) -> Iterator[tuple[slice, Array, Array, Array]]:
+        """For each panel: its stations, their weights, the slownesses, and the motion at each on its first station."""
+        last = None
+        for run, weight in panels(len(x), _STATIONS):
+            here = on_grid(x[run])
+            if last is None or np.abs(here - last).max() > 1e-4 * here[-1]:
+                s, last = self._slownesses(band, here[-1] or np.ptp(x)), here
+                in_plane = Polarised(f, s, here, 1.5 * band.middle, motions := self._motions(s))
+                across = Radon(f, s, here, 1.5 * band.middle) if spectra[:, :, 2].any() else None
+                prior = np.where(np.abs(s) * self.vs > 1.4, 0.3, 1).astype(np.float32)
+            u = np.zeros((*spectra.shape[:3], len(s)), np.complex64)
+            data = spectra[:, :, :2, run].reshape(*u.shape[:2], 1, -1)
+            model = in_plane.waves(data, np.tile(prior, 2), _ROUNDS, _DAMPING)[0]
+            u[:, :, :2] = model[..., : len(s)] * motions[:, 0] + model[..., len(s) :] * motions[:, 1]
+            if across:
+                u[:, :, 2:] = across.waves(spectra[:, :, 2:, run], prior, _ROUNDS, _DAMPING)[0]
+            yield run, weight, s, u
+
+    def _parts(self, data: Array, x: Array, dt: float, wanted: list[tuple[Modal, bool]]) -> list[Array]:
+        """What each of `wanted` keeps of stations in order of x, as stations or as scalars."""
+        live = np.abs(data).max(axis=-1) > 0
+        whole = (live == live.any(axis=0)).all(axis=1)  # a dead trace would pass for a change in the waves
+        fitted = whole if len(np.unique(x[whole])) > 2 else np.ones(len(x), bool)
+        band, spacing = Band.of(data[live.any(axis=1)], dt, 1e-5), np.ptp(x) / (len(x) - 1)
+        frames = Frames(data.shape[-1], dt, band, _PERIODS)
+        spectra, f, energy = frames.spectra(data), frames.f, np.zeros(2)
+        parts = [np.zeros((*spectra.shape[:2], 1 if scalar else 3, len(x)), np.complex64) for _, scalar in wanted]
+        rest = spectra.copy()
+        for run, weight, s, u in self._waves(spectra[..., fitted], x[fitted], f, band):
+            weights = np.zeros(len(x), np.float32)
+            weights[np.flatnonzero(fitted)[run]] = weight
+            weights[~fitted] = np.interp(x[~fitted], x[fitted], weights[fitted])
+            rows = np.flatnonzero(weights)
+            steering = plane_waves(f, s, x[rows] - x[fitted][run][0]) * weights[rows]
+            rest[..., rows] -= times(u, steering)
+            for part, (modal, scalar) in zip(parts, wanted, strict=True):
+                keep = modal._selector(s, scalar)
+                kept = keep[:, 0] * u[:, :, :1] + keep[:, 1] * u[:, :, 1:2] + keep[:, 2] * u[:, :, 2:]
+                part[..., rows] += times(kept, steering)
+            power = np.square(np.abs(u)).sum(axis=(1, 2))
+            power *= power > 0.1 * power.max()
+            energy += power[np.outer(f, np.abs(s)) * spacing > 0.45].sum(), power.sum()
+        if energy[0] > 0.02 * energy[1]:
+            notice(
+                f"the data are spatially aliased at a spacing of {spacing:g} m, so modes may mix; "
+                f"S waves are safe below {self.vs / (2 * spacing):.3g} Hz",
+                "aliasing",
+            )
+        # So that the modes add up, what no wave explains counts as slow or as of no slowness, by its wavenumbers.
+        slow = frames.traces(
+            rest * np.maximum(1 - 2 * f * spacing / self.vs, 0).astype(np.float32)[:, None, None, None]
+        )
+        fast = data - frames.traces(spectra - rest) - slow
+        slow, fast = slow * fitted[:, None, None], fast * fitted[:, None, None]
+        return [
+            frames.traces(part) + modal._keeps(slow, 4 / self.vs, scalar) + modal._keeps(fast, 0, scalar)
+            for part, (modal, scalar) in zip(parts, wanted, strict=True)
+        ]
+
+    def _keeps(self, data: Array, slowness: float, scalar: bool) -> Array:
+        return self._selector(np.array([slowness]), scalar)[..., 0].real @ data
 
     def __call__(self, gather: Gather, scalar: bool = False) -> Array:
         """The chosen modes as stations, or as the amplitude of the incident P or SV wave, or the Rayleigh wave's z."""
-        out = self._part(gather, scalar)
+        order = np.argsort(gather.positions(), kind="stable")
+        x, dt = gather.positions()[order], gather.interval()
+        if len(x) < LEAST_STATIONS:
+            raise DataError(f"{len(x)} stations are too few; method=modal needs {LEAST_STATIONS}; check ensemble=")
+        if not np.ptp(x):
+            raise DataError(f"the stations all lie at {x[0]:g}; give xkey=, the key of their positions")
         scale = peak_scale(gather.data.reshape(1, -1, gather.ns))
-        data = (gather.data - gather.data.mean(axis=-1, keepdims=True)) * scale
-        total = np.vdot(data, data)
-        if np.vdot(data[:, 2], data[:, 2]) > 0.003 * total:
+        data = gather.data[order] * scale
+        mean = offsets(data)
+        data -= mean
+        out, total = self._keeps(mean, 4 / self.vs, scalar) + np.zeros(gather.ns, np.float32), np.vdot(data, data)
+        if total:
             only_p = replace(self, wave=("p",), direction=None, angles=None)
-            p = (out if only_p == self and not scalar else only_p._part(gather, False))[:, :2] * scale
-            if _moving_with(p, data[:, 2]) > max(0.03 * np.vdot(p, p), 0.003 * total):
+            doubtful = bool(np.vdot(data[:, 2], data[:, 2]) > 0.003 * total)
+            part, *p = self._parts(data, x, dt, [(self, scalar), *[(only_p, False)] * doubtful])
+            out += part
+            if p and _moving_with(p[0][:, :2], data[:, 2]) > max(0.03 * np.vdot(p[0], p[0]), 0.003 * total):
                 notice(
                     "P waves move y too, so they come from beside the line or x is not along it; method=modal "
                     "takes every ray to lie in the zx plane and gives all of y to S; turn x with supolrot",
                     "off-line",
                 )
-        return out
-
-    def _part(self, gather: Gather, scalar: bool) -> Array:
-        order = np.argsort(gather.positions(), kind="stable")
-        x, count = gather.positions()[order], len(order)
-        if count < LEAST_STATIONS:
-            raise DataError(f"{count} stations are too few; method=modal needs {LEAST_STATIONS}; check ensemble=")
-        if not np.ptp(x):
-            raise DataError(f"the stations all lie at {x[0]:g}; give xkey=, the key of their positions")
-        if not even_spacing(x):
-            raise DataError(
-                f"method=modal needs even spacing, and this runs from {np.diff(x).min():g} to {np.diff(x).max():g} m; "
-                "take an even stretch, or use method=transfer"
-            )
-        dx, scale = np.ptp(x) / (count - 1), peak_scale(gather.data.reshape(1, -1, gather.ns)).item()
-        size, more = fast_length(gather.ns * 3 // 2), int(np.clip(2 * count, 96, 256))
-        f, k = np.fft.rfftfreq(size, gather.interval()), np.fft.fftfreq(fast_length(count + 2 * more), dx)
-        spectra = np.fft.rfft(gather.data[order] * scale, size).T
-        step, energy = max(100_000 // len(k), 1), np.zeros(2)
-        for bins in (slice(start, start + step) for start in range(0, len(f), step)):
-            u, cycles = _wavenumbers(spectra[bins].astype(complex), more, len(k))
-            power = (np.abs(u) ** 2).sum(axis=0)
-            ridges = np.maximum(power - 5 * np.median(power, axis=1, keepdims=True), 0)
-            energy += ridges[:, np.abs(k) * dx > 0.45].sum(), power.sum()
-            chosen = self._select(u, -cycles / dx / np.maximum(f[bins, None], f[1] / 2), scalar)
-            spectra[bins] = np.fft.ifft(chosen)[..., more : more + count].swapaxes(0, 1)
-        if energy[0] > 0.02 * energy[1]:
-            notice(
-                f"the data are spatially aliased at a spacing of {dx:g} m, so modes will mix; "
-                f"S waves are safe below {self.vs / (2 * dx):.3g} Hz",
-                "aliasing",
-            )
-        out = np.fft.irfft(spectra[:, : 1 if scalar else 3].T, size)[np.argsort(order), :, : gather.ns] / scale
-        return out * gather.data.any(axis=(1, 2), keepdims=True)
+        return out[np.argsort(order)] / scale * gather.data.any(axis=(1, 2), keepdims=True)
