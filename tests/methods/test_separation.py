@@ -22,6 +22,9 @@ from helpers import (
 from scipy.signal import hilbert
 
 import supolar
+from supolar.methods.gather import Gather
+from supolar.methods.separation import transfer
+from supolar.methods.separation.transfer import Separation
 
 DT, NS = 0.002, 501
 X = 10.0 * np.arange(1, 22)
@@ -170,8 +173,7 @@ def test_arrays_that_will_not_do():
     fails(MODAL, su(traces_of(data[:5])), says="too few")
     for call in ("supolsep", MODAL):
         fails(call, su(traces_of(data, gx=0, cdp=range(21))), says="xkey=")
-    for call in ("supolsep refine=0", MODAL):
-        fails(call, su(traces_of(data, gx=[k * k for k in range(21)])), says="even spacing")
+    fails("supolsep refine=0", su(traces_of(data, gx=[k * k for k in range(21)])), says="even spacing")
 
 
 @pytest.mark.parametrize("call", ["supolsep nwaves=1", "supolsep vp=800 vs=400 wave=s"])
@@ -250,3 +252,53 @@ def test_waves_from_beside_the_line_are_reported_once(mode):
     assert said(wave(0.45, 0.4 / VP, [z, 0.8 * radial, 0.6 * radial], LINE)) == 1
     oblique_s = wave(0.6, 0.3 / VS, surface_motion("s", 0.3 / VS) + np.array([0, 0, 2]), LINE)
     assert not said(wave(0.45, 0.5 / VP, [z, radial, 0], LINE) + oblique_s + noise(48, 3, NS) / 10)
+
+
+def fullwave(data, name):
+    """(station, 3, sample) of a record that has z and x."""
+    return np.pad(Stream((data / "fullwave" / name).read_bytes()).array(2), ((0, 0), (0, 1), (0, 0)))
+
+
+UNEVEN = np.sort(np.random.default_rng(1).permutation(71)[:36])
+
+
+@pytest.mark.parametrize("levels", [np.arange(71), UNEVEN, *(np.arange(16) + k for k in (0, 14, 28, 42, 55))])
+def test_modes_of_the_full_wave_vsp_to_its_ends(data, levels):
+    whole, p = (fullwave(data, name)[levels] for name in ("vsp.su", "vsp_p.su"))
+    found = supolar.separate(whole, dt=0.0018, x=-8.0 * levels, geometry="vsp", xpos="up", vp=2600, vs=1400, wave="p")
+    assert decibels(p, found - p) > 20
+    assert decibels(p[[0, -1]], (found - p)[[0, -1]]) > 15
+
+
+def test_modes_on_an_uneven_line_with_dead_traces():
+    x = np.random.default_rng(0).uniform(0, 150, 20)
+    p = wave(0.45, 0.5 / VP, surface_motion("p", 0.5 / VP), x)
+    data = p + wave(0.47, -0.3 / VS, surface_motion("s", -0.3 / VS), x)
+    data[3], data[11, 1], p[3] = 0, 0, 0
+    call = {"dt": DT, "vp": VP, "vs": VS, "wave": "p"}
+    found = supolar.separate(data, x=x, **call)
+    assert decibels(p, found - p) > 25
+    assert decibels(p[11], (found - p)[11]) > 20
+    slower = supolar.separate(1e9 * data[::-1], x=4 * x[::-1] + 5e5, **call | {"dt": 4 * DT})
+    assert decibels(found, slower[::-1] / 1e9 - found) > 50
+
+
+def test_many_windows_are_fitted_as_well_as_few(monkeypatch):
+    """Beyond some number of windows most start from their neighbours' waves, in single precision."""
+    x = 10.0 * np.arange(24)
+    curved = wave(np.hypot(0.3, x / 1500)[:, None, None], 0, unit(20, 70), x)
+    data = (curved + wave(0.36, -0.0006, unit(150, 20), x) + noise(24, 3, NS) / 30)[..., 50:300]
+    found = []
+    for many in (0, 1e9):
+        monkeypatch.setattr(transfer, "_MANY", many)
+        out, _, columns = Separation(2, 9, wl=0.3, slow=(-2e-4, 1))(Gather(data.astype("f4"), DT, 0 * x, x))
+        found.append((decibels(curved, out - curved[..., 50:300]), columns["misfit"].mean()))
+    (quick, quick_misfit), (thorough, thorough_misfit) = found
+    assert quick > max(thorough - 0.5, 20)
+    assert quick_misfit < 1.02 * thorough_misfit
+
+
+def test_progress_is_told_within_an_ensemble():
+    shares = []
+    Separation(1, wl=0.3)(Gather(wave(*TWO[0]).astype("f4"), DT, 0 * X, X), progress=shares.append)
+    assert len(shares) > 5 and shares == sorted(shares) and shares[-1] == 1

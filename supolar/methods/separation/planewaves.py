@@ -1,8 +1,11 @@
-"""Fit plane waves to the spectra of an array (Capizzi et al. 2003, section 3).
+"""Fit plane waves to the spectra of an array (Capizzi et al. 2003, section 3), in many windows at once.
 
 The model is U[f, n, c] = sum over waves k of a[k, c] W[f, k] exp(-2 pi i f s[k] x[n]): each wave has one
 slowness s, one complex unit polarisation a and any spectrum W. For given s and a, W follows by linear
 least squares (the paper's eq. 10), so only s and a are searched for.
+
+The matrices are tiny and the windows many, so the algebra runs with the matrices' axes first, each step being one
+operation on whole (window, frequency) arrays. The precision is that of the data.
 """
 
 from __future__ import annotations
@@ -11,173 +14,158 @@ from typing import NamedTuple
 
 import numpy as np
 
+from supolar.methods.gather import divide
+from supolar.methods.separation.radon import turns
 from supolar.native import Array
-
-_SCANNED_BINS, _SCANNED_STATIONS = 96, 48
-_UNITS = np.concatenate([np.eye(3), 1j * np.eye(3)])
 
 
 class Spectra(NamedTuple):
-    u: Array  # (frequency, station, 3)
-    f: Array
-    x: Array  # increasing, measured from the window's centre
+    u: Array  # (window, frequency, station, component)
+    f: Array  # (window, frequency)
+    x: Array  # (window, station): increasing, measured from the window's centre
 
-    def energy(self) -> float:
-        return float(np.vdot(self.u, self.u).real)
+    def some(self, windows: Array) -> Spectra:
+        return Spectra(self.u[windows], self.f[windows], self.x[windows])
 
-    def centroid(self) -> float:
-        power = (np.abs(self.u) ** 2).sum(axis=(1, 2))
-        return float(np.sqrt(power @ self.f**2 / power.sum()))
+    def power(self) -> Array:
+        """(window, frequency)"""
+        parts = np.ascontiguousarray(self.u).reshape(*self.f.shape, -1).view(self.u.real.dtype)
+        return np.einsum("wfn,wfn->wf", parts, parts).astype(np.float64)
 
-    def credit(self, slowness: Array) -> Array:
-        """Less than 1 for a spatially aliased wave.
+    def centroid(self) -> Array:
+        power = self.power()
+        return np.sqrt(divide((power * self.f**2).sum(axis=1), power.sum(axis=1)))
 
-        In a narrow band a wave and its aliases fit alike, so an aliased one must fit clearly better to be believed.
-        """
-        return np.where(2 * np.abs(slowness) * self.centroid() * np.median(np.diff(self.x)) > 1, 0.9, 1.0)
+    def phases(self, slowness: Array) -> Array:
+        """(window, frequency, slowness, station)"""
+        cycles = (slowness[..., None] * self.x[:, None])[:, None]
+        if self.u.dtype == np.complex64:
+            return turns(self.f.astype(np.float32)[..., None, None] * cycles.astype(np.float32))
+        return np.exp(-2j * np.pi * self.f[..., None, None] * cycles)
+
+    @property
+    def least_damping(self) -> float:
+        return 1e-5 if self.u.dtype == np.complex64 else 1e-7
 
 
 class Waves(NamedTuple):
-    slowness: Array
-    vector: Array  # (wave, 3)
+    slowness: Array  # (window, wave)
+    vector: Array  # (window, wave, component)
 
-    def phases(self, f: Array, x: Array) -> Array:
-        """(frequency, station, wave)"""
-        return np.exp(-2j * np.pi * f[:, None, None] * (x[:, None] * self.slowness))
+    def some(self, windows: Array) -> Waves:
+        return Waves(self.slowness[windows], self.vector[windows])
 
-    def solve(self, data: Spectra, damping: float) -> tuple[Array, Array, Array]:
-        """W = (Q*Q + damping)^-1 Q*u; the energy that it explains at each frequency; and that inverse's diagonal."""
-        e = self.phases(data.f, data.x).conj().swapaxes(1, 2)
-        gram = (e @ e.conj().swapaxes(1, 2)) * (self.vector.conj() @ self.vector.T)
-        beams = ((e @ data.u) * self.vector.conj()).sum(axis=-1)
-        inverse = np.linalg.inv(gram + damping * len(data.x) * np.eye(len(self.slowness)))
-        w = (inverse @ beams[..., None])[..., 0]
-        return w, (beams.conj() * w).real.sum(axis=1), np.einsum("fkk->fk", inverse).real
-
-    def motion(self, w: Array, f: Array, x: Array) -> Array:
-        return (self.phases(f, x) * w[:, None]) @ self.vector
+    def put(self, windows: Array, others: Waves) -> None:
+        self.slowness[windows], self.vector[windows] = others
 
 
-def _explained(waves: Waves, data: Spectra) -> float:
-    return float(waves.solve(data, 1e-7)[1].sum())
+class Solution(NamedTuple):
+    w: Array  # (wave, window, frequency): W = (Q*Q + damping)^-1 Q*u
+    explained: Array  # (window, frequency): the energy that it accounts for
+    inverse: Array  # (wave, wave, window, frequency)
 
 
-def by_transfer(data: Spectra, count: int) -> Waves:
-    """The paper's estimate, for even spacing and no more waves than components.
+def _inverse(matrices: Array) -> Array:
+    """Gauss-Jordan, in place, for positive definite matrices along the first two axes."""
+    for k in range(len(matrices)):
+        pivot, column = 1 / matrices[k, k].real, matrices[:, k].copy()
+        matrices[:, k] = 0
+        matrices[k, k] = 1
+        row = matrices[k] * pivot
+        matrices -= column[:, None] * row
+        matrices[k] = row
+    return matrices
 
-    The matrix that takes one station's spectrum to the next has the same eigenvectors at every
-    frequency, so its mean has them too. Each wave's step in phase then gives its slowness.
+
+def _products(along: Array, data: Spectra) -> tuple[Array, Array]:
+    """Of functions of position with each other, (a, b, window, frequency), and with the data's components."""
+    adjoint = along.conj()
+    gram, beams = (np.moveaxis(adjoint @ right, (2, 3), (0, 1)) for right in (along.swapaxes(2, 3), data.u))
+    return np.ascontiguousarray(gram), np.ascontiguousarray(beams)
+
+
+def _solution(gram: Array, beams: Array, vector: Array, damping: float) -> Solution:
+    """`vector` is (wave, component, window, 1)."""
+    matrices = gram * (vector.conj()[:, None] * vector).sum(axis=2)
+    for k in range(len(vector)):
+        matrices[k, k] += damping
+    inverse, beams = _inverse(matrices), (beams * vector.conj()).sum(axis=1)
+    w = (inverse * beams).sum(axis=1)
+    return Solution(w, (beams.conj() * w).real.sum(axis=0, dtype=np.float64), inverse)
+
+
+def _vectors(waves: Waves, data: Spectra) -> Array:
+    return np.moveaxis(waves.vector, 0, -1)[..., None].astype(data.u.dtype)
+
+
+def solve(waves: Waves, data: Spectra, damping: float = 0.0) -> Solution:
+    damping = max(damping, data.least_damping) * data.x.shape[1]
+    return _solution(*_products(data.phases(waves.slowness), data), _vectors(waves, data), damping)
+
+
+def motion(waves: Waves, w: Array, data: Spectra) -> Array:
+    """The waves at the stations of `data`, shaped like its spectra."""
+    each = data.phases(waves.slowness) * np.moveaxis(w, 0, -1)[..., None]
+    rows = each.swapaxes(2, 3).reshape(len(each), -1, len(w))
+    return (rows @ waves.vector.astype(each.dtype)).reshape(*data.f.shape, data.x.shape[1], -1)
+
+
+def _normal_equations(waves: Waves, data: Spectra) -> tuple[Array, Array, Array]:
+    """The energy explained; and Gauss-Newton for the slownesses and the vectors' parts, with W projected out.
+
+    Every column of the Jacobian is a polarisation times a function of position, so its products are products of
+    small matrices. The unknowns are the slownesses, the vectors' real parts, and their imaginary parts.
     """
-    rows = data.u.reshape(-1, 3)
-    basis = np.linalg.eigh(rows.T @ rows.conj())[1][:, ::-1][:, :count]
-    v = data.u @ basis.conj()
-    power = (np.abs(v) ** 2).sum(axis=(1, 2))
-    transfer = np.linalg.pinv(v[:, :-1], 1e-6) @ v[:, 1:]
-    vectors = np.linalg.eig(np.tensordot(power, transfer, 1).T)[1]
-    apart = v @ np.linalg.pinv(vectors).T
-    steps = (apart[:, 1:] * apart[:, :-1].conj()).sum(axis=1)
-    trials = np.linspace(-2 * np.pi, 2 * np.pi, 201) / data.centroid()  # the phases wrap, so find their slope roughly
-    credit = data.credit(trials / (2 * np.pi * np.diff(data.x).mean()))[:, None]
-    slope = trials[(credit * (np.exp(-1j * np.outer(trials, data.f)) @ steps).real).argmax(axis=0)]
-    weights, rest = np.abs(steps) * data.f[:, None], np.angle(steps * np.exp(-1j * np.outer(data.f, slope)))
-    slope += (weights * rest).sum(axis=0) / np.maximum(data.f @ weights, 1e-300)
-    return Waves(-slope / (2 * np.pi * np.diff(data.x).mean()), (basis @ vectors).T)
+    (windows, count, components), e, vector = waves.vector.shape, data.phases(waves.slowness), _vectors(waves, data)
+    slope = (-2j * np.pi * data.f[..., None] * data.x[:, None]).astype(e.dtype)[:, :, None]
+    gram, beams = _products(np.concatenate([e, slope * e], axis=2), data)
+    w, explained, inverse = _solution(gram[:count, :count], beams[:count], vector, data.least_damping * e.shape[-1])
+
+    place = np.concatenate([count + np.arange(count), np.arange(count).repeat(components)])
+    units = np.tile(np.eye(components, dtype=e.dtype), (count, 1))[..., None, None]
+    vectors = np.concatenate([vector, np.broadcast_to(units, (len(units), *vector.shape[1:]))])
+    overlap, twice = (vectors.conj()[:, None] * vectors).sum(axis=2), np.concatenate([w, w])
+    gram *= twice.conj()[:, None]
+    cross = gram[place, :count] * overlap[:, :count]
+    beams = (beams * twice.conj()[:, None]).sum(axis=-1, keepdims=True)[place]
+    gradient = (beams * vectors.conj()).sum(axis=(1, 3)) - np.einsum("jkwf,kwf->jw", cross, w)
+    whole = np.einsum("abwf,bwf->abw", gram, twice)[place[:, None], place] * overlap[..., 0]
+    through = sum((cross[:, k, None] * inverse[k] for k in range(1, count)), cross[:, :1] * inverse[0])
+    taken = (np.moveaxis(through, 2, 1).swapaxes(0, 1).reshape(windows, len(place), -1)) @ (
+        cross.conj().transpose(2, 1, 3, 0).reshape(windows, -1, len(place))
+    )
+    parts = np.concatenate([np.arange(len(place)), np.arange(count, len(place))])
+    turn = np.where(np.arange(len(parts)) < len(place), 1, 1j)
+    curvature = (np.moveaxis(whole, 2, 0) - taken)[:, parts[:, None], parts] * np.outer(turn.conj(), turn)
+    return explained.sum(axis=1), curvature.real, (gradient.T[:, parts] * turn.conj()).real
 
 
-def _strongest(data: Spectra, smax: float) -> tuple[float, Array]:
-    """The slowness and polarisation of the strongest beam. A long array is scanned from its middle outwards."""
-    bins = np.argsort(-(np.abs(data.u) ** 2).sum(axis=(1, 2)))[:_SCANNED_BINS]
-    nearest, frequency = np.argsort(np.abs(data.x), kind="stable"), data.centroid()
-    best, span, size = 0.0, smax, _SCANNED_STATIONS
-    while True:
-        some = nearest[:size]
-        u, angles = data.u[bins][:, some], 2j * np.pi * data.f[bins, None] * data.x[some]
-        count = int(np.clip(5 * span * frequency * np.ptp(data.x[some]), 4, 2000))
-        trials = np.linspace(best - span, best + span, 2 * count + 1)
-        steering, step = np.exp(angles * trials[0])[:, None], np.exp(angles * (span / count))[:, None]
-        beams = np.empty((len(trials), len(bins), 3), complex)
-        for beam in beams:
-            beam[:] = (steering @ u)[:, 0]
-            steering *= step
-        values, vectors = np.linalg.eigh(beams.swapaxes(1, 2) @ beams.conj())
-        winner = int((values[:, -1] * data.credit(trials)).argmax())
-        if size >= len(nearest):
-            return trials[winner], vectors[winner, :, -1]
-        best, span, size = trials[winner], 3 * span / count, 4 * size
-
-
-def _normal_equations(waves: Waves, data: Spectra) -> tuple[Array, Array]:
-    """Gauss-Newton for each wave's slowness and the six real parts of its vector, with W projected out.
-
-    Every column of the Jacobian is a polarisation times a function of position, so its products
-    are products of small matrices.
-    """
-    count = len(waves.slowness)
-    own, e = np.arange(count), waves.phases(data.f, data.x)
-    along = np.concatenate([e, -2j * np.pi * np.outer(data.f, data.x)[..., None] * e], axis=-1)
-    adjoint = along.conj().swapaxes(1, 2)
-    vectors = np.concatenate([waves.vector, waves.vector, np.tile(_UNITS, (count, 1))])
-    place = np.concatenate([own, own + count, own.repeat(6)])
-    gram = (adjoint @ along)[:, place[:, None], place] * (vectors.conj() @ vectors.T)
-    beams = ((adjoint @ data.u)[:, place] * vectors.conj()).sum(axis=-1, keepdims=True)
-    inverse = np.linalg.inv(gram[:, :count, :count] + 1e-7 * len(data.x) * np.eye(count))
-    w, cross = inverse @ beams[:, :count], gram[:, count:, :count]
-    factor = w[:, place[count:] % count]
-    free = gram[:, count:, count:] - cross @ inverse @ gram[:, :count, count:]
-    curvature = (factor.conj() * free * factor.swapaxes(1, 2)).real.sum(axis=0)
-    return curvature, (factor.conj() * (beams[:, count:] - cross @ w)).real.sum(axis=0)[:, 0]
-
-
-def refined(waves: Waves, data: Spectra) -> Waves:
-    """The nearest least-squares fit, by Levenberg-Marquardt."""
-    count, total, explained, caution = len(waves.slowness), data.energy(), _explained(waves, data), 1e-3
-    unit = np.concatenate([np.full(count, 1 / (2 * np.pi * data.centroid() * data.x.std())), np.ones(6 * count)])
-    for _ in range(40):
-        curvature, gradient = _normal_equations(waves, data)
-        curvature, gradient = curvature * np.outer(unit, unit) / total, gradient * unit / total
-        size = np.diag(np.diag(curvature) + 0.1 * np.diag(curvature).mean() + 1e-12)
-        while True:
-            step = unit * np.linalg.solve(curvature + caution * size, gradient)
-            vector = waves.vector + step[count:].reshape(count, 6) @ _UNITS
-            trial = Waves(waves.slowness + step[:count], vector / np.linalg.norm(vector, axis=1, keepdims=True))
-            if (gain := _explained(trial, data) - explained) > 0:
-                break
-            if (caution := caution * 10) > 1e3:
-                return waves
-        waves, explained, caution = trial, explained + gain, max(caution / 10, 1e-8)
-        if gain < 1e-5 * (total - explained):
+def refined(waves: Waves, data: Spectra, tolerance: float, steps: int) -> Waves:
+    """The nearest least-squares fit, by Levenberg-Marquardt, until a step gains less than `tolerance` of the misfit."""
+    (windows, count, components), total = waves.vector.shape, data.power().sum(axis=1)
+    waves, active, caution = waves.some(np.arange(windows)), np.arange(windows), np.full(windows, 1e-3)
+    explained, curvature, gradient = _normal_equations(waves, data)
+    unit, diagonal = np.ones(gradient.shape), np.arange(gradient.shape[1])
+    unit[:, :count] = 1 / (2 * np.pi * data.centroid() * data.x.std(axis=1))[:, None]
+    for _ in range(steps):
+        scale = unit[active] / np.sqrt(total[active, None])
+        matrices = curvature[active] * scale[:, None] * scale[..., None]
+        size = matrices[:, diagonal, diagonal]
+        matrices[:, diagonal, diagonal] += caution[active, None] * (np.abs(size + 0.1 * size.mean(1)[:, None]) + 1e-12)
+        step = scale * np.linalg.solve(matrices, (gradient[active] * scale)[..., None])[..., 0]
+        real, imaginary = step[:, count:].reshape(-1, 2, count, components).swapaxes(0, 1)
+        vector = waves.vector[active] + real + 1j * imaginary
+        trial = Waves(waves.slowness[active] + step[:, :count], vector / np.linalg.norm(vector, axis=2, keepdims=True))
+        found = _normal_equations(trial, data.some(active))
+        gain = found[0] - explained[active]
+        better = gain > 0
+        waves.put(active[better], trial.some(better))
+        for held, new in zip((explained, curvature, gradient), found, strict=True):
+            held[active[better]] = new[better]
+        caution[active] = np.where(
+            better, np.maximum(caution[active] / 10, data.least_damping / 10), caution[active] * 10
+        )
+        going = np.where(better, gain >= tolerance * (total - explained)[active], caution[active] <= 1e3)
+        if not len(active := active[going]):
             break
-    return waves
-
-
-def _cancelling(waves: Waves, data: Spectra) -> bool:
-    """Whether waves far stronger than the data cancel each other, and still fit imperfectly.
-
-    That is how least squares mimics one wave that fades or disperses along the array.
-    """
-    w, explained, _ = waves.solve(data, 1e-7)
-    return bool(len(data.x) * np.vdot(w, w).real > 1.5 * explained.sum() and explained.sum() < 0.999 * data.energy())
-
-
-def _with_one_more(waves: Waves, data: Spectra, smax: float) -> Waves:
-    rest = data
-    if len(waves.slowness):
-        rest = data._replace(u=data.u - waves.motion(waves.solve(data, 1e-7)[0], data.f, data.x))
-    slowness, vector = _strongest(rest, smax)
-    more = Waves(np.append(waves.slowness, slowness), np.vstack([waves.vector, vector]))
-    together = refined(more, data)
-    return more if _cancelling(together, data) else together
-
-
-def best_fit(data: Spectra, count: int, smax: float, start: Waves | None) -> Waves:
-    """Take the strongest beam, fit, and repeat on what is left. If the fit from `start` is better, that."""
-    waves = Waves(np.zeros(0), np.zeros((0, 3), complex))
-    for _ in range(count):
-        waves = _with_one_more(waves, data, smax)
-    if start:
-        other = refined(start, data)
-        sound = np.abs(other.slowness).max() <= smax and not _cancelling(other, data)
-        merits = [_explained(fit, data) * data.credit(fit.slowness).min() for fit in (waves, other)]
-        if sound and merits[1] > merits[0]:
-            return other
     return waves
