@@ -10,7 +10,7 @@ import numpy as np
 from supolar.messages import UsageError, notice
 from supolar.methods.angles import direction
 from supolar.methods.gather import PLANES
-from supolar.models import noise, surveys, waves
+from supolar.models import layered, noise, surveys, waves
 from supolar.models.arrivals import Sampling, Shot
 from supolar.native import Array
 from supolar.parameters import kinds
@@ -27,6 +27,7 @@ _MODELS = {
     "vsp": ("direct and reflected P and direct S, the tool turned at random", 1001, 0.001, 50, 40, 20),
     "split": ("a split shear wave", 501, 0.001, 30, 1, 10),
     "groundroll": ("reflections under a dispersive Rayleigh wave of 6 to 16 Hz", 1001, 0.002, 30, 48, 10),
+    "layered": ("the whole wavefield of five layers with a free surface and Q", 751, 0.002, 25, 96, 10),
 }
 _MOST = 50_000_000  # samples of one component in a shot
 _LIST = kinds.several(kinds.NUMBER)
@@ -51,7 +52,13 @@ PARAMS = (
     Param("dip", _LIST.of("degrees"), "60", "of the motion, above the horizontal", _PLANE),
     Param("angle", _LIST.of("degrees"), None, "in place of those two: its angle in the zx plane", _PLANE),
     Param("ellip", kinds.several(kinds.number(-1, 1)), "0", "minor over major axis; retrograde below 0", _PLANE),
-    Param("amp", _LIST, None, "peak: of a plane wave, 1; of the ground roll, 5", {"model": ("plane", "groundroll")}),
+    Param(
+        "amp",
+        _LIST,
+        None,
+        "peak: of a plane wave, 1; of the ground roll, 5; for layered, a factor on all but the reflections, 1",
+        {"model": ("plane", "groundroll", "layered")},
+    ),
     Param("offset", kinds.number(0, 1e6).of("m"), "500", "from the source to the well, in m", {"model": ("vsp",)}),
     Param("fast", _LIST.of("degrees"), "30", "the fast direction, from x towards y", _SPLIT),
     Param("delay", kinds.several(kinds.NON_NEGATIVE).of("s"), "0.012", "of the slow wave, in s", _SPLIT),
@@ -108,6 +115,8 @@ def _one_of_each(o: Options, sampling: Sampling) -> list[Shot]:
     if o.model == "vsp":
         tool = np.round(np.random.default_rng([o.seed, 0]).uniform(0, 360, o.stations), 1) % 360
         return [waves.vsp(300 + x - o.dx, o.offset, tool)]
+    if o.model == "layered":
+        return [layered.shot(x, sampling, o.amp[0])]
     return [waves.ground_roll(x, sampling, o.amp[0])]
 
 

@@ -27,6 +27,10 @@ PROGRAM = Program(
         runs east; x points along it and y to its right. fault, dome, weathered and reef are the surveys of
         Zheng (1995), with ray-traced times and directions and schematic amplitudes.
 
+        layered solves the equations of motion for a vertical blow on flat layers. It has ground roll of several
+        modes, guided waves, and reflections and conversions from 400 and 700 m. amp=0 gives those alone, which are
+        the truth for a filter. It is their peak that is 1, and the truth table has their P times.
+
         For model=plane, t=, slow=, azimuth=, dip=, angle=, ellip= and amp= are lists with a value for each wave.
         For model=split, fast=, delay= and source= have one for each station. A single value serves for all.
 
