@@ -7,7 +7,7 @@ from typing import ClassVar
 from supolar.methods.filters import shape
 from supolar.methods.filters.time import FILTERS, Weighting
 from supolar.methods.filters.timefrequency import Cells
-from supolar.operations import answerable, estimation
+from supolar.operations import answerable, estimation, groundroll
 from supolar.operations.base import Result
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
@@ -16,6 +16,8 @@ from supolar.stations.gather import Stations
 _IN_TIME = {"type": tuple(FILTERS)}
 _IN_FREQUENCY = {"type": tuple(shape.IN_FREQUENCY)}
 _MK = {"type": ("mk",)}
+_ARRAY = {"ensemble": "vmax=, nsta= or nnoise=", "xkey": "vmax= or slow="}
+_OF_ARRAYS = [param for param in estimation.ESTIMATOR if param.name in _ARRAY]
 
 
 def _range(name: str, lo: float, hi: float, text: str, unit: str = "") -> Param:
@@ -40,8 +42,14 @@ class ByShape(estimation.Estimating):
         _range("dip", 0, 90, "range of the major axis's dip", "degrees"),
         _range("azimuth", 0, 180, "range of its azimuth; it may wrap", "degrees"),
         _range("f", 0, 1e12, "range of frequency in Hz", "Hz"),
+        groundroll.VMAX,
+        *(param._replace(help=f"{param.help} (with {_ARRAY[param.name]})", only=None) for param in _OF_ARRAYS),
     )
-    SHARED: ClassVar = {"Estimator, for the time-domain types": [p.within(_IN_TIME) for p in estimation.ESTIMATOR]}
+    SHARED: ClassVar = {
+        "Estimator, for the time-domain types": [
+            param.within(_IN_TIME) for param in estimation.ESTIMATOR if param not in _OF_ARRAYS
+        ]
+    }
 
     @staticmethod
     def prepare(options: Options) -> None:
@@ -49,14 +57,25 @@ class ByShape(estimation.Estimating):
         if options.type == "svd":
             options.default("method", "data")
             options.refuse("gamma forcelin", "with type=svd")
+        if options.vmax:
+            options.refuse("frame ellip dop dip azimuth f" * (options.type == "groundroll"), "with vmax=")
+        elif options.type in shape.IN_FREQUENCY:
+            options.refuse("ensemble xkey", "without vmax=" if options.type == "groundroll" else "with type=tf")
+        elif not options.slow:
+            options.refuse("xkey", "without slow=")
 
     def __init__(self, o: Options) -> None:
+        self.options, self.whole = o, bool(o.vmax)
+        if o.vmax:
+            return
         self.method = shape.ShapeFilter(
             o.type, o.mode, estimation.estimator(o), o.settings(Weighting), o.settings(Cells)
         )
         self.method.check_components(len(o.order or "zxy"))
-        self.options, self.neighbours = o, self.method.reach
+        self.neighbours = self.method.reach
 
     def __call__(self, gather: Stations) -> Result:
+        if self.options.vmax:
+            return Result(groundroll.filtered(gather, self.options))
         answerable.check(self.method.cells.ranges(), gather.components, self.method.how)
         return Result(self.method(self.placed(gather)))

@@ -6,20 +6,26 @@ from supolar.operations.shape import ByShape
 
 PROGRAM = Program(
     summary="keep or remove motion by its shape",
-    usage="supolfilt <stations >stations [type=project method=cov wl=0.05 ...]",
+    usage="supolfilt <stations >stations [type=project method=cov wl=0.05 ...]\n"
+    "supolfilt <shots >shots type=groundroll vmax= [mode=reject ensemble=fldr]",
     about="""
         The time-domain types keep linear motion, as method= finds it. tf selects cells of a short-time
-        Fourier transform by their polarisation, and groundroll removes elliptical motion that way, even where
-        it is much stronger than the signal.
+        Fourier transform by their polarisation, and groundroll removes elliptical motion that way. That is
+        enough for one clean Rayleigh wave, and seldom for the ground roll of a real shot.
+
+        For that, give vmax=: groundroll then takes a shot at a time and removes what crosses its stations slower
+        than vmax, even if it is spatially aliased. Choose a speed above the ground roll's and well below the
+        reflections'. Spacing may be uneven, and a 3-D shot is taken line by line. A line needs six live stations.
 
         A range is LO,HI, with a taper just outside, or four corners as in SU's sufilter: 0 at the first and
         last, 1 between the other two. For groundroll the ranges say what is removed.
         """,
     params=ByShape.PARAMS,
     shared={**ByShape.SHARED, **streams.READS_AND_WRITES},
-    holds="It streams.",
-    keys="Every trace is written in input order with its header unchanged.",
-    example="supolsynth model=groundroll | supolfilt type=groundroll >clean.su",
+    holds="It streams. With vmax= it holds one ensemble for each thread, of up to hold= MB.",
+    keys="vmax= reads sx, sy, gx and gy with their scalar, and offset; or xkey=. "
+    "Every trace is written in input order with its header unchanged.",
+    example="supolsynth model=layered | supolfilt type=groundroll vmax=1600 >clean.su",
     run=lambda options: loop.run(ByShape(options), outputs.Stations(options.out)),
     prepare=ByShape.prepare,
     reach=lambda options: ByShape(options).reach(),

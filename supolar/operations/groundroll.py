@@ -1,0 +1,54 @@
+"""Remove ground roll across the stations of a shot."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from supolar.messages import UsageError, notice
+from supolar.methods.separation.groundroll import ground_roll
+from supolar.native import Array
+from supolar.parameters import kinds
+from supolar.parameters.options import Options, Param
+from supolar.stations import geometry
+from supolar.stations.gather import Stations
+
+VMAX = Param(
+    "vmax",
+    kinds.SPEED,
+    None,
+    "use the whole shot, and remove what crosses it slower than this, in m/s",
+    {"type": ("groundroll",)},
+)
+
+
+def _layout(gather: Stations, options: Options) -> tuple[Array, Array | None]:
+    """The stations' east + i north, and their distances from the shot if the headers tell."""
+    headers = gather.headers
+    if not gather.has_headers:
+        if gather.x is None:
+            raise UsageError("vmax= needs the stations' positions; give x= (metres)")
+        return gather.x, None
+    if "xkey" in options.given:
+        x = geometry.position(headers, options.xkey)
+        return x, np.abs(x) if options.xkey == "offset" else None
+    offset, receivers = geometry.scaled(headers, "offset"), geometry.on_the_map(headers) @ [1, 1j]
+    places = np.column_stack(geometry.from_source(headers)) @ [1, 1j]
+    if offset.any() and len(np.unique(places)) < max(0.5 * len(np.unique(offset)), 2):
+        return offset, np.abs(offset)
+    if not (offset.any() or headers.key("sx").any() or headers.key("sy").any()):
+        return receivers, None
+    if geometry.has_coordinates(headers).mean() > 0.8:
+        return places, np.abs(places)
+    return receivers, np.abs(offset) if np.ptp(offset) else None
+
+
+def filtered(gather: Stations, options: Options) -> Array:
+    """One shot without its slow waves or, for mode=reject, those alone."""
+    places, distance = _layout(gather, options)
+    slow = ground_roll(gather, options.vmax, places, distance, bool(gather.headers.radial.all()))
+    if len(np.unique(places)) < 0.6 * len(places):
+        notice(
+            "many stations share an offset, as if several shots, or both sides of one, were taken together; "
+            "set sx and gx, or the offset's sign; or check ensemble="
+        )
+    return slow if options.mode == "reject" else gather.data - slow
