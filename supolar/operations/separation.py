@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
+
 import numpy as np
 
-from supolar.messages import UsageError
+from supolar.messages import UsageError, meter
 from supolar.methods.separation.modal import Modal
 from supolar.methods.separation.transfer import Separation
 from supolar.native import Array
@@ -146,13 +148,23 @@ class Separate(Operation):
             against = gather.headers.radial & (x < source)
         return gather, against
 
+    def _separated(self, gather: Stations) -> tuple[Array, Array | None, dict[str, Array]]:
+        scalar, size, shown = self.options.format == "scalar", gather.data[:, : len(gather.components)].nbytes, 0
+        if isinstance(self.method, Modal):
+            return self.method(gather, scalar), None, {}
+
+        def progress(share: float) -> None:
+            nonlocal shown
+            bar.advance(int(share * size) - shown)
+            shown = int(share * size)
+
+        with contextlib.closing(meter(size, patience=1.0)) as bar:  # sliding windows take seconds for one ensemble
+            return self.method(gather, scalar, progress)
+
     def __call__(self, gather: Stations) -> Result:
         o, (gather, against) = self.options, self._placed(gather)
         signs = np.where(against[:, None], np.array([1, -1, -1], np.float32), np.float32(1))[..., None]
-        found = self.method(
-            gather._replace(data=gather.data * signs) if against.any() else gather, o.format == "scalar"
-        )
-        part, rows, table = found if isinstance(found, tuple) else (found, None, {})
+        part, rows, table = self._separated(gather._replace(data=gather.data * signs) if against.any() else gather)
         if o.format == "scalar":
             return Result(None, [np.asarray(part[:, 0], np.float32)], table, rows)
         part = part * signs if against.any() else part

@@ -27,7 +27,7 @@ PROGRAM = Program(
         dip, frequency (its mean), amplitude (its envelope's peak), energy and misfit (as shares of the window's
         energy), tmin and tmax.
 
-        method=modal splits an evenly spaced line into P, S and Rayleigh waves, which add up to the input. y goes with
+        method=modal splits a line of any spacing into P, S and Rayleigh waves, which add up to the input. y goes with
         S. x must be radial, or point the way that positions increase; in a VSP, away from the source. In a VSP,
         rayleigh is whatever is slower than S, such as a tube wave. angles= passes rays by their angle in the zx
         plane: 90 is vertical, and less is upgoing towards +x.
