@@ -8,11 +8,13 @@ import numpy as np
 
 from supolar.flow import streams
 from supolar.flow.outputs import Output, left_out, writing
+from supolar.io.traces import timing
 from supolar.io.traces.block import Traces
 from supolar.io.traces.convert import with_headers
+from supolar.io.traces.layout import scalar
 from supolar.messages import DataError
 from supolar.operations.base import Columns, Operation, Result
-from supolar.operations.stack import Stack
+from supolar.operations.stack import Corrected, Stack
 from supolar.stations.batch import Batch
 from supolar.stations.gather import upright
 
@@ -24,17 +26,28 @@ class Stacked(Output):
         super().open(stack, source, operation)
         self.writer = stack.enter_context(writing(source, self.target))
         self.headers, self.components, self.bytes = dict[float, Traces](), list[int](), 0
+        self.waiting: list[tuple[Batch, Corrected]] = []
 
     def write(self, done: tuple[Batch, Result]) -> None:
-        (batch, result), o = done, self.options
+        batch, result = done
         left_out(batch)
-        for value, i in self.operation.add(*result.details).items() if len(batch) else ():
-            self.bytes += (28 * batch.traces.shape.ns + 3 * batch.traces.shape.bytes) * (value not in self.headers)
-            self.headers[value], self.components = batch.traces[batch.index[i]], list(batch.components)
+        if len(batch):
+            self.waiting.append((batch, result.details[0]))
+            if self.operation.can_add(result.details[0]):
+                self._add_waiting()
+
+    def _add_waiting(self) -> None:
+        o, waiting, self.waiting = self.options, self.waiting, []
+        for batch, corrected in waiting:
+            for value, i in self.operation.add(corrected).items():
+                size = 28 * corrected.data.shape[-1] + 3 * batch.traces.shape.bytes
+                self.bytes += size * (value not in self.headers)
+                self.headers[value], self.components = batch.traces[batch.index[i]], list(batch.components)
         if self.bytes > o.hold * 2**20:
             raise DataError(f"the stack is over hold={o.hold:g} MB; raise it, or check stackkey={o.stackkey}")
 
     def finish(self, rest: Columns) -> None:
+        self._add_waiting()
         key, size, form = self.options.stackkey, len(self.components), self.writer.format
         for number, (value, count, data) in enumerate(self.operation.stacked()):
             out = with_headers(self.headers[value], form)
@@ -43,8 +56,13 @@ class Stacked(Output):
             out.set("nhs", min(count, 32767))
             for name in ("fldr", "offset"):
                 out.set(name, 0)
-            for source, receiver in (("sx", "gx"), ("sy", "gy")) if key == "cdp" else ():
-                middle = (out.get(source) + out.get(receiver)) / 2
+            if (out.t0 != (t0 := self.operation.bins[value].t0)).any():
+                out.t0 = np.full(size, t0)
+                timing.stamp_start(out)
+            grid = self.operation.grid  # a converted wave's bin lies beside the midpoint of the station that heads it
+            beside = (value - out.get("cdp")) * (grid.step if grid else 0) / scalar(out.get("scalco"))
+            for source, receiver, shift in (("sx", "gx", beside.real), ("sy", "gy", beside.imag)) * (key == "cdp"):
+                middle = (out.get(source) + out.get(receiver)) / 2 + shift
                 out.set(source, middle)
                 out.set(receiver, middle)
             if key in form.layout.fields:

@@ -12,7 +12,7 @@ from supolar.methods.gather import COMPONENTS
 from supolar.methods.imaging import moveout
 from supolar.methods.imaging.stack import Sum
 from supolar.native import Array
-from supolar.operations import velocities
+from supolar.operations import conversion, velocities
 from supolar.operations.base import Operation, Reach, Result
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
@@ -24,17 +24,21 @@ from supolar.stations.line import Line
 class Corrected(NamedTuple):
     """Stations that are ready to be stacked."""
 
-    gather: Stations
+    gather: Stations  # as it came
+    data: Array  # moved out. It begins `early` samples before the gather does
     live: Array  # (station, sample)
     offsets: Array
+    early: int = 0
+    shares: Array | None = None  # (station, sample): how far from source to receiver each was converted
 
 
 class Bin(Sum):
-    """The stations that share a key."""
+    """The stations that share a key. Its stack starts when the earliest of them does."""
 
-    def __init__(self, first: int, axis: tuple[int, float, float]) -> None:
-        super().__init__(axis[0])
-        self.first, self.axis, self.nearest = first, axis, (np.inf, 0.0)
+    def __init__(self, first: int, ns: int, dt: float, t0: float) -> None:
+        super().__init__(ns)
+        self.first, self.dt, self.nearest = first, dt, (np.inf, 0.0)
+        self.origin = self.t0 = self.latest = t0
 
 
 class Stack(Operation):
@@ -53,6 +57,7 @@ class Stack(Operation):
             "xaz", kinds.ANGLE, None, "roughly where an in-line x points, clockwise from north; default east, or north"
         ),
         Param("stack", kinds.FLAG, "1", "0 applies the moveout and does not stack"),
+        *conversion.PARAMS,
     )
 
     @staticmethod
@@ -62,10 +67,12 @@ class Stack(Operation):
     def __init__(self, options: Options) -> None:
         self.options, self.speeds = options, velocities.stacking(options)
         if not self.speeds:
-            options.refuse("smute", "without vnmo= or vfile=")
+            options.refuse("smute vpvs", "without vnmo= or vfile=")
             if not options.stack:
                 raise UsageError("stack=0 only applies moveout, so it needs vnmo= or vfile=")
         self.bins, self._any_offset, self._line = dict[float, Bin](), False, Line(options.xaz)
+        rebinned = options.vpvs and options.stack and options.stackkey == "cdp" and options.bin != "midpoint"
+        self.grid = conversion.Grid(options) if rebinned else None
 
     def look(self, headers: Headers) -> None:
         self._line.signed_offsets(headers)
@@ -81,49 +88,71 @@ class Stack(Operation):
             )
         return (behind & ~radial)[:, None] & np.array([False, True, False])
 
-    def _move_out(self, gather: Stations, offsets: Array, speeds: moveout.Velocities) -> Array:
-        """Correct the gather's data in place, and give the samples that are not muted."""
-        end, later = gather.t0.max() + gather.ns * gather.interval(), [t[1] for t, _ in speeds.functions if t[1:]]
+    def _moved_out(self, gather: Stations, offsets: Array, speeds: moveout.Velocities) -> Corrected:
+        o, dt, cdps = self.options, gather.interval(), gather.headers.key("cdp")
+        end, later = gather.t0.max() + gather.ns * dt, [t[1] for t, _ in speeds.functions if t[1:]]
         if later and min(later) > 20 * end > 0:
             notice(f"the velocities' times, such as {later[0]:g}, are taken as s; the traces end at {end:g} s", "tnmo")
-        data, live, cdps = gather.data, np.zeros((len(gather), gather.ns), bool), gather.headers.key("cdp")
-        for i, t in enumerate(gather.times()):
-            sloth = speeds.sloth(cdps[i], t)
-            data[i], live[i] = moveout.correct(data[i], t, gather.dt, offsets[i], sloth, self.options.smute)
-        return live
+        # An event may move to before its own trace's start, and yet lie within that of another in its bin.
+        early = int(np.clip(gather.t0.max() / dt, 0, gather.ns)) * o.stack
+        data = np.pad(gather.data, ((0, 0), (0, 0), (early, 0)))
+        live, shares = np.zeros(data[:, 0].shape, bool), np.zeros(data[:, 0].shape, np.float32) if self.grid else None
+        for i, (t0, offset) in enumerate(zip(gather.t0.tolist(), offsets.tolist(), strict=True)):
+            if not offset or gather.ns < 2:
+                live[i] = moveout.live_span(data[i])
+                continue
+            t = t0 + dt * np.arange(-early, gather.ns)
+            if o.vpvs:
+                arrivals, share = moveout.converted(t, offset, speeds.sloth(cdps[i], 2 * t / (1 + o.vpvs)), o.vpvs)
+                if shares is not None:
+                    shares[i] = share if o.bin == "conversion" else o.vpvs / (1 + o.vpvs)
+            else:
+                arrivals = moveout.normal(t, offset, speeds.sloth(cdps[i], t))
+            data[i], live[i] = moveout.correct(gather.data[i], t0, dt, t, arrivals, o.smute)
+        return Corrected(gather, data, live, offsets, early, shares)
 
     def __call__(self, gather: Stations) -> Result:
         offsets = self._line.signed_offsets(gather.headers)
         data = np.where(self._reversed(gather, offsets < 0)[..., None], -gather.data, gather.data)
-        gather = gather._replace(data=data)
-        live = (
-            self._move_out(gather, offsets, self.speeds) if self.speeds else np.array([*map(moveout.live_span, data)])
-        )
-        return Result(data, details=[Corrected(gather, live, offsets)])
+        if self.speeds:
+            corrected = self._moved_out(gather._replace(data=data), offsets, self.speeds)
+        else:
+            corrected = Corrected(gather, data, np.array([*map(moveout.live_span, data)]), offsets)
+        return Result(corrected.data[..., corrected.early :], details=[corrected])
+
+    def can_add(self, corrected: Corrected) -> bool:
+        """Whether, with these stations seen too, enough is known of the bins. If not, hold them back till it is."""
+        return not self.grid or self.grid.learn(corrected.gather)
+
+    def _bin(self, value: float, number: int, gather: Stations, t0: float) -> Bin:
+        if value not in self.bins:
+            self.bins[value] = Bin(number, gather.ns, gather.dt, t0)
+        found = self.bins[value]
+        apart = max(t0 - found.t0, found.latest - t0)
+        if (found.ns, found.dt) != (gather.ns, gather.dt) or (apart and apart >= gather.ns * gather.dt):
+            raise DataError(
+                f"stations {found.first} and {number} share {self.options.stackkey}={value:.15g} but differ in ns or "
+                "dt, or in delrt by more than their length; give them one time axis"
+            )
+        found.t0, found.latest = min(found.t0, t0), max(found.latest, t0)
+        return found
 
     def add(self, corrected: Corrected) -> dict[float, int]:
         """Add stations to their bins. Gives the row of each that is now its bin's nearest to its shot."""
-        gather, key, nearest = corrected.gather, self.options.stackkey, {}
-        self._any_offset |= bool(corrected.offsets.any())
-        values, numbers, dead = (
-            np.nan_to_num(gather.headers.key(key)).tolist(),
-            gather.numbers,
-            gather.headers.partly_dead,
-        )
+        (gather, data, live, offsets, early, shares), nearest = corrected, {}
+        self._any_offset |= bool(offsets.any())
+        values, numbers = np.nan_to_num(gather.headers.key(self.options.stackkey)).tolist(), gather.numbers
+        dead, reaches = gather.headers.partly_dead, self.grid.offsets(gather, offsets) if self.grid else offsets
         tally("{} stations with a dead component were left out, as they would turn the sum", int(dead.sum()))
         for i in np.flatnonzero(~dead).tolist():
-            axis, value, offset = (gather.ns, gather.dt, gather.t0[i]), values[i], corrected.offsets[i]
-            if value not in self.bins:
-                self.bins[value] = Bin(numbers[i], axis)
-            found = self.bins[value]
-            if found.axis != axis:
-                raise DataError(
-                    f"stations {found.first} and {numbers[i]} share {key}={value:.15g} but differ in ns, dt or "
-                    "delrt; give them one time axis"
-                )
-            found.add(gather.data[i], corrected.live[i])
-            if (abs(offset), offset) < found.nearest:
-                found.nearest, nearest[value] = (abs(offset), offset), i
+            t0, distance = float(gather.t0[i]), (abs(offsets[i]), offsets[i])
+            parts = [(0, slice(0, None))] if shares is None else conversion.runs(shares[i], reaches[i], live[i])
+            for shift, span in parts:
+                found = self._bin(values[i] + shift, numbers[i], gather, t0)
+                start = (t0 - found.origin) / (gather.dt or 1) - early + span.start
+                found.add(data[i, :, span], live[i, span], start)
+                if distance < found.nearest:
+                    found.nearest, nearest[values[i] + shift] = distance, i
         return nearest
 
     def stacked(self) -> Iterator[tuple[float, int, Array]]:
@@ -138,8 +167,10 @@ class Stack(Operation):
             notice(
                 f"{self.options.stackkey} is 0 throughout, so everything was stacked into one station; check stackkey="
             )
+        if any(found.latest > found.t0 for found in self.bins.values()):
+            notice("stations of one bin start at different times; its stack starts, and ends, with the earliest")
         for value, found in sorted(self.bins.items()):
-            yield value, found.count, found.mean(self.options.normpow)
+            yield value, found.count, found.mean(self.options.normpow, (found.t0 - found.origin) / (found.dt or 1))
 
     def reach(self) -> Reach:
         return Reach(never="a stack needs all of the file") if self.options.stack else Reach()

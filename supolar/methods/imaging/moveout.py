@@ -1,4 +1,4 @@
-"""Normal moveout, with one mute for all of a station's components."""
+"""Normal and converted-wave moveout, with one mute for all of a station's components."""
 
 from __future__ import annotations
 
@@ -30,12 +30,30 @@ def live_span(station: Array) -> Array:
     return np.logical_or.accumulate(moving) & np.logical_or.accumulate(moving[::-1])[::-1]
 
 
-def correct(station: Array, t: Array, dt: float, offset: float, sloth: Array, smute: float) -> tuple[Array, Array]:
-    """A station's traces at zero offset, and which of their samples are not muted."""
-    live = live_span(station)
-    if not offset or len(t) < 2:
-        return station, live
-    places = (np.sqrt(t * t + offset * offset * sloth) - t[0]) / dt
-    keep = np.logical_or.accumulate((np.gradient(places) * smute >= 1) & (t >= 0)) & (places <= len(t) - 1)
-    keep &= live[np.clip(np.rint(places), 0, len(t) - 1).astype(np.intp)]
+def converted(t: Array, offset: float, sloth: Array, vpvs: float) -> tuple[Array, Array]:
+    """When a wave that goes down as P and up as S arrives, and at what share of the offset it converts.
+
+    `t` is its time at zero offset, and `sloth` is 1/v^2 of P above the reflector. Both legs are straight, and meet
+    where Snell's law holds. With u the tangent of P's angle, the offset is depth (u + u / sqrt(g^2 + (g^2 - 1) u^2)).
+    """
+    depth = np.maximum(t / (1 + vpvs) / np.sqrt(sloth), 1e-6 * abs(offset) + 1e-12)
+    reach = abs(offset) / depth + 1e-12
+    u = reach * vpvs / (1 + vpvs)
+    for _ in range(5):  # Newton's method, from the answer at great depth
+        root = np.sqrt(vpvs**2 + (vpvs**2 - 1) * u * u)
+        u -= (u + u / root - reach) / (1 + vpvs**2 / root**3)
+    return depth * np.sqrt(sloth) * (np.hypot(1, u) + vpvs * np.hypot(1, reach - u)), u / reach
+
+
+def normal(t: Array, offset: float, sloth: Array) -> Array:
+    """When a reflection arrives whose time at zero offset is `t`."""
+    return np.sqrt(t * t + offset * offset * sloth)
+
+
+def correct(station: Array, t0: float, dt: float, t: Array, arrivals: Array, smute: float) -> tuple[Array, Array]:
+    """Traces that start at t0, with what is at `arrivals` moved to the times `t`; and which of those are not muted."""
+    live, places = live_span(station), (arrivals - t0) / dt
+    keep = np.logical_or.accumulate((np.gradient(places) * smute >= 1) & (t >= 0))
+    keep &= (places >= 0) & (places <= len(live) - 1)
+    keep &= live[np.clip(np.rint(places), 0, len(live) - 1).astype(np.intp)]
     return interpolate(station, places) * keep, keep

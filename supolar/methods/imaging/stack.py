@@ -5,18 +5,39 @@ from __future__ import annotations
 import numpy as np
 
 from supolar.methods.gather import divide
+from supolar.methods.resample import advance
 from supolar.native import Array
 
 
+def _shifted(station: Array, live: Array, start: float) -> tuple[Array, Array, int]:
+    """Traces that begin `start` samples along a grid, on that grid; and the sample at which they now begin."""
+    whole = round(start)
+    return advance(station, whole - start) * live if abs(whole - start) > 1e-3 else station, live, whole
+
+
 class Sum:
+    """Its samples are counted from the start of its first station. It grows to hold those that start at other times."""
+
     def __init__(self, ns: int) -> None:
         self.sum, self.fold, self.count = np.zeros((3, ns)), np.zeros(ns, np.int32), 0
+        self.ns, self._zero = ns, 0
 
-    def add(self, station: Array, live: Array) -> None:
-        self.sum += station
-        self.fold += live
+    def _span(self, start: int, length: int) -> slice:
+        before, after = max(-start - self._zero, 0), max(self._zero + start + length - len(self.fold), 0)
+        if before or after:
+            self.sum, self.fold = np.pad(self.sum, ((0, 0), (before, after))), np.pad(self.fold, (before, after))
+            self._zero += before
+        return slice(self._zero + start, self._zero + start + length)
+
+    def add(self, station: Array, live: Array, start: float = 0.0) -> None:
+        station, live, whole = _shifted(station, live, start)
+        span = self._span(whole, len(live))
+        self.sum[:, span] += station
+        self.fold[span] += live
         self.count += 1
 
-    def mean(self, power: float) -> Array:
-        """The sum over the fold to this power."""
-        return divide(self.sum, self.fold**power * (self.fold > 0))
+    def mean(self, power: float, start: float = 0.0) -> Array:
+        """The sum over the fold to this power, for ns samples from `start`."""
+        span = self._span(round(start), self.ns)
+        mean, fold = divide(self.sum, self.fold**power * (self.fold > 0)), self.fold[span]
+        return _shifted(mean[:, span], fold > 0, round(start) - start)[0]
