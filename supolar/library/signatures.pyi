@@ -454,6 +454,9 @@ def filter_shape(
     dip: Sequence[float] | None = None,
     azimuth: Sequence[float] | None = None,
     f: Sequence[float] | None = None,
+    vmax: float | None = None,
+    ensemble: str = 'fldr',
+    xkey: str = 'gx',
     method: str = 'cov',
     wl: float = 0.05,
     nw: int | None = None,
@@ -463,9 +466,7 @@ def filter_shape(
     nnoise: int = 1,
     forcelin: bool = False,
     nsta: int = 1,
-    ensemble: str = 'fldr',
     slow: float | Sequence[float] | None = None,
-    xkey: str = 'gx',
     step: bool = False,
     search: str = 'fast',
     inc: float = 1.0,
@@ -525,6 +526,12 @@ def filter_shape(
         range of its azimuth; it may wrap (with type='tf' or 'groundroll')
     f : Sequence[float], in Hz, optional
         range of frequency in Hz (with type='tf' or 'groundroll')
+    vmax : float, in m/s, optional
+        use the whole shot, and remove what crosses it slower than this, in m/s (with type='groundroll')
+    ensemble : str, default 'fldr'
+        stations are neighbours only while this key stays the same (with vmax=, nsta= or nnoise=)
+    xkey : str, default 'gx'
+        header key of their positions; unless it is given, gx and gy both count (with vmax= or slow=)
     method : str, default 'cov'
         the estimator (with type='project' or 'flinn' or 'mk' or 'svd')
         - cov: covariance, mean removed (Montalbetti & Kanasewich)
@@ -557,15 +564,9 @@ def filter_shape(
     nsta : int, default 1
         neighbouring stations whose covariances are averaged; odd (with type='project' or 'flinn' or 'mk' or
         'svd')
-    ensemble : str, default 'fldr'
-        stations are neighbours only while this key stays the same (with type='project' or 'flinn' or 'mk' or
-        'svd')
     slow : float | Sequence[float], in s/m, optional
         slowness in s/m that aligns them; LO,HI,N tries N at each sample (with type='project' or 'flinn' or 'mk'
         or 'svd')
-    xkey : str, default 'gx'
-        header key of their positions; unless it is given, gx and gy both count (with type='project' or 'flinn'
-        or 'mk' or 'svd') (with slow=)
     step : bool, default False
         True uses the differences of successive samples (with type='project' or 'flinn' or 'mk' or 'svd') (with
         method='aspect')
@@ -1922,6 +1923,9 @@ def stack(
     flip: str = 'auto',
     xaz: float | None = None,
     stack: bool = True,
+    vpvs: float | None = None,
+    bin: str = 'conversion',
+    dcdp: float | None = None,
     offset: float | ArrayLike | None = None,
     cdp: float | ArrayLike | None = None,
     dt: float | None = None,
@@ -1963,6 +1967,14 @@ def stack(
         roughly where an in-line x points, clockwise from north; default east, or north
     stack : bool, default True
         False applies the moveout and does not stack
+    vpvs : float, optional
+        Vp/Vs: stack waves that go down as P and up as S; the velocities and their times are still P's
+    bin : str, default 'conversion'
+        where they are put: at each sample's conversion point, at its asymptotic place at depth, or at the
+        midpoint (with vpvs=) (with stack=True) (with stackkey='cdp')
+    dcdp : float, in m, optional
+        distance from one cdp to the next; default from the coordinates (with vpvs=) (with stack=True) (with
+        stackkey='cdp') (with bin='conversion' or 'asymptotic')
     offset : float | ArrayLike, in m, optional
         without headers: each station's, negative behind the shot
     cdp : float | ArrayLike, optional
@@ -2051,6 +2063,8 @@ def synthetic(
         - split: a split shear wave; ns=501 dt=0.001 f=30 stations=1 dx=10
         - groundroll: reflections under a dispersive Rayleigh wave of 6 to 16 Hz; ns=1001 dt=0.002 f=30
         stations=48 dx=10
+        - layered: the whole wavefield of five layers with a free surface and Q; ns=751 dt=0.002 f=25
+        stations=96 dx=10
     ns : int, optional
         samples per trace; default: the model's
     dt : float, in s, optional
@@ -2058,11 +2072,11 @@ def synthetic(
     f : float, in Hz, optional
         the wavelet's peak frequency in Hz; likewise
     stations : int, optional
-        stations in a shot; likewise (with model='plane' or 'vsp' or 'split' or 'groundroll')
+        stations in a shot; likewise
     dx : float, in m, optional
-        their spacing in m; likewise (with model='plane' or 'vsp' or 'split' or 'groundroll')
+        their spacing in m; likewise
     shots : int, default 1
-        times to repeat the shot, each with new noise (with model='plane' or 'vsp' or 'split' or 'groundroll')
+        times to repeat the shot, each with new noise
     t : float | Sequence[float], in s, default 0.25
         time of the peak at the first station (with model='plane' or 'split')
     slow : float | Sequence[float], in s/m, default 0.0
@@ -2076,7 +2090,8 @@ def synthetic(
     ellip : float | Sequence[float], default 0.0
         minor over major axis; retrograde below 0 (with model='plane')
     amp : float | Sequence[float], optional
-        peak: of a plane wave, 1; of the ground roll, 5 (with model='plane' or 'groundroll')
+        peak: of a plane wave, 1; of the ground roll, 5; for layered, a factor on all but the reflections, 1
+        (with model='plane' or 'groundroll' or 'layered')
     offset : float, in m, default 500.0
         from the source to the well, in m (with model='vsp')
     fast : float | Sequence[float], in degrees, default 30.0
