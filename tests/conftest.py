@@ -35,3 +35,9 @@ def kernel(request, monkeypatch):
         monkeypatch.setattr(native, "kernel", None)
     elif not native.kernel:
         pytest.skip("the C kernel is not built")
+
+
+@pytest.fixture
+def scratch(tmp_path, monkeypatch):
+    """Run a test in a folder of its own."""
+    monkeypatch.chdir(tmp_path)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from supolar.cli import arguments
-from supolar.operations.base import Reach as Reach
+from supolar.operations.base import Reach
 from supolar.parameters.options import Options, Param
 
 

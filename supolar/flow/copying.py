@@ -10,6 +10,7 @@ from supolar.flow import streams
 from supolar.flow.sources import Feed
 from supolar.flow.threads import in_order
 from supolar.io.files import open_output
+from supolar.io.traces import lengths, timing
 from supolar.io.traces.block import Traces, as_slice
 from supolar.io.traces.convert import output_format, with_headers
 from supolar.io.traces.format import Format
@@ -17,9 +18,34 @@ from supolar.io.traces.samples import NATIVE
 from supolar.io.traces.writer import Writer
 from supolar.messages import notice, tally
 from supolar.native import Array
+from supolar.parameters import kinds
+from supolar.parameters.options import Param
 from supolar.stations.batch import Batch
-from supolar.stations.grouping import LOOK_TRACES, look_ahead
-from supolar.stations.rules import DEAD, UNCODED, Rules, standard_codes
+from supolar.stations.grouping import LOOK_TRACES
+from supolar.stations.rules import DEAD, UNCODED, Rules, plain, standard_codes
+
+
+def _key_pair(text: str) -> tuple[str, str]:
+    source, _, target = text.partition(":")
+    return kinds.KEY.parse(source), kinds.KEY.parse(target)
+
+
+PARAMS = (
+    Param("group", kinds.FLAG, "1", "0 copies the traces as they come; the default with part="),
+    Param(
+        "aux",
+        kinds.choice(("drop", "keep")),
+        "drop",
+        "drop traces that are no component, with a count, or keep them",
+        {"group": (True,)},
+    ),
+    Param(
+        "copy",
+        kinds.several(kinds.Kind(_key_pair, "FROM:TO")),
+        None,
+        "FROM:TO,...: copy keys of the input to keys of the output, as iline:ep",
+    ),
+)
 
 
 def _keys_show_stations(first: list[Traces], rules: Rules) -> bool:
@@ -59,9 +85,46 @@ class _Copier:
         slots = np.concatenate([np.tile(batch.components, len(batch)), np.full(len(others), -1)])[order].astype(int)
         out, _ = self.traces(batch.traces, as_slice(rows))
         trid = out.get("trid")
-        kept = (slots < 0) | batch.dead[rows] | (trid == standard_codes(rotated=True)[slots])
-        out.set("trid", np.where(kept, trid, standard_codes()[slots]))
+        kept = (slots < 0) | batch.dead[rows] | (plain(trid) == standard_codes(rotated=True)[slots])
+        out.set("trid", np.where(kept, np.where(slots < 0, trid, plain(trid)), standard_codes()[slots]))
         return out, np.concatenate([np.repeat(batch.numbers, size), np.zeros(len(others), int)])[order]
+
+
+class _Caveats:
+    """Says where SU's own programs would misread what is written."""
+
+    def __init__(self, recorded: bool) -> None:
+        self._recorded, self._ns = recorded, 0
+
+    def check(self, traces: Traces) -> None:
+        shape = traces.shape
+        self._ns = self._ns or shape.ns
+        if shape.ns != self._ns:
+            advice = "; pad=1 gives them one" if self._recorded else ""
+            notice(f"the traces differ in length, which SU's own programs do not allow{advice}")
+        if not timing.short_interval(shape.dt)[1]:
+            seen = timing.short_interval(shape.dt)[0]
+            notice(
+                f"SU's own programs will take the interval of {shape.dt:.9g} s for dt={seen} us; ours read d1",
+                "SU's dt",
+            )
+        if (off := np.abs(traces.get("delrt") / 1000 - traces.t0) > 0.1 * shape.dt).any():
+            notice(
+                f"SU's own programs will take a start time of {traces.t0[off][0]:.9g} s for "
+                f"delrt={traces.get('delrt')[off][0]} ms; ours read f1",
+                "SU's delrt",
+            )
+        if lengths.in_feet(traces):
+            notice("the lengths are in feet, and stay so; metres=1 converts them")
+
+
+def _keeps_all(feed: Feed, first: list[Traces], coded: bool) -> bool:
+    """Whether grouping is expected to leave out no trace."""
+    rules = feed.lead.rules
+    if rules.incomplete == "skip" or feed.lead.options.aux == "keep":
+        return rules.incomplete != "skip"
+    wanted = (*rules.components(coded), DEAD) + (() if coded else (UNCODED,))
+    return bool(first) and all(np.isin(rules.classify(block), wanted).all() for block in first)
 
 
 def write(feed: Feed) -> None:
@@ -69,7 +132,7 @@ def write(feed: Feed) -> None:
     blocks: Iterator[Traces] = feed.blocks
     coded = grouped = False
     if options.group:
-        coded, first, blocks = look_ahead(blocks, lead.rules)
+        coded, first, blocks = lead.look(blocks)
         asked = lead.rules.order or lead.rules.blocks or lead.rules.compkey not in ("trid", None)
         grouped = bool(first or coded) and bool(coded or asked or _keys_show_stations(first, lead.rules))
     to_mseed = options.outfmt == "mseed"
@@ -78,17 +141,22 @@ def write(feed: Feed) -> None:
         if to_mseed
         else streams.chosen_format(options, lead.format)
     )
-    copier = _Copier(lead, form, coded)
+    form.feet &= not options.metres
+    copier, all_kept = _Copier(lead, form, coded), not grouped or _keeps_all(feed, first, coded)
+    new_su = form.kind == "su" and (feed.origin or lead.format.kind != "su" or options.given & {"dt", "tmin"})
+    caveats = _Caveats(bool(feed.origin)) if new_su else None
     with open_output(options.out) as file:
-        writer = Writer(file, form, same_count=feed.whole and not grouped)
+        writer = Writer(file, form, feed.whole and all_kept, feed.growth * all_kept)
 
         def emit(result: tuple[Traces, Array]) -> None:
-            if not to_mseed:
-                writer.write(result[0])
-            elif len(result[0]):
-                from supolar.io.records.bridge import to_miniseed
+            if len(result[0]) and to_mseed:
+                from supolar.io.records.miniseed import to_miniseed
 
                 file.write(to_miniseed(result[0], result[1].tolist()))
+            elif len(result[0]):
+                if caveats:
+                    caveats.check(result[0])
+                writer.write(result[0])
 
         if grouped:
             in_order(lead.group(blocks, coded, singles=not lead.rules.order), copier.stations, emit, lead.threads)
@@ -96,5 +164,7 @@ def write(feed: Feed) -> None:
             in_order(blocks, copier.traces, emit, lead.threads)
         if not to_mseed:
             writer.finish(lead.reader.trailer)
+            if writer.counted and writer.count < lead.reader.count:
+                notice("traces were left out that the headers still count; aux=keep keeps them")
     if not (lead.reader.count or lead.reader.is_part):
         notice("the file holds no traces")

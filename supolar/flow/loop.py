@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import contextlib
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from supolar.flow import choice
-from supolar.flow.outputs import Output, Unchanged
+from supolar.flow import choice, seams
+from supolar.flow.outputs import Output, Stations, Unchanged
 from supolar.flow.streams import Input
 from supolar.flow.threads import in_order
 from supolar.messages import about, notice
@@ -22,7 +22,11 @@ Done = list[tuple[Batch, Result]]
 
 def _alone(source: Input, operation: Operation, batch: Batch) -> Done:
     wanted = operation.chosen
-    if operation.usual and not wanted:
+    if operation.usual and not wanted and isinstance(batch, seams.Extended):
+        if batch.rank > operation.usual:
+            notice(f"drawing the first {operation.usual} stations; station= chooses others")
+            return [(batch, Result())]
+    elif operation.usual and not wanted:
         wanted = [range(1, operation.usual + 1)]
         if batch.first + len(batch) > operation.usual + 1:
             notice(f"drawing the first {operation.usual} stations; station= chooses others")
@@ -63,6 +67,17 @@ def _batches(source: Input, second: Input | None) -> Iterator[Batch]:
     return pairs.paired(both, [name for name in o.key if name not in ("fldr", key)], o.hold)
 
 
+def _seamless(batches: Iterator[Batch], operation: Operation, outputs: Sequence[Output]) -> Iterator[Batch]:
+    """A window that sets how whole traces are changed needs its record whole."""
+    windows, o = operation.windows, operation.options
+    if not (windows or operation.margin(1.0)[0]):
+        return batches
+    joined = bool(windows) and any(
+        isinstance(output, Stations) and not isinstance(output, Unchanged) for output in outputs
+    )
+    return seams.extended(batches, seams.Needs(operation.margin, windows and windows.limits, True, joined), o.hold)
+
+
 def run(operation: Operation, *outputs: Output, source: Input | None = None, second: Input | None = None) -> None:
     """`source` is stdin unless it is given. `second` holds the same stations from another seismic source."""
     o = operation.options
@@ -72,7 +87,8 @@ def run(operation: Operation, *outputs: Output, source: Input | None = None, sec
     apply: Callable[[Input, Operation, Any], Done]
 
     def work(job: Any) -> list[tuple[Output, Any]]:
-        return [(output, output.prepare(*done)) for done in apply(source, operation, job) for output in outputs]
+        found = (seams.cropped(*done, bool(operation.windows)) for done in apply(source, operation, job))
+        return [(output, output.prepare(*done)) for some in found for done in some for output in outputs]
 
     def emit(prepared: list[tuple[Output, Any]]) -> None:
         for output, part in prepared:
@@ -81,7 +97,11 @@ def run(operation: Operation, *outputs: Output, source: Input | None = None, sec
     with contextlib.ExitStack() as stack:
         for output in outputs:
             output.open(stack, source, operation)
-        jobs, apply = choice.until_last(_batches(source, second), operation.chosen, may_stop), _alone
+        jobs = _batches(source, second)
+        if source.rules.order and not o.order:
+            operation.adopt(source.rules.order)
+        jobs = jobs if second or o.get("srckey") else _seamless(jobs, operation, outputs)
+        jobs, apply = choice.until_last(jobs, operation.chosen, may_stop), _alone
         if operation.whole:
             jobs, apply = whole_ensembles(jobs, o.ensemble, o.hold), _as_a_whole
         elif operation.neighbours:

@@ -16,11 +16,13 @@ from supolar.io.traces.convert import converted, with_headers
 from supolar.io.traces.writer import InOrder, Writer
 from supolar.messages import DataError, UsageError, tally
 from supolar.native import Array
+from supolar.operations import naming
 from supolar.operations.base import Columns, Operation, Reach, Result
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
 from supolar.stations.batch import Batch
 from supolar.stations.gather import upright
+from supolar.stations.headers import Headers
 from supolar.stations.rules import standard_codes
 
 Target = str | BinaryIO | None  # a file's name, an open file, or stdout
@@ -154,6 +156,9 @@ class Sections(Output):
 
     def write(self, prepared: list[Traces]) -> None:
         for writer, traces in zip(self.writers, prepared, strict=False):
+            if self.source.all_in_stations:
+                each = self.operation.sections if len(self.writers) == 1 else 1
+                writer.growth = each / len(self.source.rules.components(True))
             writer.write(traces)
 
 
@@ -163,18 +168,23 @@ class Rows(Output):
     def open(self, stack: contextlib.ExitStack, source: Input, operation: Operation) -> None:
         super().open(stack, source, operation)
         self.tables: list[Columns] = []
+        self._names: list[str] | None = None  # which of id and time it has: those of its first rows
         self._put: Callable[[Columns], None] = self.tables.append
 
     def prepare(self, batch: Batch, result: Result) -> Columns:
         keys = ("station", *self.source.rules.keys) if result.table else ()
-        return {**{name: batch.key(name)[result.owners()] for name in keys}, **result.table}
+        leading = {name: batch.key(name)[result.owners()] for name in keys}
+        return {**leading, **result.table, **(naming.columns(Headers([batch]), result) if keys else {})}
 
     def write(self, prepared: Columns) -> None:
-        self.finish(self.operation.tabulate(prepared) if prepared else {})
+        if prepared and self._names is None:
+            self._names = [name for name in naming.COLUMNS if name in prepared]
+        table = naming.only(prepared, self._names or ())
+        self.finish(self.operation.tabulate(table) if table else {})
 
     def finish(self, rest: Columns) -> None:
         if rest:
-            self._put(rest)
+            self._put(naming.only(rest, self._names or ()))
 
 
 class Table(Rows):

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
-from supolar.flow import choice
+from supolar.flow import choice, seams
 from supolar.flow.streams import Input
 from supolar.io.traces.block import Traces
-from supolar.messages import DataError, tally
+from supolar.messages import DataError, notice, tally
 from supolar.methods.gather import Gather
+from supolar.operations import section as drawing
+from supolar.operations.windows import seconds
 from supolar.stations import geometry, section
 from supolar.stations.batch import Batch
-from supolar.stations.grouping import look_ahead
 from supolar.stations.headers import Headers
+from supolar.stations.overview import Overview
 from supolar.stations.rules import AUX
 
 
@@ -55,7 +59,7 @@ class Collector:
 
     def _batches(self) -> Iterator[Batch]:
         source = self.source
-        coded, first, blocks = look_ahead(source.traces(), source.rules)
+        coded, first, blocks = source.look(source.traces())
         if first and not (coded or source.rules.order or source.rules.blocks):
             marks = np.concatenate([block.get("mark") for block in first]).tolist()
             if all(marks):
@@ -85,12 +89,69 @@ class Collector:
         data = np.nan_to_num(batch.traces.samples()[batch.index], posinf=0, neginf=0)
         return Gather(data, batch.traces.shape.dt, batch.t0)
 
-    def _columns(self, tmin: float | None, tmax: float | None) -> Iterator[section.Column]:
-        wanted = self.options.station
-        for whole in choice.until_last(self._batches(), wanted, self.source.is_file):
-            for batch in choice.chosen(whole, wanted):
-                labels = geometry.scaled(Headers([batch]), self.options.xkey)
-                yield from section.columns(self._gather(batch), labels, batch.key("tracl"), tmin, tmax)
+    def _columns(self, batches: Iterable[Batch]) -> Iterator[section.Column]:
+        for whole in batches:
+            for batch in choice.chosen(whole, self.options.station):
+                labels = geometry.scaled(headers := Headers([batch]), self.options.xkey)
+                yield from section.columns(self._gather(batch), headers, labels, *drawing.limits(self.options))
 
-    def collect(self, tmin: float | None, tmax: float | None) -> section.Section:
-        return section.collect(self._columns(tmin, tmax))._replace(kind=self.kind)
+    def _pieces(self, batches: Iterable[Batch]) -> Iterator[tuple[Batch, Gather, Sequence[str]]]:
+        """Each station, with what is to be drawn of it between tmin and tmax, and the names of those panels."""
+        o = self.options
+        estimated = self.kind == "stations" and o.type in ("attr", "vectors")
+        needs = seams.Needs(
+            lambda dt: (drawing.margin(o, dt) * estimated, 1), lambda headers: seconds(headers, o.tmin, o.tmax)
+        )
+        for whole in seams.extended(batches, needs, o.hold):
+            for batch in choice.chosen(whole, o.station):
+                for one in (batch[k : k + 1] for k in range(len(batch))):
+                    piece, at = one.cores[0] if isinstance(one, seams.Extended) else (one, 0)
+                    gather = self._gather(one)
+                    found = drawing.estimates(o, gather) if estimated else {}
+                    data = np.stack([*found.values()], axis=1) if found else gather.data
+                    gather = gather._replace(data=data[..., at : at + piece.traces.shape.ns], t0=piece.t0)
+                    lo, hi = (None if np.isinf(t) else t for t in seconds(Headers([piece]), o.tmin, o.tmax))
+                    span = gather.span(0, lo, hi, least=1)
+                    yield (
+                        piece,
+                        gather._replace(data=gather.data[..., span], t0=piece.t0 + span.start * gather.dt),
+                        [*found],
+                    )
+
+    def _overview(self, batches: Iterable[Batch]) -> section.Section:
+        """One column for each sensor, however many pieces it has."""
+        view, sensors = None, dict[Any, Headers]()
+        for piece, gather, estimates in self._pieces(batches):  # noqa: B007
+            if (key := seams.sensor(piece)) not in sensors:
+                header = piece.traces.raw[piece.leaders, : piece.traces.shape.header]
+                traces = Traces(piece.traces.shape, header, piece.t0, piece.numbers)
+                sensors[key] = Headers([Batch(traces, np.zeros((1, 1), int), (0,), np.zeros(1, bool), piece.first)])
+            amplitudes = self.kind != "attributes" and self.options.type in (None, "wiggle", "image")
+            view = view or Overview(float(gather.t0[0]), gather.interval(), amplitudes)
+            view.add(key, float(gather.t0[0]), gather.interval(), gather.data[0])
+        if view is None:
+            raise DataError("there is no complete station to draw")
+        if view.width > 1:
+            what = "the least and the greatest sample" if view.envelope else "one sample"
+            notice(f"drawing {what} in every {view.width * view.dt:.4g} s; tmin= and tmax= choose a part to see whole")
+        data, t0, dt = view.drawn()
+        if data.shape[-1] < 2:
+            raise DataError("there are fewer than 2 samples to draw")
+        each = list(sensors.values())
+        labels = np.concatenate([geometry.scaled(headers, self.options.xkey) for headers in each])
+        drawn = Gather(data, dt, np.full(len(data), t0), components=gather.components)
+        found = section.Section(drawn, labels, self.kind, [], estimates=estimates)
+        return section.named(
+            found, [headers.ids[0] for headers in each], [section.origins(headers)[0] for headers in each]
+        )
+
+    def collect(self) -> section.Section:
+        o = self.options
+        batches = choice.until_last(filter(len, self._batches()), o.station, self.source.is_file)
+        first = list(itertools.islice(batches, 1))
+        if self.source.rules.order and not o.order:
+            o.default("order", self.source.rules.order)
+            drawing.prepare(o)
+        if first and seams.in_pieces(first[0]) and o.group and o.type != "offline":
+            return self._overview(itertools.chain(first, batches))
+        return section.collect(self._columns(itertools.chain(first, batches)))._replace(kind=self.kind)

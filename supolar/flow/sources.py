@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import io
+import contextlib
 import itertools
 import os
 from collections.abc import Iterator, Sequence
@@ -10,21 +10,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from supolar.flow import streams
-from supolar.flow.streams import Input, about
+from supolar.flow import recordings, streams, trimming
+from supolar.flow.streams import Input
+from supolar.io import signatures
 from supolar.io.files import open_input, protect
+from supolar.io.records.store import Store
 from supolar.io.source import Source, unzipped
 from supolar.io.traces import detect
 from supolar.io.traces.block import Traces
 from supolar.io.traces.convert import converted, output_format
 from supolar.io.traces.format import Overrides
 from supolar.io.traces.reader import PART_VARIABLE
-from supolar.io.traces.samples import NATIVE
 from supolar.io.traces.seekable import Pieces, TraceFile, byte_range
-from supolar.messages import DataError, UsageError, notice, tally
+from supolar.messages import DataError, UsageError, about, notice, tally
 from supolar.parameters.options import Options
 from supolar.stations.cuts import Cutter
-from supolar.stations.rules import AUX, COMPONENTS, Rules, standard_codes
+from supolar.stations.rules import AUX, COMPONENTS, plain, standard_codes
 
 
 class Feed(NamedTuple):
@@ -32,83 +33,97 @@ class Feed(NamedTuple):
     blocks: Iterator[Traces]
     origin: str = ""  # the formats read, if not the lead's
     whole: bool = False  # the blocks are exactly the lead's file
+    growth: int = 1  # how many times as many traces an ensemble has as in that file
 
 
-def _open(options: Options, path: str | None) -> Source | list[Any]:
+def _given(options: Options, joined: bool = False) -> Overrides:
+    """Files that are put together need all their factors, to be on one scale."""
+    if options.scale == "divide":
+        raise UsageError("scale=divide is for SAC; scale=all applies the factors of SU and SEG-Y")
+    return streams.overrides(options)._replace(scale="joined" if joined and options.scale == "auto" else options.scale)
+
+
+def _plugin(options: Options, source: Source, what: str) -> str | None:
+    """ObsPy's name for the format; '' if it must be asked; None for SU and SEG-Y."""
+    if options.infmt or not source.peek(1):
+        return options.infmt.upper() if options.infmt in recordings.FORMATS else None
+    if found := signatures.signature(source.peek(signatures.HEAD)):
+        if not found.plugin:
+            raise DataError(f"{what} is {signatures.complaint(found)}")
+        return found.plugin
+    described = options.ns or options.sampfmt
+    guess = detect.guess(source, streams.overrides(options))
+    return None if detect.is_beyond_doubt(source, guess) or (described and guess.sure == detect.YES) else ""
+
+
+def _open(options: Options, path: str | None, store: Store) -> Source | list[Any]:
     """SU or SEG-Y as a source of bytes; anything else as ObsPy traces."""
-    file = open_input(path)
-    plain = Source(file)
-    source = unzipped(plain)
-    if not source.peek(1) or detect.guess(source, streams.overrides(options)).sure == detect.YES:
+    file, what = open_input(path), path or "stdin"
+    stored = Source(file)
+    source = unzipped(stored)
+    if (name := _plugin(options, source, what)) is None:
         return source
     from supolar.io.records import foreign
 
-    if path and source is plain and os.path.isfile(path):
-        traces = foreign.read_file(path, path)
-    else:
-        with foreign.spooled(source) as copy:
-            traces = foreign.read_file(copy, path or "stdin")
-            source = Source(open_input(copy))
-    if (
-        traces is None
-        and detect.guess(source, streams.overrides(options)).sure == detect.NO
-        and len(source.peek(240)) == 240
-    ):
+    with contextlib.ExitStack() as stack:
+        if not (path and source is stored and os.path.isfile(path)):
+            path = stack.enter_context(foreign.spooled(source))
+            source = Source(open_input(path))
+        if name := name or foreign.recognise(path):
+            with contextlib.closing(file):
+                return foreign.read_file(path, what, name, store)
+    if detect.guess(source, streams.overrides(options)).sure == detect.NO and len(source.peek(240)) == 240:
         raise DataError(
-            f"{path or 'stdin'} is neither SU, SEG-Y nor a waveform format of ObsPy's (a pickle is never loaded); "
-            "infmt=, endian= and ns= describe SU or SEG-Y whose headers do not"
+            f"{what} is neither SU, SEG-Y nor a waveform format of ObsPy's (a pickle is never loaded); "
+            "infmt=, endian= and ns= describe a file whose headers do not"
         )
-    if traces is None:
-        return source
-    file.close()
-    return traces
+    return source
 
 
-def _from_obspy(options: Options, traces: list[tuple[Any, int | None]], order: str | None) -> Feed:
-    from supolar.io.records import assembly, bridge
-
-    options.refuse(
-        "key compkey comps infmt endian ns dt sampfmt sampendian layout", "on formats other than SU and SEG-Y"
-    )
-    rules = Rules(order=order, blocks=options.blocks, incomplete=options.incomplete, hold=options.hold)
-    wanted = sorted(rules.components(True))
-    codes = (
-        dict(zip(options.channels, range(3) if options.channels[2:] else wanted, strict=False))
-        if options.channels
-        else None
-    )
-    found = assembly.assemble(traces, codes, wanted)
-    if not found:
-        channels = ", ".join(sorted({trace.stats.channel for trace, _ in traces}))
-        what = f"in channels={','.join(options.channels)}" if options.channels else "a component; give channels=Z,X,Y"
-        raise DataError(f"none of the channels ({channels}) is {what}")
-    present = {c for record in found for c in record.channels}
-    if assembly.UNKNOWN in present:
-        rules = rules._replace(keys=("fldr",))
-    for record in found if len(present) > 1 and options.incomplete == "error" else ():
-        if missing := [COMPONENTS[c] for c in wanted if c not in record.channels]:
-            two = "".join(COMPONENTS[c] for c in sorted(present - {assembly.UNKNOWN}))
-            advice = f"for two components give order={two}" if len(two) == 2 else "incomplete=skip goes on without it"
-            raise DataError(f"{record.name} is incomplete, with no {' and '.join(missing)}; {advice}")
-    pieces = [piece for record in found for piece in assembly.cut(record, options.maxns)]
-    form = (
-        output_format(None, "su", NATIVE)
-        if options.outfmt in ("segy", "mseed")
-        else streams.chosen_format(options, None)
-    )
-    stream = b"".join(block.raw.tobytes() for block in bridge.to_traces(pieces, form, options.coords))
-    lead = Input(options, source=Source(io.BytesIO(stream)), given=Overrides("su", form.order))
-    lead.rules = rules
-    return Feed(lead, lead.traces(), ", ".join(sorted({trace.stats._format for trace, _ in traces})))
+def _finished(feed: Feed) -> Feed:
+    """With its lengths converted and its times cut, if that is asked for."""
+    lead, o = feed.lead, feed.lead.options
+    if o.metres:
+        feed = feed._replace(blocks=trimming.in_metres(feed.blocks, lead.format))
+    if not feed.origin and (o.tmin is not None or o.tmax is not None):
+        form = output_format(lead.format, lead.format.kind, lead.format.order)
+        form.feet &= not o.metres
+        feed = feed._replace(blocks=_renumbered(trimming.between(feed.blocks, form, o.tmin, o.tmax)), whole=False)
+    return feed
 
 
-def _all_foreign(first: list[Any], options: Options, paths: Sequence[str | None]) -> list[list[Any]]:
+def of_obspy(options: Options, traces: Sequence[tuple[Any, int | None]], order: str | None) -> Feed:
+    lead = recordings.as_input(options, traces, order)
+    origin = ", ".join(sorted({trace.stats.get("_format", "ObsPy") for trace, _ in traces}))
+    return _finished(Feed(lead, lead.traces(), origin))
+
+
+def of_bytes(options: Options, source: Source) -> Feed:
+    """SU or SEG-Y that is in memory."""
+    _not_recordings(options)
+    lead = Input(options, source=source, given=_given(options), in_memory=True)
+    return _finished(Feed(lead, lead.traces(), whole=True))
+
+
+def _all_foreign(first: list[Any], options: Options, paths: Sequence[str | None], store: Store) -> list[list[Any]]:
     found = [first]
     for path in paths[1:]:
-        if isinstance(opened := _open(options, path), Source):
+        if isinstance(opened := _open(options, path, store), Source):
             raise DataError(f"{path} is SU or SEG-Y and {paths[0]} is not; convert them one at a time first")
         found.append(opened)
     return found
+
+
+def _not_recordings(options: Options) -> None:
+    if options.given & {"to", "inventory"}:
+        raise UsageError("SU and SEG-Y state no directions or channels for to= and inventory=; supolrot turns them")
+    options.refuse(" ".join(param.name for param in recordings.RECORDINGS), "on SU and SEG-Y")
+
+
+def _same_unit(lead: Input, other: Input) -> Input:
+    if other.format.feet != lead.format.feet:
+        notice(f"only one of {lead.path} and {other.path} says that it is in feet; supolcat metres=1 converts that one")
+    return other
 
 
 def _renumbered(blocks: Iterator[Traces]) -> Iterator[Traces]:
@@ -127,22 +142,23 @@ def files(options: Options) -> Feed:
         paths = [path for path in paths if path not in empty]
         for path in sorted(empty):
             notice(f"{path} is empty")
-    first = _open(options, paths[0])
+    first = _open(options, paths[0], store := Store())
     if not isinstance(first, Source):
-        traces = itertools.chain.from_iterable(_all_foreign(first, options, paths))
-        return _from_obspy(options, [(trace, None) for trace in traces], options.order)
-    options.refuse("channels coords maxns", "on SU and SEG-Y")
-    lead = Input(options, paths[0], source=first)
+        traces = itertools.chain.from_iterable(_all_foreign(first, options, paths, store))
+        return of_obspy(options, [(trace, None) for trace in traces], options.order)
+    _not_recordings(options)
+    given = _given(options, len(paths) > 1)
+    lead = Input(options, paths[0], source=first, given=given)
     if len(paths) == 1:
-        return Feed(lead, lead.traces(), whole=True)
+        return _finished(Feed(lead, lead.traces(), whole=True))
     form = output_format(lead.format, lead.format.kind, lead.format.order)
 
     def blocks() -> Iterator[Traces]:
         for k, path in enumerate(paths):
-            for block in (Input(options, path) if k else lead).traces():
+            for block in (_same_unit(lead, Input(options, path, given=given)) if k else lead).traces():
                 yield converted(block, form)
 
-    return Feed(lead, _renumbered(blocks()))
+    return _finished(Feed(lead, _renumbered(blocks())))
 
 
 def _matching(lead: Input, inputs: Sequence[Input], parts: Sequence[Traces]) -> int:
@@ -191,7 +207,7 @@ def _interleave(inputs: Sequence[Input], slots: Sequence[int]) -> Iterator[Trace
         count = _matching(lead, inputs, [part[:count] for part in parts])
         rows = [converted(part[:count], form) for part in parts]
         for out, slot in zip(rows, slots, strict=True):
-            trid = out.get("trid")
+            trid = plain(out.get("trid"))
             kept = rules.dead(out) | (trid == standard_codes(rotated=True)[slot])
             out.set("trid", np.where(kept, trid, standard_codes()[slot]))
         raw = np.stack([out.raw for out in rows], axis=1).reshape(count * size, -1)
@@ -210,16 +226,18 @@ def in_step(options: Options) -> Feed:
         protect(path)
     if len(set(map(os.path.realpath, paths))) < len(paths):
         notice("one file is given for two components, so they will be equal")
-    first = _open(options, paths[0])
+    first = _open(options, paths[0], store := Store())
     if not isinstance(first, Source):
-        found = zip(_all_foreign(first, options, paths), slots, strict=True)
-        return _from_obspy(options, [(trace, slot) for traces, slot in found for trace in traces], order)
-    inputs = [Input(options, path, source=None if k else first) for k, path in enumerate(paths)]
+        found = zip(_all_foreign(first, options, paths, store), slots, strict=True)
+        return of_obspy(options, [(trace, slot) for traces, slot in found for trace in traces], order)
+    _not_recordings(options)
+    given = _given(options, joined=True)
+    inputs = [Input(options, path, source=None if k else first, given=given) for k, path in enumerate(paths)]
     lead = inputs[0]
     lead.rules = lead.rules._replace(order=order)
     for source in inputs:
-        source.resize(1 / len(inputs))
-    return Feed(lead, _renumbered(_interleave(inputs, slots)))
+        _same_unit(lead, source).resize(1 / len(inputs))
+    return _finished(Feed(lead, _renumbered(_interleave(inputs, slots)), growth=len(inputs)))
 
 
 def part(options: Options) -> Feed:
@@ -227,6 +245,9 @@ def part(options: Options) -> Feed:
     k, parts = options.part
     if len(options.files) > 1:
         raise UsageError("part= cuts one file")
+    _not_recordings(options)
+    if options.infmt in recordings.FORMATS:
+        raise UsageError("part= cuts only SU and SEG-Y")
     path = options.files[0] if options.files else None
     file = open_input(path)
     with about(path):
@@ -237,6 +258,6 @@ def part(options: Options) -> Feed:
         notice(f"part {k} of {parts} is empty: the file has too few places to cut")
     os.environ[PART_VARIABLE] = "1"
     chunks = itertools.chain.from_iterable(byte_range(file.fileno(), *span) for span in traces.ranges(first, stop))
-    given = streams.overrides(options)._replace(kind=traces.format.kind, order=traces.format.order)
+    given = _given(options)._replace(kind=traces.format.kind, order=traces.format.order)
     lead = Input(options, path, source=Source(Pieces(chunks)), given=given)
-    return Feed(lead, lead.traces())
+    return _finished(Feed(lead, lead.traces()))

@@ -16,10 +16,10 @@ from supolar.io.traces.format import MAX_SAMPLES, Format, Overrides
 from supolar.io.traces.layout import read_overlay
 from supolar.io.traces.reader import BLOCK, Reader, open_source
 from supolar.io.traces.samples import FORMATS, ORDERS
-from supolar.messages import DataError, UsageError, meter, notice
-from supolar.messages import about as about
+from supolar.messages import DataError, UsageError, about, meter, notice
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
+from supolar.stations import presence
 from supolar.stations.batch import Batch
 from supolar.stations.gather import Stations
 from supolar.stations.grouping import Grouper, look_ahead
@@ -149,6 +149,7 @@ class Input:
         self.reader.on_block = self._progress.advance
         self.format = self.reader.format
         self.grouper: Grouper | None = None
+        self.all_in_stations = False  # as far as the first traces show, each is a station's z, x or y
 
     def resize(self, factor: float) -> None:
         """Change the size of the blocks to come."""
@@ -173,6 +174,8 @@ class Input:
         grouper = self.grouper = Grouper(self.rules, coded, self.block, singles)
         self.say(f"stations are {grouper.describe()}")
         for batch in grouper.group(blocks):
+            if batch.first == 1 and len(batch):
+                self.all_in_stations = batch.index.size == len(batch.traces) and self.rules.incomplete == "error"
             if len(batch) and not (coded or self.rules.order or self.rules.blocks):
                 notice("no trace has a component code; taking adjacent traces as z, x, y; order= says otherwise")
             yield batch
@@ -182,8 +185,18 @@ class Input:
             advice = "; check compkey=, comps=, order= and blocks=" if self.reader.count else ""
             raise DataError(f"there is no station among the {self.reader.count} traces{advice}")
 
+    def look(self, blocks: Iterator[Traces]) -> tuple[bool, list[Traces], Iterator[Traces]]:
+        """As look_ahead. If the codes are those of two components, the rules become those of order= naming them."""
+        coded, first, blocks = look_ahead(blocks, self.rules)
+        if coded and presence.in_question(self.rules):
+            two, blocks = presence.look(blocks, self.rules)
+            if two:
+                notice(f"the data have two components, {two[0]} and {two[1]}")
+                self.rules = self.rules._replace(order=two)
+        return coded, first, blocks
+
     def batches(self) -> Iterator[Batch]:
-        coded, _, blocks = look_ahead(self.traces(), self.rules)
+        coded, _, blocks = self.look(self.traces())
         return self.group(blocks, coded)
 
     def gather(self, pieces: Sequence[Batch], own: Batch | None = None) -> Stations:

@@ -31,6 +31,9 @@ class _Replace(Operation):
     def __init__(self, options: Options, data: Array) -> None:
         self.options, self.data = options, data
 
+    def adopt(self, order: str) -> None:
+        pass
+
     def __call__(self, gather: Stations) -> Result:
         data = np.zeros_like(gather.data)
         data[:, gather.slots] = self.data[gather.numbers - 1]

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from supolar.flow import copying, making, sources, streams
+from supolar.flow import copying, making, recordings, sources, streams
+from supolar.io.source import Source
 from supolar.io.traces.convert import converted, output_format
 from supolar.io.traces.writer import Writer
 from supolar.library import keywords
@@ -20,30 +21,12 @@ from supolar.library.keywords import DATA
 from supolar.messages import UsageError
 from supolar.operations import synthetic as models
 from supolar.operations.base import Columns, joined
-from supolar.parameters import kinds
+from supolar.parameters import kinds, times
 from supolar.parameters.options import Options, Param
 from supolar.stations.gather import upright
 
-_OF_RECORDS = (
-    Param(
-        "channels",
-        kinds.several(kinds.Kind(str.upper, "a code"), 2, 3),
-        None,
-        "channel codes, or their last letters, for z,x,y",
-    ),
-    Param(
-        "coords",
-        kinds.several(kinds.KEY, 2),
-        None,
-        "SAC headers that hold easting and northing in m; default stlo,stla",
-    ),
-    Param("maxns", kinds.integer(2, 65535), "65535", "a longer record from ObsPy is cut into consecutive stations"),
-)
-_OF_COPYING = (
-    Param("group", kinds.FLAG, "0", ""),
-    Param("aux", kinds.TEXT, "keep", ""),
-    Param("copy", kinds.TEXT, None, ""),
-)
+_OF_RECORDS = (*recordings.ANY_FORMAT, *recordings.RECORDINGS)
+_AUX = Param("aux", kinds.choice(("drop", "keep")), "drop", "keep takes the pressure channels of recordings too")
 _FILES = Argument(
     "source",
     "str | PathLike[str] | Sequence[str | PathLike[str]] | Data",
@@ -60,6 +43,7 @@ def _name(path: Any) -> str:
 def _dataset(feed: sources.Feed) -> Dataset:
     lead, file = feed.lead, io.BytesIO()
     writer = Writer(file, output_format(lead.format, lead.format.kind, lead.format.order), feed.whole)
+    writer.format.feet &= not lead.options.metres
     for block in feed.blocks:
         writer.write(converted(block, writer.format))
     writer.finish(lead.reader.trailer)
@@ -68,14 +52,15 @@ def _dataset(feed: sources.Feed) -> Dataset:
 
 def _of_stream(options: Options, stream: Any) -> Dataset:
     if has_headers(stream):
-        return Dataset(as_dataset(stream)._raw, options.values(options.given & set(KEPT)))
-    traces = [trace.copy() for trace in stream]
-    for trace in traces:
-        trace.stats.setdefault("_format", "ObsPy")
-    return _dataset(sources._from_obspy(options, [(trace, None) for trace in traces], options.order))
+        return _dataset(sources.of_bytes(options, Source(io.BytesIO(as_dataset(stream)._raw))))
+    return _dataset(sources.of_obspy(options, [(trace, None) for trace in stream], options.order))
 
 
-@function([_FILES], keywords.in_words((*streams.STATIONS, *_OF_RECORDS, *streams.INPUT)), hidden=["threads", "verbose"])
+@function(
+    [_FILES],
+    keywords.in_words((*streams.STATIONS, *_OF_RECORDS, _AUX, *recordings.INPUT)),
+    hidden=["threads", "verbose"],
+)
 def read(call: Call, source: Any) -> Dataset:
     """Read files whole: SU, SEG-Y and the waveform formats that supolcat reads through ObsPy.
 
@@ -93,6 +78,7 @@ def read(call: Call, source: Any) -> Dataset:
     >>> supolar.read("vsp.sgy").key("gelev")[:3].tolist()
     [-300.0, -320.0, -340.0]
     """
+    times.check_order(call.options.tmin, call.options.tmax)
     if is_stream(source):
         return _of_stream(call.options, source)
     call.options.files = [_name(path) for path in (source if isinstance(source, (list, tuple)) else [source])]
@@ -123,8 +109,8 @@ _OF_AN_ARRAY = (*keywords.STATED, *(param for param in streams.STATIONS if param
 
 @function(
     [DATA, Argument("path", "str | PathLike[str]", "The file. It appears whole or not at all.")],
-    keywords.in_words((_OUTFMT, streams.OUTENDIAN, *_OF_AN_ARRAY, *_OF_RECORDS, *_OF_COPYING)),
-    hidden=[param.name for param in (*_OF_RECORDS, *_OF_COPYING)],
+    keywords.in_words((_OUTFMT, streams.OUTENDIAN, *_OF_AN_ARRAY, *_OF_RECORDS, *copying.PARAMS)),
+    hidden=[param.name for param in (*_OF_RECORDS, *copying.PARAMS)],
 )
 def write(call: Call, data: Data, path: str | PathLike[str]) -> None:
     """Write data as SU, SEG-Y or miniSEED, with their headers if they have any.
@@ -143,6 +129,7 @@ def write(call: Call, data: Data, path: str | PathLike[str]) -> None:
     """
     o = call.options
     o.default("out", _name(path))
+    o.default("aux", "keep")
     dataset = data if isinstance(data, Dataset) else _of_stream(o, data) if is_stream(data) else _of_array(call, data)
     o.default("outfmt", streams.SUFFIXES.get(os.path.splitext(o.out)[1].lower()))
     o.default("group", o.outfmt == "mseed")

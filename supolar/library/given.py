@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,12 +11,14 @@ import numpy as np
 from supolar.flow import loop, outputs
 from supolar.flow.section import Collector
 from supolar.flow.stacked import Stacked
-from supolar.io.records import assembly
+from supolar.io.precision import narrowed
 from supolar.library.dataset import Dataset
 from supolar.library.function import Call
+from supolar.library.recorded import Recorded
 from supolar.messages import DataError, UsageError, tally
 from supolar.methods.gather import COMPONENTS
 from supolar.native import LARGEST, Array
+from supolar.operations import naming
 from supolar.operations import section as drawing
 from supolar.operations.base import Operation, Result, joined
 from supolar.operations.stack import Stack
@@ -29,7 +32,7 @@ _OF_HEADERS = "key compkey comps blocks incomplete hold ensemble xkey pickkey pi
 
 
 def is_stream(data: Data) -> bool:
-    return hasattr(data, "traces") and not isinstance(data, Dataset)
+    return not isinstance(data, Dataset) and hasattr(data, "traces")
 
 
 def _check_lengths(call: Call, count: int) -> None:
@@ -45,15 +48,19 @@ class Bare:
         o = self.options = call.options
         o.refuse(_OF_HEADERS, "on data without headers")
         call.absent.extend(_OF_HEADERS.split())
+        self._recorded = Recorded(data, o.order) if is_stream(data) else None
         order, dt = o.order or COMPONENTS, o.dt
+        if self._recorded:
+            order, dt, data = self._recorded.order, dt or self._recorded.dt, self._recorded.data
+            data = data[0] if len(data) == 1 else data
         self._slots = [COMPONENTS.index(name) for name in order]
-        self._stream: Any = data if is_stream(data) else None
-        if self._stream is not None:
-            data, own_dt = self._from_stream()
-            dt = dt or own_dt
+        self._two = order if len(order) == 2 and not o.order else None  # components that no keyword named
         try:
             with np.errstate(over="ignore"):
-                samples = np.ma.filled(np.ma.asarray(data, np.float32), np.nan)
+                whole = isinstance(data, np.ndarray) and not np.ma.isMaskedArray(data) and data.dtype.kind in "iu"
+                samples = (
+                    narrowed(data) if whole and data.ndim else np.ma.filled(np.ma.asarray(data, np.float32), np.nan)
+                )
         except (ValueError, TypeError):
             raise UsageError("the data must be an ObsPy Stream, or numbers in components of one length") from None
         self._single = samples.ndim == 2
@@ -76,6 +83,10 @@ class Bare:
             for name, value in o.values(("t0", "x", "offset", "cdp")).items()
             if value is not None
         }
+        if self._recorded:
+            stated["t0"] += 0 if np.ndim(o.t0) else self._recorded.starts
+            stated |= self._recorded.keys(stated["t0"])
+        self._sizes = self._recorded.sizes if self._recorded else np.full(count, full.shape[-1])
         self.gather: Stations = Stations(
             upright(full, o.zpos),
             dt or 0.0,
@@ -88,17 +99,6 @@ class Bare:
         if second is not None and self.gather["x2"].shape != full[:, 0].shape:
             raise UsageError("the two sources' data must have one shape")
 
-    def _from_stream(self) -> tuple[Array, float]:
-        self._records = assembly.assemble(((trace, None) for trace in self._stream), None, self._slots)
-        for record in self._records:
-            if set(record.channels) != set(self._slots):
-                raise DataError(f"{record.name} lacks a component; order='zy' or 'xy' chooses two")
-        rows = [[record.channels[c] for c in self._slots] for record in self._records]
-        if len({(len(row[0].samples), row[0].step) for row in rows}) != 1:
-            raise DataError("the stream must hold one or more stations, all of one length and sampling rate")
-        data = np.array([[segment.samples for segment in row] for row in rows], np.float32)
-        return data[0] if len(rows) == 1 else data, rows[0][0].step / 1e9
-
     def _values(self, result: Array) -> Any:
         """A result with a row for each station, without that axis if the input had none."""
         return result[0] if self._single else result
@@ -110,48 +110,73 @@ class Bare:
             raise DataError(f"station={last} was asked for, and the data have {len(self.gather)}")
         return self.gather.some(np.unique(np.concatenate(wanted)) - 1)
 
-    def _run(self, operation: Operation) -> tuple[Result, dict[str, Array]]:
+    def _each(self, gather: Stations) -> Iterator[Stations]:
+        """Stations that differ in length, one at a time and without the zeros that filled them."""
+        for k, size in enumerate(self._sizes[gather.numbers - 1]):
+            one = gather.some(np.array([k]))
+            others = {name: values[..., :size] for name, values in one.others.items()}
+            yield one._replace(data=np.ascontiguousarray(one.data[..., :size]), others=others)
+
+    def _apply(self, operation: Operation, gather: Stations, as_rows: bool) -> Result:
+        """With `as_rows`, a station that the window misses is left out, as one after a gap may be."""
+        if self._two:
+            operation.adopt(self._two)
+        if not np.ptp(self._sizes):
+            return operation(gather)
+        if operation.whole or operation.neighbours or isinstance(operation, Stack):
+            raise DataError("the stations differ in length; supolar.read(stream, align=True) gives them one")
+
+        def filled(values: Array) -> Array:
+            return np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, gather.ns - values.shape[-1])])
+
+        parts, stations = {}, list(self._each(gather))
+        ends = [
+            operation.windows.limits(one.headers) if as_rows and operation.windows else (-np.inf, np.inf)
+            for one in stations
+        ]
+        hit = [lo < one.times()[0, -1] and hi > one.t0[0] for one, (lo, hi) in zip(stations, ends, strict=True)]
+        tally("{} stations have no samples in the window, and were left out", hit.count(False) * any(hit))
+        for k in np.flatnonzero(hit).tolist() or [0]:
+            found = operation(stations[k])
+            data = None if found.stations is None else filled(found.stations)
+            parts[k] = found._replace(stations=data, sections=[*map(filled, found.sections)], rows=found.owners())
+        return Result.joined(parts)
+
+    def _run(self, operation: Operation, as_rows: bool = False) -> tuple[Result, dict[str, Array]]:
         usual = [range(1, min(operation.usual, len(self.gather)) + 1)] if operation.usual else None
-        result = operation(gather := self._chosen(operation.chosen or usual))
+        result = self._apply(operation, gather := self._chosen(operation.chosen or usual), as_rows)
         leading = {} if result.rows is None else {"station": gather.numbers[result.rows]}
-        table = operation.tabulate({**leading, **result.table}) if result.table else {}
-        return result, joined([table, operation.finish(True)])
+        names = naming.columns(gather.headers, result) if result.table else {}
+        table = operation.tabulate({**leading, **result.table, **names}) if result.table else {}
+        return result, dict(naming.only(joined([table, operation.finish(True)]), list(names)))
 
     def table(self, operation: Operation) -> dict[str, Any]:
-        table = self._run(operation)[1]
+        table = self._run(operation, as_rows=True)[1]
         return table if "station" in table else {name: self._values(values) for name, values in table.items()}
 
     def sections(self, operation: Operation) -> list[Array]:
         return [self._values(section) for section in self._run(operation)[0].sections]
 
     def figure(self, operation: Operation) -> Any:
-        return operation.figure(self._run(operation)[0].details)
+        return operation.figure(self._run(operation, as_rows=True)[0].details)
 
     def section(self) -> section.Section:
         gather = self._chosen(self.options.station)
         labels = gather.numbers if gather.x is None else gather.x
         self.options.default("xkey", "station" if gather.x is None else "x (m)")
-        return section.collect(section.columns(gather, labels, gather.numbers, *drawing.times(self.options)))
+        if self._two:
+            self.options.default("order", self._two)
+            drawing.prepare(self.options)
+        return section.collect(section.columns(gather, gather.headers, labels, *drawing.limits(self.options)))
 
     def stacked(self, operation: Stack) -> Array:
-        operation.add(*operation(self.gather).details)
+        operation.add(*self._apply(operation, self.gather, False).details)
         sums = np.array([data for _, _, data in operation.stacked()], np.float32)
         return upright(sums, self.options.zpos)[:, self._slots]
 
     def stations(self, operation: Operation) -> Data:
         result = upright(np.asarray(self._run(operation)[0].stations), self.options.zpos)[:, self._slots]
-        if self._stream is None:
-            return self._values(result)
-        from obspy import Stream, Trace, UTCDateTime
-
-        places, traces = {id(trace): place for place, trace in enumerate(self._stream)}, []
-        for record, station in zip(self._records, result, strict=True):
-            for slot, samples in zip(self._slots, station, strict=True):
-                segment = record.channels[slot]
-                stats = segment.trace.stats.copy()
-                stats.update({"starttime": UTCDateTime(ns=segment.start), "npts": len(samples)})
-                traces.append((places[id(segment.trace)], Trace(np.ascontiguousarray(samples), stats)))
-        return Stream([trace for _, trace in sorted(traces, key=lambda item: item[0])])
+        return self._recorded.refilled(result) if self._recorded else self._values(result)
 
 
 class Headed:
@@ -191,7 +216,7 @@ class Headed:
         return self._run(operation, outputs.Drawing()).figure
 
     def section(self) -> section.Section:
-        return Collector(self.dataset._open(self.options)).collect(*drawing.times(self.options))
+        return Collector(self.dataset._open(self.options)).collect()
 
     def stacked(self, operation: Stack) -> Data:
         found = self._traces(operation, Stacked)

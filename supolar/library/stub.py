@@ -10,6 +10,7 @@ import supolar
 _HEAD = """# Written from the declarations by `make docs`.
 
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from os import PathLike
 from typing import Any
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, ClassVar, NamedTuple
@@ -14,6 +15,7 @@ from supolar.stations.gather import Stations
 
 Columns = Mapping[str, Array]
 
+_FAR = 1 << 14
 BY_NUMBER = "it looks stations up by their numbers, which each part would count from 1"
 
 
@@ -79,6 +81,7 @@ class Operation:
     neighbours = 0  # how many stations on each side, within ensemble=, a station's result depends on
     whole = False  # it needs whole ensembles
     chosen: Sequence[range] | None = None  # the numbers of the stations that it takes, if not all
+    windows: Any = None  # its Windows, if it measures in one window of each station
     usual = 0  # if it takes only the first few, as for a figure, how many
 
     # What it gives.
@@ -92,6 +95,26 @@ class Operation:
     @staticmethod
     def prepare(options: Options) -> None:
         """Set the defaults that depend on other parameters, and refuse what cannot go together."""
+
+    def adopt(self, order: str) -> None:
+        """Begin again as if order= had named the two components that the data have."""
+        self.options.default("order", order)
+        self.prepare(self.options)
+        self.__init__(self.options)  # type: ignore[misc]
+
+    def margin(self, dt: float) -> tuple[int, int]:
+        """For a record that comes in pieces: how many samples before and after a sample its result depends on,
+        and the multiple of samples from the record's start at which a stretch must begin, as frames do.
+
+        This goes by the usual names of lengths. A window that follows the data, a Hilbert transform and a
+        filter have no end, so they get many samples.
+        """
+        found = self.options.values(("wl", "sl", "wagc", "frame"))
+        lengths = {name: value / dt for name, value in found.items() if isinstance(value, float)}
+        endless = self.options.get("method") == "complex" or "auto" in found.values() or self.options.get("f")
+        endless = endless or self.whole or self.windows
+        size = 2 * (sum(lengths.values()) + (self.options.get("nw") or 0)) + (_FAR if endless else 0)
+        return math.ceil(size) + 16 * bool(size), max(round(lengths.get("frame", 0) / 4), 1)
 
     def __call__(self, gather: Stations) -> Result:
         raise NotImplementedError

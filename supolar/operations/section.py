@@ -6,18 +6,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from supolar.io.traces.labels import utc
 from supolar.messages import DataError, UsageError, nearest, notice
 from supolar.methods import angles
-from supolar.methods.gather import COMPONENTS, PLANES
+from supolar.methods.gather import COMPONENTS, PLANES, Gather
 from supolar.methods.imaging import location
 from supolar.methods.polarisation import attributes, complex_components
 from supolar.methods.polarisation.attributes import ATTRIBUTES
 from supolar.methods.polarisation.estimators import WINDOWED, Estimator, Polarisation
 from supolar.native import Array
 from supolar.operations import estimation, figures, velocities
-from supolar.parameters import kinds
+from supolar.parameters import kinds, times
 from supolar.parameters.options import Options, Param
-from supolar.stations.section import Section
+from supolar.stations.section import Section, Time
 
 if TYPE_CHECKING:
     from supolar.plot.sections import Colours
@@ -32,14 +33,15 @@ _TYPES = {
 }
 _ESTIMATES = {"type": ("attr", "vectors", "offline")}
 _AMPLITUDES = {"type": (None, "wiggle", "image", "phase")}
+_USUAL = ("lin", "dip", "azimuth")
 _OF_THE_AXIS = ("azimuth", "baz", "dip", "incidence", "angle", "ez", "ex", "ey")
 
 PARAMS = (
     Param("type", kinds.explained(_TYPES), None, "the display"),
     Param("attr", kinds.several(kinds.KEY), None, "attributes, as for supolattr", {"type": ("attr",)}),
     figures.STATION,
-    Param("tmin", kinds.TIME, None, "first time to draw, in s"),
-    Param("tmax", kinds.TIME, None, "last"),
+    Param("tmin", times.TIME, None, "first time to draw, in s or UTC"),
+    Param("tmax", times.TIME, None, "last"),
     Param("xkey", kinds.KEY, "station", "header key that labels the stations"),
     Param(
         "group", kinds.FLAG, "1", "0 draws all traces in one panel, as they come", {"type": (None, "wiggle", "image")}
@@ -70,14 +72,13 @@ def prepare(options: Options) -> None:
     for name in options.attr or ():
         if name not in ATTRIBUTES:
             raise UsageError(f"there is no attribute '{name}'{nearest(name, ATTRIBUTES)}")
-    if options.tmin is not None and options.tmax is not None and options.tmin >= options.tmax:
-        raise UsageError("tmin= must be before tmax=")
+    times.check_order(options.tmin, options.tmax)
     if options.type == "offline":
         velocities.layers(options)  # so that a fault in them shows before the data are read
 
 
-def times(o: Options) -> tuple[float | None, float | None]:
-    """Those to read: a window beyond those that are drawn, where one is needed."""
+def limits(o: Options) -> tuple[Time, Time]:
+    """The times to read: a window beyond those that are drawn, where one is needed."""
     margin = o.wl if o.type in _ESTIMATES["type"] else 0
     return None if o.tmin is None else o.tmin - margin, None if o.tmax is None else o.tmax + margin
 
@@ -114,15 +115,44 @@ def _attribute_names(options: Options, section: Section) -> list[str]:
     return list(options.attr or (f"attribute {k + 1}" for k in range(count)))
 
 
+def _estimator(o: Options) -> Estimator:
+    return Estimator(**o.values(("method", "wl", "gamma", "plane")))
+
+
+def margin(o: Options, dt: float) -> int:
+    """The samples on each side that an estimate depends on."""
+    return round(2 * o.wl / dt) + (4096 if o.method == "complex" else 4)
+
+
+def estimates(o: Options, gather: Gather) -> dict[str, Array]:
+    """What type=vectors or type=attr shows of these stations."""
+    p = Polarisation(gather, _estimator(o))
+    if o.type == "vectors":
+        return {"angle": angles.in_plane(p.axis, o.plane), "weight": p.lin / (1 + (attributes.spread(p) / 10) ** 2)}
+    attributes.check(names := o.attr or _USUAL, p.how)
+    return {name: attributes.compute(p, name) for name in dict.fromkeys([*names, "lin", "dip"])}
+
+
+def _span(o: Options, section: Section) -> slice:
+    ends = [o.tmin, o.tmax]
+    if times.Moment in map(type, ends):  # stations whose axes differ were cut one by one
+        known = section.origin is not None
+        ends = [(t.after(section.origin) if known else None) if isinstance(t, times.Moment) else t for t in ends]
+    return section.gather.span(0, ends[0], ends[1])
+
+
 def draw(o: Options, section: Section) -> Any:
     from supolar.plot import sections
 
-    gather, how = section.gather, Estimator(**o.values(("method", "wl", "gamma", "plane")))
+    gather, span = section.gather, _span(o, section)
     kind = o.type or ("attr" if section.kind == "attributes" else "wiggle" if len(gather.data) <= 150 else "image")
-    span = gather.span(0, o.tmin, o.tmax)
-    frame = sections.Frame(gather.times()[0, span], section.labels, o.xkey, o.title, section.joins)
+    ids = section.names if o.xkey == "station" or len(section.names) == 1 else ()
+    zero = "" if section.origin is None or not section.names else utc(section.origin).replace(".000000", "")
+    frame = sections.Frame(gather.times()[0, span], section.labels, o.xkey, o.title, section.joins, ids, zero)
     data = gather.data[..., span]
-    if section.kind == "stations":
+    if section.estimates:
+        names, shown = list(section.estimates), data
+    elif section.kind == "stations":
         names, shown = list(gather.components), data[:, gather.slots]
     else:
         names, shown = _attribute_names(o, section) if section.kind == "attributes" else [""], data
@@ -137,12 +167,9 @@ def draw(o: Options, section: Section) -> Any:
         return sections.phase(frame, f"{COMPONENTS[first]} + i{COMPONENTS[second]}", trace, _clip(o, trace))
     if kind == "offline":
         cut = gather._replace(data=np.ascontiguousarray(data), t0=gather.t0 + span.start * gather.dt)
-        return sections.offline(*location.image(cut, how, velocities.layers(o)), o.title)
-    p = Polarisation(gather, how)
+        return sections.offline(*location.image(cut, _estimator(o), velocities.layers(o)), o.title)
+    found = dict(zip(names, gather.data.swapaxes(0, 1), strict=True)) if section.estimates else estimates(o, gather)
+    found = {name: values[:, span] for name, values in found.items()}
     if kind == "vectors":
-        weight = p.lin / (1 + (attributes.spread(p) / 10) ** 2)
-        return sections.vectors(frame, o.plane, angles.in_plane(p.axis, o.plane)[:, span], weight[:, span])
-    names = list(o.attr or ("lin", "dip", "azimuth"))
-    attributes.check(names, how)
-    found = {name: attributes.compute(p, name)[:, span] for name in {*names, "lin", "dip"}}
-    return sections.attributes(frame, _coloured(o, names, found))
+        return sections.vectors(frame, o.plane, found["angle"], found["weight"])
+    return sections.attributes(frame, _coloured(o, list(o.attr or _USUAL), found))

@@ -6,18 +6,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from supolar.messages import UsageError, about
+from supolar.io.traces.labels import PICKS
+from supolar.messages import DataError, UsageError, about
 from supolar.methods.picking import first_breaks
 from supolar.native import Array
 from supolar.operations.lookup import TABLEKEY, Lookup
-from supolar.parameters import kinds
+from supolar.parameters import kinds, times
 from supolar.parameters.options import GIVEN, Options, Param
 from supolar.stations.gather import Stations
+from supolar.stations.headers import Headers
 
 WINDOW = (
-    Param("tmin", kinds.TIME, None, "start of the window in s; default the trace's. With a pick: after it, default 0"),
-    Param("tmax", kinds.TIME, None, "its end. With a pick: after it, default tmin + wl"),
-    Param("pickkey", kinds.KEY, None, "header key that holds a pick"),
+    Param(
+        "tmin",
+        times.TIME,
+        None,
+        "start of the window, in s or UTC; default the trace's. With a pick: after it, default 0",
+    ),
+    Param("tmax", times.TIME, None, "its end. With a pick: after it, default tmin + wl"),
+    Param("pickkey", kinds.KEY, None, "header key that holds a pick; or SAC's a, o, t0 to t9"),
     Param(
         "pickunit", kinds.DURATION, None, "seconds in its unit; default 0.001, or 1 for a float key", {"pickkey": GIVEN}
     ),
@@ -29,7 +36,7 @@ WINDOW = (
     ),
     TABLEKEY,
     Param("autopick", kinds.FLAG, "0", "1 picks the first break"),
-    Param("after", kinds.TIME, None, "time before which no first break is picked", {"autopick": (True,)}),
+    Param("after", times.TIME, None, "time before which no first break is picked", {"autopick": (True,)}),
     Param("wl", kinds.DURATION, "0.05", "length in s of the window after a pick"),
 )
 _PICK_COLUMNS = ("pick", "picks", "first_break", "fb", "time", "t")
@@ -50,28 +57,54 @@ class Windows:
             self.tmax = self.tmin + o.wl if o.tmax is None else o.tmax
         else:
             o.refuse("wl", "without tmin= or a pick")
-        if self.tmin is not None and self.tmax is not None and self.tmin >= self.tmax:
-            raise UsageError("tmin= must be before tmax=")
+        times.check_order(self.tmin, self.tmax)
+        if self.picked and times.Moment in (type(self.tmin), type(self.tmax)):
+            raise UsageError("with a pick, tmin= and tmax= are seconds after it, and no dates")
 
     def by_number(self) -> bool:
         return self.options.pickkey == "station" or bool(self.table and "station" in self.table.keys)
 
-    def _picks(self, gather: Stations) -> Array | None:
+    def _picks(self, headers: Headers) -> Array | None:
         o = self.options
-        if o.autopick:
-            return first_breaks(gather, self.tmax - self.tmin, o.after)
         if o.pickkey:
-            values = np.nan_to_num(gather.headers.key(o.pickkey))
-            return values * (o.pickunit or (1 if values.dtype.kind == "f" else 0.001))
-        return self.table(gather.headers) if self.table else None if o.picks is None else gather.each(o.picks)
+            values = headers.key(o.pickkey)
+            if o.pickkey in PICKS and (unset := np.isnan(values)).any():
+                raise DataError(f"station {headers.key('station')[unset][0]} has no SAC pick {o.pickkey}")
+            return np.nan_to_num(values) * (o.pickunit or (1 if values.dtype.kind == "f" else 0.001))
+        if self.table or o.picks is None:
+            return self.table(headers) if self.table else None
+        return o.picks[headers.key("station") - 1] if np.ndim(o.picks) else headers.seconds(o.picks)
+
+    def limits(self, headers: Headers) -> tuple[float, float]:
+        """A single station's window in s, as far as it is known without the samples."""
+        if self.options.autopick:
+            return seconds(headers, self.options.after, None)
+        picks = self._picks(headers)
+        lo, hi = seconds(headers, self.tmin, self.tmax)
+        return (lo, hi) if picks is None else (picks[0] + lo, picks[0] + hi)
+
+    def _first_breaks(self, gather: Stations) -> Array:
+        after, length = self.options.after, self.tmax - self.tmin
+        if not isinstance(after, times.Moment):
+            return first_breaks(gather, length, after)
+        shift = gather.headers.seconds(after)
+        return first_breaks(gather._replace(t0=gather.t0 - shift), length, 0.0) + shift
 
     def spans(self, gather: Stations) -> list[slice]:
-        picks, spans = self._picks(gather), []
+        picks, spans = self._first_breaks(gather) if self.options.autopick else self._picks(gather.headers), []
         for i, number in enumerate(gather.numbers):
             with about(f"station {number}"):
                 ends = (self.tmin, self.tmax) if picks is None else (picks[i] + self.tmin, picks[i] + self.tmax)
                 spans.append(gather.span(i, *ends, least=3))
         return spans
+
+
+def seconds(
+    headers: Headers, tmin: float | times.Moment | None, tmax: float | times.Moment | None
+) -> tuple[float, float]:
+    """Two limits on the first station's axis; one that is not given is infinite."""
+    lo, hi = (side * np.inf if t is None else float(headers.seconds(t)[0]) for t, side in ((tmin, -1), (tmax, 1)))
+    return lo, hi
 
 
 def ends(gather: Stations, spans: Sequence[slice]) -> dict[str, Array]:

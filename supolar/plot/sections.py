@@ -16,6 +16,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from supolar.native import Array
 from supolar.plot.canvas import COLOURS, new_figure
 
+_FINEST = 4096  # samples down a panel, beyond which no figure tells them apart
+
 
 class Frame(NamedTuple):
     """What the panels of a figure share."""
@@ -25,6 +27,12 @@ class Frame(NamedTuple):
     key: str  # what those values are
     title: str | None
     joins: Sequence[int] = ()  # the stations before which a line is drawn
+    names: Sequence[str] = ()  # shown in place of the labels
+    zero: str = ""  # the date at which the times are 0
+
+    @property
+    def time_label(self) -> str:
+        return f"time (s) after {self.zero}" if self.zero else "time (s)"
 
 
 class Colours(NamedTuple):
@@ -45,7 +53,8 @@ def _panels(frame: Frame, names: Sequence[str], width: float = 4.2) -> tuple[Fig
         panels = list(figure.subplots(len(names), squeeze=False, sharex=True)[:, 0])
         for axes, name in zip(panels, names, strict=True):
             axes.set(ylabel=name, xmargin=0)
-        panels[-1].set_xlabel("time (s)")
+        panels[-1].set_xlabel(frame.time_label)
+        panels[0].set_title("".join(frame.names), parse_math=False)
         return figure, panels
     columns = min(len(names), 4)
     rows = -(-len(names) // columns)
@@ -57,9 +66,12 @@ def _panels(frame: Frame, names: Sequence[str], width: float = 4.2) -> tuple[Fig
         axes.xaxis.set_major_formatter(
             FuncFormatter(lambda i, _: f"{frame.labels[int(i)]:.10g}" if 0 <= i < count else "")
         )
+        if frame.names:
+            step = -(-count // 24)
+            axes.set_xticks(range(0, count, step), frame.names[::step], rotation=90, fontsize=8, parse_math=False)
         for place in frame.joins:
             axes.axvline(place - 0.5, color="tab:orange", linewidth=1.2, zorder=5)
-        axes.set_ylabel("" if k % columns else "time (s)")
+        axes.set_ylabel("" if k % columns else frame.time_label)
         axes.tick_params(labelleft=not k % columns)
     return figure, panels
 
@@ -67,6 +79,14 @@ def _panels(frame: Frame, names: Sequence[str], width: float = 4.2) -> tuple[Fig
 def _wiggles(axes: Axes, times: Array, traces: Array, fill: bool = True) -> None:
     """An amplitude of 1 reaches the next trace."""
     places, traces = np.arange(len(traces))[:, None], np.clip(traces, -1.5, 1.5)
+    if len(times) > _FINEST:  # the renderer needs memory for every swing, so draw the envelope of what it cannot show
+        starts = np.arange(0, len(times), -(-4 * len(times) // _FINEST))
+        lo, hi = (each.reduceat(traces, starts, axis=1) for each in (np.minimum, np.maximum))
+        t = np.broadcast_to(np.append(times[starts], times[starts][::-1]), (len(traces), 2 * len(starts)))
+        outline = np.stack([places + np.hstack([lo, hi[:, ::-1]]), t], axis=-1)
+        style: dict[str, Any] = {"facecolors": "k" if fill else "none", "edgecolors": "k", "linewidths": 0.3}
+        axes.add_collection(PolyCollection(list(outline), **style))
+        return
     t = np.broadcast_to(times, traces.shape)
     width = min(0.6, 40 / len(traces))
     axes.add_collection(LineCollection(list(np.stack([places + traces, t], axis=-1)), colors="k", linewidths=width))
@@ -92,8 +112,9 @@ def _paint(axes: Axes, frame: Frame, panel: Colours) -> ScalarMappable:
         axes.update_datalim([(frame.times[0], limit) for limit in panel.limits or ()])
         return scale
     # Colours, not values, are resampled to the screen: the mean of 1 and 179 degrees is not 90.
-    colours = scale.to_rgba(panel.values.T.astype(np.float32), bytes=True)
-    colours[..., 3] = np.transpose(255 * opacity)
+    some = np.s_[:, :: -(-len(frame.times) // _FINEST) | 1]  # an odd step, as an envelope's samples alternate
+    colours = scale.to_rgba(panel.values[some].T.astype(np.float32), bytes=True)
+    colours[..., 3] = 255 * np.broadcast_to(opacity, panel.values.shape)[some].T
     half = (frame.times[1] - frame.times[0]) / 2
     extent = (-0.5, len(frame.labels) - 0.5, frame.times[-1] + half, frame.times[0] - half)
     colours = colours.repeat(max(300 // len(frame.labels), 1), axis=1)  # so that smoothing does not blend stations

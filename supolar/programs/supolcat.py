@@ -1,9 +1,10 @@
 from __future__ import annotations
 
-from supolar.cli.program import Program, Reach
-from supolar.flow import copying, sources, streams
+from supolar.cli.program import Program
+from supolar.flow import copying, recordings, sources, streams
 from supolar.io.files import open_output
-from supolar.parameters import kinds
+from supolar.operations.base import Reach
+from supolar.parameters import kinds, times
 from supolar.parameters.options import GIVEN, Options, Param
 
 
@@ -14,12 +15,8 @@ def _part(text: str) -> tuple[int, int]:
     return k, n
 
 
-def _key_pair(text: str) -> tuple[str, str]:
-    source, _, target = text.partition(":")
-    return kinds.KEY.parse(source), kinds.KEY.parse(target)
-
-
 def prepare(options: Options) -> None:
+    times.check_order(options.tmin, options.tmax)
     if options.part:
         options.default("group", False)
         options.refuse("z x y", "with part=")
@@ -62,7 +59,9 @@ PROGRAM = Program(
         their keys change after every third trace.
 
         In ObsPy's formats the component is the channel code's last letter (Z; N, 1, R, X; E, 2, T, Y) or
-        SEG-2's direction. Components are trimmed to their common span, and a gap begins a new station.
+        SEG-2's direction. Stated gains are applied, components are brought to the same instants, and all stations
+        share one time axis. A gap begins a new station. The samples stay in the sensor's frame unless to=zne or
+        inventory= is given.
         """,
     params=(
         *(
@@ -79,34 +78,8 @@ PROGRAM = Program(
         ),
         streams.OUTENDIAN._replace(only={"outfmt": (None, "su", "segy"), **_WRITES}),
         streams.OUT,
-        Param("group", kinds.FLAG, "1", "0 copies the traces as they come; the default with part=", _WRITES),
-        Param(
-            "aux",
-            kinds.choice(("drop", "keep")),
-            "drop",
-            "drop traces that are no component, with a count, or keep them",
-            {"group": (True,), **_WRITES},
-        ),
-        Param(
-            "copy",
-            kinds.several(kinds.Kind(_key_pair, "FROM:TO")),
-            None,
-            "FROM:TO,...: copy keys of the input to keys of the output, as iline:ep",
-            _WRITES,
-        ),
-        Param(
-            "channels",
-            kinds.several(kinds.Kind(str.upper, "a code"), 2, 3),
-            None,
-            "channel codes, or their last letters, for z,x,y",
-        ),
-        Param(
-            "coords",
-            kinds.several(kinds.KEY, 2),
-            None,
-            "SAC headers that hold easting and northing in m; default stlo,stla",
-        ),
-        Param("maxns", kinds.integer(2, 65535), "65535", "a longer record from ObsPy is cut into consecutive stations"),
+        *(param.within(_WRITES) for param in copying.PARAMS),
+        *recordings.ANY_FORMAT,
         Param(
             "part",
             kinds.Kind(_part, "K/N, with K from 1 to N"),
@@ -115,10 +88,10 @@ PROGRAM = Program(
         ),
         Param("ensemble", kinds.KEY, None, "cut only where this key changes", {"part": GIVEN}),
     ),
-    shared={"Stations": streams.GROUPING, "Input": streams.INPUT},
-    holds="It streams SU and SEG-Y. Other formats are read whole.",
+    shared={"Recordings": recordings.RECORDINGS, "Stations": streams.GROUPING, "Input": recordings.INPUT},
+    holds="It streams SU and SEG-Y. Other formats are read a file at a time, and wait in TMPDIR if they are large.",
     keys="trid becomes 12, 14 or 13; rotated and dead traces keep theirs. From ObsPy's formats it writes fldr "
-    "(the record), tracf and cdp (the sensor), year to sec, coordinates, elevations and offset.",
+    "(the start time's number), tracf and cdp (the sensor), year to sec, coordinates, elevations, offset and names.",
     example="supolsynth model=vsp outfmt=segy >vsp.sgy\nsupolcat vsp.sgy info=1\nsupolcat vsp.sgy outfmt=su >vsp.su",
     run=run,
     prepare=prepare,

@@ -17,7 +17,7 @@ def prepare(options: Options) -> None:
 def run(options: Options) -> None:
     source = streams.Input(options)
     with outputs.opened(options.out) as file:
-        figure = section.draw(options, Collector(source).collect(*section.times(options)))
+        figure = section.draw(options, Collector(source).collect())
         file.write(figure.render(options.format, options.dpi))
 
 

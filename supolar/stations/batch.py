@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from supolar.io.traces import lengths
 from supolar.io.traces.block import Traces, as_slice
 from supolar.messages import tally
 from supolar.native import LARGEST, Array
@@ -45,7 +46,7 @@ class Batch:
         return self.traces.t0[self.leaders]
 
     def key(self, name: str) -> Array:
-        return self.numbers if name == "station" else self.traces.get(name)[self.leaders]
+        return self.numbers if name == "station" else lengths.stated(self.traces, name)[self.leaders]
 
     def others(self) -> Array:
         """The rows that are no station's z, x or y."""

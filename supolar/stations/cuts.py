@@ -7,8 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from supolar.io.traces import labels
 from supolar.io.traces.seekable import TraceFile
 from supolar.native import Array
+from supolar.stations import presence
 from supolar.stations.grouping import LOOK_TRACES
 from supolar.stations.rules import AUX, DEAD, Rules
 
@@ -20,7 +22,11 @@ class Cutter:
         self.file, self.rules, self.parts = file, rules, parts
         kinds = rules.classify(file.headers(0, min(file.count, LOOK_TRACES)))
         self.coded = bool(rules.comps or (kinds >= 0).any())
-        self.components = rules.components(self.coded)
+        if self.coded and presence.in_question(rules):
+            last = rules.classify(file.headers(max(file.count - LOOK_TRACES, 0), file.count))
+            two = presence.two(presence.counted(kinds))
+            self.rules = rules._replace(order=two) if two == presence.two(presence.counted(last)) else rules
+        self.components = self.rules.components(self.coded)
         self.ensembles = [key for key in (*ensembles, None if self.coded else rules.blocks) if key]
         self._pattern = kinds[self._members(kinds)][: len(self.components)]
         self._has_aux = bool((kinds == AUX).any())
@@ -62,6 +68,8 @@ class Cutter:
             valid = np.diff(groups, prepend=groups[0]) != 0
             if not (valid.any() or self._has_aux or len(rows) < len(kinds) or self.file.count % len(self.components)):
                 valid = (first + rows) % len(self.components) == 0
+        within = labels.flagged(headers, labels.FOLLOWS) | labels.flagged(headers, labels.FOLLOWED)
+        valid &= ~(within | np.roll(labels.flagged(headers, labels.FOLLOWED), 1))[rows]  # a long record stays whole
         for key in self.ensembles:
             values = headers.get(key)[rows]
             valid &= np.diff(values, prepend=values[0]) != 0

@@ -7,8 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from supolar.io.traces.labels import utc
 from supolar.methods.gather import COMPONENTS, Gather
 from supolar.native import Array
+from supolar.parameters.times import Moment
 from supolar.stations import geometry
 from supolar.stations.batch import Batch
 from supolar.stations.headers import Headers, Stated
@@ -52,8 +54,17 @@ class Stations(Gather):
     def has_headers(self) -> bool:
         return not isinstance(self.headers, Stated)
 
+    def span(self, station: int, tmin: float | Moment | None, tmax: float | Moment | None, least: int = 2) -> slice:
+        """As for any gather; but a time may be a date."""
+        lo, hi = (float(self.headers.seconds(t)[station]) if isinstance(t, Moment) else t for t in (tmin, tmax))
+        return super().span(station, lo, hi, least)
+
     def labels(self, keys: Sequence[str]) -> list[str]:
         """What a figure calls each station."""
+        if all(ids := self.headers.ids):
+            zeros = zip(self.headers.origins, self.headers.dated, strict=True)
+            dates = [f"  0 s is {utc(origin).replace('.000000', '')}" if dated else "" for origin, dated in zeros]
+            return [f"station {n}  {name}{date}" for n, name, date in zip(self.numbers, ids, dates, strict=True)]
         columns = {name: self.headers.key(name) for name in ("station", *keys)}
         return ["  ".join(f"{name} {row[i]}" for name, row in columns.items() if row[i]) for i in range(len(self))]
 

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from supolar.io.records.channels import renamed
+from supolar.io.traces import labels, lengths
+from supolar.io.traces.block import Traces
+from supolar.messages import DataError
 from supolar.native import Array
+from supolar.parameters.times import Moment
 from supolar.stations.batch import Batch
-from supolar.stations.rules import standard_codes
+from supolar.stations.rules import plain, standard_codes
 
 
 class Headers:
@@ -24,10 +29,45 @@ class Headers:
     def has(self, name: str) -> bool:
         return name in self._pieces[0].traces.shape.format.layout.fields
 
+    def _each(self, of: Callable[[Traces], Array]) -> Array:
+        return np.concatenate([of(piece.traces)[piece.leaders] for piece in self._pieces])
+
+    def flagged(self, flag: int) -> Array:
+        return self._each(lambda traces: labels.flagged(traces, flag))
+
+    @property
+    def in_feet(self) -> bool:
+        return lengths.in_feet(self._pieces[0].traces)
+
+    @property
+    def ids(self) -> Array:
+        """Each station's NET.STA.LOC.CH, or ''."""
+        return self._each(lambda traces: np.array([renamed(name, "") for name in labels.names(traces)], str))
+
+    @property
+    def dated(self) -> Array:
+        """Whether each station has a date in UTC."""
+        return self._each(labels.dated)
+
+    @property
+    def origins(self) -> Array:
+        """When each station's time axis is 0, in microseconds since 1970."""
+        return self._each(labels.origins)
+
+    def seconds(self, time: float | Moment) -> Array:
+        """A time on each station's own axis."""
+        if not isinstance(time, Moment):
+            return np.zeros(len(self.key("station"))) + time
+        if not (dated := self.dated).all():
+            raise DataError(
+                f"station {self.key('station')[~dated][0]} has no date in UTC, so {time} is not on it; give seconds"
+            )
+        return time.after(self.origins)
+
     @property
     def radial(self) -> Array:
         """Whether each station's x is coded as radial."""
-        codes = np.concatenate([piece.traces.get("trid")[piece.index] for piece in self._pieces])
+        codes = np.concatenate([plain(piece.traces.get("trid"))[piece.index] for piece in self._pieces])
         return (codes == standard_codes(rotated=True)[1]).any(axis=1)
 
     @property
@@ -53,3 +93,19 @@ class Stated(Headers):
         return np.zeros(self._count, bool)
 
     partly_dead = radial
+    in_feet = False
+
+    def flagged(self, flag: int) -> Array:
+        return np.zeros(self._count, bool)
+
+    @property
+    def ids(self) -> Array:
+        return self.keys.get("id", np.full(self._count, ""))
+
+    @property
+    def dated(self) -> Array:
+        return np.abs(self.origins) >= 86400 * 10**6  # ObsPy gives undated traces the first day of 1970
+
+    @property
+    def origins(self) -> Array:
+        return self.key("origin")

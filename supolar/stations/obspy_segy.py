@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from supolar.io.traces import segy, timing
+from supolar.io.precision import narrowed
+from supolar.io.traces import timing
 from supolar.io.traces.block import Shape, Traces
 from supolar.io.traces.convert import output_format
 from supolar.io.traces.format import Format
@@ -65,7 +66,15 @@ def _traces(stream: Any, form: Format) -> Iterator[Traces]:
     fields, common = _fields(), _binary(stream).get("sample_interval_in_microseconds", 0)
     for trace in stream:
         out = _header(trace, form, fields)
-        out.put(np.ma.filled(np.ma.asarray(trace.data, np.float32), np.nan)[None])
+        samples = (
+            np.ma.filled(trace.data.astype(np.float32), np.nan)
+            if np.ma.isMaskedArray(trace.data)
+            else narrowed(trace.data)
+        )
+        if form.kind == "segy" and trace.data.dtype.kind in "iu" and (power := int(out.get("trwf")[0])):
+            samples = np.ldexp(samples, -power)  # ObsPy leaves this to its caller
+            out.set("trwf", 0)
+        out.put(samples[None])
         if not out.get("dt")[0] and trace.stats.delta == 1:  # ObsPy's own default, where it finds no interval
             out.shape = out.shape._replace(
                 dt=timing.intervals(form, None, out.raw)[0] if form.kind == "su" else common / 1e6
@@ -85,10 +94,8 @@ def as_file(stream: Any) -> bytes:
     kind, file = str(_kind(stream[0])), io.BytesIO()
     form = output_format(None, kind, vars(stream[0].stats[kind].trace_header).get("endian", ">"))
     if kind == "segy":
-        binary = segy.BinaryHeader(form.file_header, form.order)
-        binary["mfeet"] = _binary(stream).get("measurement_system", 0)
-        form.file_header = bytes(binary)
-    writer = Writer(file, form)
+        form.feet = _binary(stream).get("measurement_system", 0) == 2
+    writer = Writer(file, form, same_count=True)
     for traces in _traces(stream, form):
         writer.write(traces)
     return file.getvalue()

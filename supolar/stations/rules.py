@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from supolar.io.traces import lengths
 from supolar.io.traces.block import Traces
 from supolar.io.traces.layout import trace_codes
 from supolar.native import Array
@@ -15,6 +16,12 @@ DEFAULT_KEYS = ("fldr", "cdp", "gx", "gy", "gelev")
 
 # What a trace can be, besides component 0, 1 or 2.
 AUX, DEAD, UNCODED = -1, -2, -3
+_INTERPOLATED = 16384
+
+
+def plain(trid: Array) -> Array:
+    """Without what SEG-Y revision 2 adds to the code of an interpolated trace."""
+    return np.where(trid >= _INTERPOLATED, trid - _INTERPOLATED, trid)
 
 
 def standard_codes(rotated: bool = False) -> Array:
@@ -51,10 +58,15 @@ class Rules(NamedTuple):
         slots = range(3) if len(self.comps) == 3 else sorted(self.components(True))
         return {code: slot for code, slot in usual.items() if slot > 2} | dict(zip(self.comps, slots, strict=False))
 
+    def _trids(self, traces: Traces) -> Array:
+        own = self.compkey == "trid" and max(self.comps or (0,)) >= _INTERPOLATED
+        return traces.get("trid") if own else plain(traces.get("trid"))
+
     def classify(self, traces: Traces) -> Array:
         """Each trace's component, or AUX, DEAD or UNCODED. A dead trace with a code is its component."""
-        trid = traces.get("trid")
-        code: list[Any] = traces.get(self.compkey).tolist() if self.compkey else [None] * len(trid)
+        trid = self._trids(traces)
+        values = trid if self.compkey == "trid" else traces.get(self.compkey) if self.compkey else None
+        code: list[Any] = [None] * len(trid) if values is None else values.tolist()
         codes, kinds = self.codes(), {}
         pairs = list(zip(trid.tolist(), code, strict=True))
         for what, value in set(pairs):
@@ -65,12 +77,12 @@ class Rules(NamedTuple):
 
     def key_values(self, traces: Traces) -> Array:
         """(trace, key)"""
-        columns = [np.nan_to_num(traces.get(key)) for key in self.keys]
+        columns = [np.nan_to_num(lengths.stated(traces, key)) for key in self.keys]
         return np.stack(columns, axis=1) if columns else np.zeros((len(traces), 0))
 
     def dead(self, traces: Traces) -> Array:
         """Which traces are dead."""
-        trid, dead = traces.get("trid"), np.zeros(len(traces), bool)
+        trid, dead = self._trids(traces), np.zeros(len(traces), bool)
         for code in trace_codes("dead"):
             if not (self.compkey == "trid" and code in (self.comps or ())):
                 dead |= trid == code

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +10,13 @@ import numpy as np
 from supolar.messages import DataError, notice
 from supolar.methods.gather import Gather
 from supolar.native import Array
+from supolar.parameters.times import Moment
+from supolar.stations.headers import Headers
 
 MOST_STATIONS, MOST_SAMPLES = 2000, 4_000_000  # the latter of each panel
 _MOST_JOINS = 10  # more than this, and the traces were sorted
+
+Time = float | Moment | None
 
 
 class Column(NamedTuple):
@@ -22,6 +26,8 @@ class Column(NamedTuple):
     label: float
     tracl: int
     components: str
+    name: str = ""
+    origin: int | None = None  # when its time axis is 0, in microseconds since 1970
 
 
 class Section(NamedTuple):
@@ -29,14 +35,28 @@ class Section(NamedTuple):
     labels: Array
     kind: str  # stations, attributes or traces
     joins: list[int]  # the stations at which tracl starts again, as where files were put end to end
+    names: Sequence[str] = ()  # NET.STA.LOC.CH, if all stations have one
+    origin: int | None = None  # when the time axis is 0, if all stations agree on that
+    estimates: Sequence[str] = ()  # what the panels are, if they were computed as a long record passed
 
 
-def columns(gather: Gather, labels: Array, tracl: Array, tmin: float | None, tmax: float | None) -> Iterator[Column]:
-    for i, label in enumerate(labels.tolist()):
-        span, dt = gather.span(i, tmin, tmax), gather.interval()
-        yield Column(
-            gather.data[i, :, span].copy(), gather.t0[i] + span.start * dt, dt, label, tracl[i], gather.components
-        )
+def columns(gather: Gather, headers: Headers, labels: Array, tmin: Time, tmax: Time) -> Iterator[Column]:
+    limits = [[None] * len(labels) if t is None else headers.seconds(t).tolist() for t in (tmin, tmax)]
+    tracl = headers.key("tracl" if headers.has("tracl") else "station")
+    for i, (label, name, origin) in enumerate(zip(labels.tolist(), headers.ids, origins(headers), strict=True)):
+        span, dt = gather.span(i, limits[0][i], limits[1][i]), gather.interval()
+        data = gather.data[i, :, span].copy()
+        yield Column(data, gather.t0[i] + span.start * dt, dt, label, tracl[i], gather.components, name, origin)
+
+
+def origins(headers: Headers) -> list[int | None]:
+    return [origin if dated else None for origin, dated in zip(headers.origins.tolist(), headers.dated, strict=True)]
+
+
+def named(section: Section, names: Sequence[str], zeros: Sequence[int | None]) -> Section:
+    known = [zero for zero in zeros if zero is not None]
+    shared = len(known) == len(zeros) and max(known) - min(known) < 1000
+    return section._replace(names=names if all(names) else (), origin=min(known) if shared else None)
 
 
 def collect(given: Iterable[Column]) -> Section:
@@ -56,7 +76,8 @@ def collect(given: Iterable[Column]) -> Section:
         notice(f"drawing one station in {step}; station=, tmin= and tmax= choose a part to see whole")
     joins = [k for k in range(1, len(kept)) if 0 < kept[k].tracl <= kept[k - 1].tracl]
     labels = np.array([column.label for column in kept])
-    return Section(_on_one_axis(kept), labels, "stations", joins if len(joins) < _MOST_JOINS else [])
+    found = Section(_on_one_axis(kept), labels, "stations", joins if len(joins) < _MOST_JOINS else [])
+    return named(found, [column.name for column in kept], [column.origin for column in kept])
 
 
 def _on_one_axis(columns: list[Column]) -> Gather:

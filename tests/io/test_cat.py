@@ -110,7 +110,7 @@ def test_channel_codes(channels, more, trid):
 def test_channels_that_make_no_station():
     fails("supolcat", mseed(stream(["EH1", "EH2", "EH3"])), says="channels=")
     fails("supolcat", mseed(stream() + stream(station="DEF")[1:]), says=["XX.DEF", "no y"])
-    fails("supolcat", mseed(stream()[1:]), says="order=zx")
+    assert Stream(run("supolcat", mseed(stream()[1:])))["trid"] == [12, 14]
     fails("supolcat", mseed(stream()[:2] + stream(rate=50.0)[2:]), says="differ in dt")
     assert Stream(run("supolcat incomplete=skip", mseed(stream(station="DEF")[1:] + stream())))["tracf"] == [2] * 3
     assert Stream(run("supolcat", mseed(stream()[2:])))["trid"] == [12]
@@ -119,7 +119,7 @@ def test_channels_that_make_no_station():
 
 def test_start_times_and_gaps():
     traces = stream()
-    traces[0].stats.starttime += 0.004
+    traces[0].stats.starttime += 0.0001
     done = shell("supolcat", mseed(traces))
     assert done.stderr == b"" and (Stream(done.stdout).array() == zxy(traces)).all()
     traces[0].stats.starttime += 0.05
@@ -180,8 +180,10 @@ def test_seg2_delay():
 @pytest.mark.filterwarnings("ignore:Many companies")
 def test_public_recordings(data):
     seg2, rg16 = (data / "formats" / name for name in ("three_component.seg2", "three_chans_six_traces.fcnt"))
-    by_direction = {trace.stats.seg2.REGISTRATION_DIRECTION: trace.data for trace in obspy.read(seg2)}
-    np.testing.assert_array_equal(stations(f"supolcat {seg2}")[0], [by_direction[c] for c in "ZXY"])
+    by_direction = {
+        trace.stats.seg2.REGISTRATION_DIRECTION: trace.data * trace.stats.calib for trace in obspy.read(seg2)
+    }
+    np.testing.assert_allclose(stations(f"supolcat {seg2}")[0], [by_direction[c] for c in "ZXY"], rtol=1e-7)
     found = Stream(run(f"gzip <{rg16} | supolcat"))
     np.testing.assert_array_equal(found.array()[:, 0], [trace.data for trace in obspy.read(rg16).select(channel="DP2")])
     assert found["gx"][0] == 46956520

@@ -111,7 +111,7 @@ def test_two_components():
     for traces in (TRACES, traces_of(two, (12, 13)), traces_of(two, (1, 1))):
         np.testing.assert_array_equal(stations(f"{ATTR} order=zy", su(traces)), expected)
     np.testing.assert_array_equal(stations("supolfilt order=zy", su(TRACES))[:, 1], DATA[:, 1])
-    fails(ATTR, su(traces_of(two, (12, 13))), says="order=zy")
+    np.testing.assert_array_equal(stations(ATTR, su(traces_of(two, (12, 13)))), expected)
 
 
 @pytest.mark.parametrize("arrange", [list, in_blocks, shuffled])
@@ -211,3 +211,20 @@ def test_components_that_wait_go_to_disk():
         np.array(found.samples).reshape(3, 2100, -1).swapaxes(0, 1), supolar.filter_shape(data, dt=0.002)
     )
     fails("supolfilt hold=10", raw, says=["hold=", "trace 1:"])
+
+
+def test_two_coded_components_are_as_if_order_named_them():
+    two = traces_of(DATA[:, :2], (12, 14))
+    for traces in (two, two[::2] + two[1::2]):
+        assert run("supoldir angles=20,70", su(traces)) == run("supoldir angles=20,70 order=zx", su(traces))
+    dead = traces_of(DATA * [[1], [1], [0]], (12, 14, 2))
+    np.testing.assert_array_equal(stations(ATTR, su(dead)), attributes(DATA * [[1], [1], [0]]))
+    late = su(traces_of(noise(1, 2, 60000), (12, 14))) * 12 + su(traces_of(noise(1, 1, 60000), (13,))) * 12
+    assert len(Stream(run("supolgain scale=2", late))) == 36
+    done = shell("supolgain scale=2 hold=1", late)
+    assert done.returncode == 1 and b"trace 25 is a third component" in done.stderr
+
+
+def test_interpolated_traces_keep_their_component():
+    traces = traces_of(DATA, (12, 14 + 16384, 13 + 16384))
+    np.testing.assert_array_equal(stations(ATTR, su(traces[::-1]))[::-1], attributes(DATA))

@@ -19,7 +19,10 @@ _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _DELIMITERS = (";", "\t", ",", "|", " ")
 _COMMENT = re.compile(r"#(?!N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")  # a spreadsheet's error is a bad value
-_UNIT = re.compile(r"|[(\[].*|-|#|\u00b0|no\.?|m?s(ec)?|k?m(/s)?|deg(rees?)?|rad(ians?)?|ft(/s)?", re.IGNORECASE)
+_UNIT = re.compile(
+    r"|[(\[].*|-|#|\u00b0|no\.?|m?s(ec)?|k?m(/s)?|deg(rees?)?|rad(ians?)?|(k?ft|feet)(/s)?", re.IGNORECASE
+)
+_METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "feet": 0.3048, "kft": 304.8}
 _ROLES = {"cdp", "cmp", "tracf", "station", "t", "time", "pick", "v", "velocity", "angle", "tilt", "thickness"}
 
 
@@ -111,7 +114,7 @@ class Table:
     def first_column(self) -> int:
         return self._filled[0]
 
-    def numbers(self, column: int) -> Array:
+    def _numbers(self, column: int) -> Array:
         numeric = [cell for _, cells in self.rows for cell in cells if _NUMBER.fullmatch(cell)]
         points = any("." in cell for cell in numeric)
         commas = [cell for cell in numeric if "," in cell]
@@ -127,9 +130,20 @@ class Table:
             ):
                 raise DataError(f"{where}: '{cell}' may hold a decimal mark or thousands; use decimal points only")
             values.append(float(cell.replace(",", ".")))
+        return np.array(values)
+
+    def numbers(self, column: int) -> Array:
         if self.units and re.fullmatch("rad(ians?)?|ft|feet", self.units[column]):
             raise DataError(f"{self.path}: column {column + 1} is in {self.units[column]}; use degrees and metres")
-        return np.array(values)
+        return self._numbers(column)
+
+    def length_unit(self, column: int) -> float | None:
+        """Metres in the unit of a column of lengths or velocities, if it states one."""
+        return _METRES.get(self.units[column]) if self.units else None
+
+    def metres(self, column: int) -> Array:
+        """A column of lengths, or of velocities in m/s, whatever unit it states."""
+        return self._numbers(column) * (self.length_unit(column) or 1)
 
     def seconds(self, column: int) -> Array:
         """A column of times, in milliseconds if its name says so."""
@@ -137,9 +151,18 @@ class Table:
 
 
 def _texts(values: Array) -> list[str]:
+    if values.dtype.kind == "U":
+        return ['"' + text.replace('"', '""') + '"' if set(text) & set(',"') else text for text in values.tolist()]
     if values.dtype.kind != "f":
         return [str(value) for value in (values + 0).tolist()]
     digits = 6 if values.dtype == np.float32 else 9
+    if (
+        digits == 9 and (late := (np.abs(values) >= 1e4) & (np.abs(values) < 1e10)).any()
+    ):  # times keep their microseconds
+        return [
+            f"{round(v, 6):.16g}" if is_late else f"{v + 0.0:.9g}"
+            for v, is_late in zip(values.tolist(), late, strict=True)
+        ]
     return [f"{value + 0.0:.{digits}g}" for value in values.tolist()]
 
 

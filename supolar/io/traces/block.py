@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from supolar.io.traces import samples
+from supolar.io.traces import labels, samples
 from supolar.io.traces.format import Format
 from supolar.io.traces.layout import HEADER
 from supolar.native import Array
@@ -38,15 +38,23 @@ class Traces:
         return Traces(self.shape, self.raw[rows], self.t0[rows], self.numbers[rows])
 
     def get(self, key: str) -> Array:
-        return self.shape.format.layout.get(self.raw, key)
+        layout = self.shape.format.layout
+        if key in labels.PICKS and key not in layout.fields:
+            return labels.pick(self, key)
+        return layout.get(self.raw, key)
 
     def set(self, key: str, values: ArrayLike) -> None:
         self.shape.format.layout.set(self.raw, key, values)
 
     def samples(self, rows: slice | Array = slice(None)) -> Array:
-        """(trace, sample) in float32. It may share memory with the block."""
+        """(trace, sample) in float32, with the factors that the headers state. It may share memory with the block."""
         form = self.shape.format
-        return samples.decode(self.raw[rows, self.shape.header :], form.code, form.sample_order)
+        values = samples.decode(self.raw[rows, self.shape.header :], form.code, form.sample_order)
+        factors = form.scaling.factors(form.layout, self.raw[rows, :HEADER]) if form.scaling else None
+        if factors is None:
+            return values
+        with np.errstate(over="ignore", invalid="ignore"):
+            return (values * factors[:, None]).astype(np.float32)
 
     def put(self, values: Array, rows: slice | Array = slice(None)) -> None:
         """Store samples, in a block whose format is IEEE."""

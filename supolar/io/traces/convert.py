@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from supolar.io.traces import segy, timing
+from supolar.io.traces import labels, lengths, segy, timing
 from supolar.io.traces.block import Shape, Traces
 from supolar.io.traces.format import Format
 from supolar.io.traces.layout import HEADER, table
@@ -24,7 +24,7 @@ def output_format(source: Format | None, kind: str, order: str) -> Format:
             form.file_header, form.revision = segy.new_file_header(order), 1
         return form
     form = Format(kind, order, source.overlay, source.extra)
-    form.revision, form.overridden = source.revision, source.overridden
+    form.revision, form.overridden, form.feet = source.revision, source.overridden, source.feet
     if kind == "segy":
         binary = segy.BinaryHeader(source.file_header, source.order)
         if order != source.order:
@@ -53,8 +53,9 @@ def _swapped(form: Format, headers: Array) -> Array:
     return out
 
 
-def _translate(source: Format, headers: Array, out: Traces) -> None:
+def _translate(given: Traces, out: Traces) -> None:
     """Between SU and SEG-Y, whose bytes 181-240 differ: carry what both know and clear the rest."""
+    source, headers = given.shape.format, given.raw
     old, kind = source.layout, out.shape.format.kind
     out.raw[:, _COMMON:HEADER] = 0
     rest = headers.copy()
@@ -78,7 +79,22 @@ def _translate(source: Format, headers: Array, out: Traces) -> None:
     timing.stamp_sampling(out)
     timing.stamp_start(out)
 
-    for key in ("d1", "f1", "ntr", "sctrh", "xns", "xdt", "xheaders"):
+    carried = ["d1", "f1", "ungpow", "ntr", "sctrh", "xns", "xdt", "xheaders"]
+    if given.shape.header > HEADER:
+        lengths.fold_extension(given, out)
+        carried += ["xtracl", "xtracr", "xfldr", "xcdp", "xoffset", "xgdepth", "xnsec"]
+        carried += ["x" + key for keys in lengths.SCALED.values() for key in keys]
+        rest[:, _NAME], rest[:, HEADER + _NAME.start : HEADER + _NAME.stop] = 0, 0
+    if kind == "su":
+        labels.set_flag(out, labels.FEET, source.feet)
+    elif (picked := labels.flagged(given, labels.PICKED)).any():
+        notice("SEG-Y has no place for SAC's picks; they are cleared")
+        for key in (key for keys in labels.PICKS.values() for key in keys):
+            out.set(key, out.get(key) * ~picked)
+    if kind == "segy":
+        out.shape.format.feet |= lengths.in_feet(given)
+        old.set(rest, "shortpad", old.get(rest, "shortpad") * ~labels.flagged(given, 0))
+    for key in carried:
         if key in old.fields:
             old.set(rest, key, 0)
     if rest.any():
@@ -95,6 +111,8 @@ def with_headers(traces: Traces, form: Format, rows: slice | Array = slice(None)
     """These rows' headers in the format `form`, with room for samples. A new `ns` is written into them."""
     shape, source = traces.shape, traces.shape.format
     headers = traces.raw[rows, : shape.header]
+    if source.scaling:
+        headers = source.scaling.cleared(source.layout, headers)
     same_kind = source.kind == form.kind
     size = shape.header if same_kind else HEADER * (1 + form.extra)
     new = Shape(form, ns or shape.ns, shape.dt, size)
@@ -103,7 +121,7 @@ def with_headers(traces: Traces, form: Format, rows: slice | Array = slice(None)
     out.raw[:, :kept] = (headers if source.order == form.order else _swapped(source, headers))[:, :kept]
     if not same_kind:
         out.raw[:, HEADER:size] = 0
-        _translate(source, headers, out)
+        _translate(Traces(shape, headers, out.t0, out.numbers), out)
     elif source.overridden or new.ns != shape.ns:
         timing.stamp_sampling(out)
     elif form.kind == "su":  # SU has no other record of a length that the reader had to mend

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from supolar.io import signatures
 from supolar.io.source import Source
 from supolar.io.traces import segy
 from supolar.io.traces.format import Format, Overrides
@@ -82,6 +83,18 @@ def _guess_segy(source: Source, given: Overrides) -> Guess:
     return Guess(MAYBE if written or (text and given.code and not any(header[:HEADER])) else NO, "segy")
 
 
+def is_beyond_doubt(source: Source, found: Guess) -> bool:
+    """Whether no format that lacks a signature need be tried. Small integers and blanks can pass for an SU header."""
+    if found.sure != YES or found.kind == "segy":
+        return found.sure == YES
+    header, layout = source.peek(HEADER), trace_layout("su", found.order or NATIVE)
+    ns, dt, trid, d1 = (layout.first(header, key) for key in ("ns", "dt", "trid", "d1"))
+    later = [source.peek(4, k * (HEADER + 4 * int(ns)) + 114) for k in (1, 2, 3)]
+    recurs = [sampling == header[114:118] for sampling in later]
+    sane = (0 < dt < 65535 or 1e-9 < d1 < 1e9) and trid % 16384 < 1024
+    return (all(recurs) and ns != dt) or (sane and (recurs[0] or header[:180].count(0) > 100))
+
+
 def guess(source: Source, given: Overrides) -> Guess:
     if given.kind == "segy":
         return Guess(YES, "segy")
@@ -101,6 +114,8 @@ def refuse_kinds(trid: int, number: int) -> None:
 
 def read_format(source: Source, given: Overrides) -> Format:
     """Recognise the stream, and read its file headers if it has any."""
+    if not given.kind and (other := signatures.signature(source.peek(signatures.HEAD))):
+        raise DataError(f"the input is {signatures.complaint(other)}")
     found = guess(source, given)
     if found.sure == NO:
         source.check_end()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from supolar.io.traces.layout import Field, Layout, trace_layout
 from supolar.io.traces.samples import FORMATS, IEEE, ORDER_NAMES
+from supolar.io.traces.scaling import Scaling
 
 MAX_SAMPLES = 4_000_000
 
@@ -20,6 +21,7 @@ class Overrides(NamedTuple):
     code: int | None = None
     sample_order: str | None = None
     overlay: dict[str, Field] | None = None
+    scale: str = "auto"  # which of the stated factors to apply
 
 
 class Format:
@@ -33,6 +35,8 @@ class Format:
         self.file_header = b""  # SEG-Y: text, binary and extended text headers
         self.revision = 0
         self.overridden = False  # ns= or dt= replaced what the headers say
+        self.feet = False  # SEG-Y: the binary header says that lengths are in feet
+        self.scaling: Scaling | None = None  # of an input
 
     @property
     def width(self) -> int:

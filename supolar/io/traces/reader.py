@@ -10,15 +10,16 @@ from typing import Any
 import numpy as np
 
 from supolar.io.source import Source, unzipped
-from supolar.io.traces import detect, segy, timing
+from supolar.io.traces import detect, scaling, segy, timing
 from supolar.io.traces.block import Shape, Traces
 from supolar.io.traces.format import MAX_SAMPLES, Format, Overrides
 from supolar.io.traces.layout import HEADER, trace_codes
-from supolar.io.traces.samples import NATIVE, suspicion
+from supolar.io.traces.samples import FORMATS, IBM, NATIVE, suspicion
 from supolar.messages import DataError, notice
 from supolar.native import Array
 
 BLOCK = 1 << 21
+_FIRST = 12  # traces from which the scaling is chosen
 
 # Set by supolrun: the stream is a part of a file, so it may be empty and its file header counts the whole.
 PART_VARIABLE = "SUPOLAR_PART"
@@ -49,6 +50,35 @@ class Reader:
         self._sizing = ["ns", "xns", "xheaders"] if form.extra else ["ns"]
         self._samples_checked = bool(given.code or given.sample_order)
         self._swapped = self._in_other_order()
+        self._wraps = 0  # what is missing from a 16-bit count of samples
+
+    def _choose_scaling(self, shape: Shape) -> None:
+        """SU's samples are taken as scaled, since segyread applies trwf and leaves it in the header."""
+        form, wish = self.format, self.given.scale
+        if form.kind == "segy" or wish not in ("auto", "joined"):
+            rows = [self.source.peek(HEADER, k * shape.bytes) for k in range(min(_FIRST, 1 + 8 * BLOCK // shape.bytes))]
+            rows = [row for row in rows if len(row) == HEADER and row[114:118] == rows[0][114:118]]
+            first = np.frombuffer(b"".join(rows), np.uint8).reshape(-1, HEADER)
+            integers = FORMATS[form.code].kind != "f" and form.code != IBM
+            standard = all(field.bytes.stop <= 204 or field.start >= 212 for field in (form.overlay or {}).values())
+            form.scaling = scaling.choose(form.layout, first, integers, form.revision > 0 and standard, wish)
+
+    def _unwrapped(self, header: bytes, size: int, own: int) -> int:
+        """For a count that overflowed its 16 bits: the multiple of 65536 at which the next trace begins."""
+        width = self.format.width
+        if own and self.source.peek(4, size + own * width + 114) == header[114:118]:
+            return 0
+        if own and detect.likeness(self.source, size + own * width, self._reserve) >= 0:
+            return 0
+        for more in range(65536, MAX_SAMPLES - own, 65536):
+            length = size + (own + more) * width
+            fit = detect.likeness(self.source, length, self._reserve)
+            if self.source.available(length) < length:
+                break
+            if fit >= 0 and self.source.peek(4, length + 114) in (header[114:118], b""):
+                notice(f"ns is {own} in the headers, whose 16 bits overflowed; using {own + more}; ns= overrides")
+                return more
+        return 0
 
     def _in_other_order(self) -> tuple[str, int] | None:
         """A key of SU's sampling, and how its first value would read in a trace of the other byte order."""
@@ -85,6 +115,10 @@ class Reader:
             common, other = extended if extended > 0 else int(self.binary["ns"]), "the binary header"
             if extended > 65535 and own in (0, 65535, extended & 65535):
                 own = common
+            elif own in (common, 0) and not extended:
+                self._wraps = self._unwrapped(header, size, common) if number == 1 else self._wraps
+                if self._wraps:
+                    return common + self._wraps
         elif not own:
             raise DataError(f"trace {number} has ns=0; the stream is damaged, or needs ns=")
         trials = [n for n in dict.fromkeys((own, common, previous)) if 0 < n <= MAX_SAMPLES]
@@ -176,6 +210,8 @@ class Reader:
     def __iter__(self) -> Iterator[Traces]:
         count, ns = self.block, 0
         while shape := self.next_shape(ns):
+            if not self.count:
+                self._choose_scaling(shape)
             ns, most = shape.ns, max(self.block // shape.bytes, 1)
             count = min(count, most - most % 12 or most)  # whole stations, of 2, 3 or 4 traces
             raw = self._read_rows(shape.bytes, count)

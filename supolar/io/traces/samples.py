@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supolar import native
+from supolar.io.precision import narrowed
 from supolar.native import Array, Op
 
 NATIVE = "<" if sys.byteorder == "little" else ">"
@@ -64,7 +65,7 @@ def decode(raw: Array, code: int, order: str) -> Array:
             return np.where(values & 0x8000, -size, size)
         if code == IEEE and order != NATIVE and native.kernel:
             return native.run(Op.SWAP, values, np.empty(values.shape, np.float32))
-        return values.astype(np.float32, copy=False)
+        return narrowed(values)
 
 
 def store(values: Array, target: Array) -> None:

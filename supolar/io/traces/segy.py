@@ -8,7 +8,7 @@ import numpy as np
 
 from supolar.io.source import Source
 from supolar.io.traces.format import Format, Overrides
-from supolar.io.traces.layout import Field, Layout, table
+from supolar.io.traces.layout import HEADER, Field, Layout, table
 from supolar.io.traces.samples import FORMATS, IEEE, OTHER
 from supolar.messages import DataError, notice
 
@@ -90,13 +90,28 @@ def label_size(source: Source) -> int:
     return TAPE_LABEL if re.match(rb"[ \d]{4}SY\d\.\d", source.peek(9)) else 0
 
 
-def _extended_text(source: Source, binary: BinaryHeader) -> bytes:
+def _trace_signs(source: Source, binary: BinaryHeader, at: int, code: int) -> int:
+    """How many signs there are that a trace begins this far ahead."""
+    layout, header = Layout(table("trace"), binary.layout.order), source.peek(HEADER, at)
+    if len(header) < HEADER:
+        return int(source.available(at + 1) == at)
+    if is_text(header):
+        return 0
+    ns = int(layout.first(header, "ns") or binary["ns"])
+    after = source.peek(HEADER, at + HEADER * (1 + int(binary["xheaders"])) + ns * FORMATS[code].size)
+    repeated = sum(a == b != 0 for a, b in zip(header, after, strict=False)) >= 2 and after[114:118] == header[114:118]
+    return sum(layout.first(header, key) == binary[key] != 0 for key in ("ns", "dt")) + repeated
+
+
+def _extended_text(source: Source, binary: BinaryHeader, code: int) -> bytes:
+    """The count is believed, whatever the records hold, unless the traces plainly begin without them."""
     count = int(binary["ntext"])
-    first = source.peek(RECORD)
     if count:
-        trace_ns = Layout(table("trace"), binary.layout.order).first(first.ljust(240, b"\0"), "ns")
-        is_trace = trace_ns == binary["ns"] != 0 and not is_text(first[:240])
-        if is_trace or count < -1 or (binary.revision == 0 and not is_text(first, b"\0")):
+        first, here = source.peek(RECORD), _trace_signs(source, binary, 0, code)
+        there = _trace_signs(source, binary, count * RECORD, code) if 0 < count <= MAX_RECORDS else 0
+        stanza = first[:2] in (b"((", "((".encode("cp037"))
+        unfounded = binary.revision == 0 and not (there or stanza or is_text(first, b"\0"))
+        if (here and here >= there and not stanza) or count < -1 or unfounded:
             notice(f"the binary header counts {count} extended text headers, but there are none; ignoring it")
             count = binary["ntext"] = 0
     records: list[bytes] = []
@@ -131,16 +146,19 @@ def read_file_header(source: Source, given: Overrides) -> Format:
 
     if binary["xstart"]:
         size = int(binary["xstart"]) - FILE_HEADER
+        if label and size % RECORD:  # the offset counts the label, though some writers forget it
+            size -= label
         if not 0 <= size <= MAX_RECORDS * RECORD or source.available(size) < size:
             raise DataError(f"the first trace cannot be at byte {size + FILE_HEADER}; check bytes 3521-3528")
-        text = source.read(size)
+        text, binary["xstart"] = source.read(size), FILE_HEADER + size
     else:
-        text = _extended_text(source, binary)
+        text = _extended_text(source, binary, code)
     if label:
         notice("the SEG-Y tape label is left out")
 
     form = Format("segy", order, given.overlay, extra)
     form.code, form.revision, form.file_header = code, binary.revision, bytes(binary) + text
+    form.feet = binary["mfeet"] == 2
     return form
 
 

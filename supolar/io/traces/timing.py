@@ -20,12 +20,22 @@ def decimal(values: Array) -> Array:
     return np.asarray(values, np.float32).astype(str).astype(np.float64)
 
 
+def interval(seconds: float) -> float:
+    """An interval stored in 32 bits, as the short decimal, or the inverse of the short rate, that it stands for."""
+    stored = np.float32(seconds)
+    for digits in range(7) if 0 < stored < np.inf else ():
+        for trial in (float(f"{seconds:.{digits}e}"), 1 / float(f"{1 / seconds:.{digits}e}")):
+            if np.float32(trial) == stored:
+                return trial
+    return float(str(stored))
+
+
 def _plausible(values: Array) -> Array:
     """0 in place of what cannot be a time, such as a SEG-Y integer that lies where SU has a float."""
     if not values.any():
         return values
     size = np.abs(np.nan_to_num(values))
-    return decimal(np.where((size > 1e-9) & (size < 1e9), values, 0))
+    return decimal(np.where((size > 1e-9) & (size < 1e10), values, 0))
 
 
 def _refined(microseconds: Array, exact: Array) -> Array:
@@ -58,7 +68,11 @@ def intervals(form: Format, binary: BinaryHeader | None, raw: Array) -> Array:
     """Each trace's sample interval in seconds, or 0."""
     if binary:
         return _segy_interval(form, binary, raw) / 1e6
-    return _refined(form.layout.get(raw, "dt"), _plausible(form.layout.get(raw, "d1")) * 1e6) / 1e6
+    exact = _plausible(form.layout.get(raw, "d1"))
+    if exact.any():
+        values, places = np.unique(exact, return_inverse=True)
+        exact = np.array([interval(value) for value in values.tolist()])[places]
+    return _refined(form.layout.get(raw, "dt"), exact * 1e6) / 1e6
 
 
 def time_scalar(form: Format, raw: Array) -> Array:
@@ -74,6 +88,8 @@ def start_times(form: Format, raw: Array) -> Array:
     delay = form.layout.get(raw, "delrt") * time_scalar(form, raw) / 1000
     if form.kind != "su" or not (exact := _plausible(form.layout.get(raw, "f1"))).any():
         return delay
+    rest = form.layout.get(raw, "ungpow")  # what f1's 24 bits leave out
+    exact = np.where(np.abs(rest) <= np.abs(exact) * 2.0**-23, exact + np.nan_to_num(rest), exact)
     agree = (delay == 0) | (np.abs(np.clip(exact, -32.768, 32.767) - delay) < 0.001)
     if ((exact != 0) & ~agree).any():
         notice("f1 and delrt give different start times; using delrt")
@@ -102,6 +118,23 @@ def stamp_sampling(traces: Traces) -> None:
             traces.set("xdt", shape.dt * 1e6)
 
 
+def _finest_scalar(largest: Array) -> Array:
+    code = np.zeros(len(largest))
+    for trial in (10000, 1000, 100, 10, 1, -10, -100, -1000, -10000):
+        code[largest / scalar(np.array(trial)) < _SIGN - 1] = trial
+    return code
+
+
+def _misses(ms: Array, unit: Array, dt: float) -> Array:
+    return (np.abs(np.rint(ms / unit) * unit - ms) > max(100 * dt, 1e-6)) | (np.abs(ms / unit) >= _SIGN)
+
+
+def fits_segy(t0: float, dt: float) -> bool:
+    """Whether delrt and its scalar can hold a start time to a tenth of a sample."""
+    ms = np.array([1000 * t0])
+    return not _misses(ms, scalar(_finest_scalar(np.abs(ms))), dt)[0]
+
+
 def stamp_start(traces: Traces) -> None:
     """Write the block's start times into its headers, whose other times are in milliseconds."""
     ms = traces.t0 * 1000
@@ -110,15 +143,15 @@ def stamp_start(traces: Traces) -> None:
     if traces.shape.format.kind == "su":
         traces.set("delrt", np.where(fits, ms, 0))
         traces.set("f1", np.where(exact, 0, traces.t0))
+        rest = np.zeros(len(ms)) if exact.all() else np.where(exact, 0, traces.t0 - decimal(traces.t0))
+        traces.set("ungpow", np.where(np.abs(rest) > 1e-10, rest, 0))
         return
     code = np.zeros(len(ms))
     if not exact.all():  # the finest time scalar that leaves room for every time
         others = {key: traces.get(key) for key in TIME_KEYS}
-        largest = np.abs([ms, *others.values()]).max(axis=0)
-        for trial in (10000, 1000, 100, 10, 1, -10, -100, -1000, -10000):
-            code[~exact & (largest / scalar(np.array(trial)) < _SIGN - 1)] = trial
+        code = np.where(exact, 0, _finest_scalar(np.abs([ms, *others.values()]).max(axis=0)))
         unit = scalar(code)
-        lost = np.abs(np.rint(ms / unit) * unit - ms) > max(100 * traces.shape.dt, 1e-6)
+        lost = _misses(ms, unit, traces.shape.dt)
         if lost.any():
             raise DataError(
                 f"a start time of {traces.t0[lost][0]:.9g} s does not fit SEG-Y's header field delrt "

@@ -15,18 +15,33 @@ _CHUNK = 1 << 20
 
 
 class Writer:
-    """`same_count` says that there will be as many traces as the source's binary header may count."""
+    """`same_count` says that there will be as many traces as the source's headers may count.
 
-    def __init__(self, file: BinaryIO, form: Format, same_count: bool = False) -> None:
-        self.file, self.format, self.same_count = file, form, same_count
+    Otherwise the counts become 0, which means unknown; but those of an ensemble are multiplied by `growth`.
+    """
+
+    def __init__(self, file: BinaryIO, form: Format, same_count: bool = False, growth: float = 0) -> None:
+        self.file, self.format, self.same_count, self.growth = file, form, same_count, growth
         self._binary: segy.BinaryHeader | None = None
         self._started = form.kind == "su"
         self._checked: Shape | None = None
+        self.count, self.counted = 0, False  # traces written; whether their headers still have the source's count
+
+    def _recount(self, binary: segy.BinaryHeader) -> None:
+        binary["xtraces"] = 0
+        for key in ("ntrpr", "fold", "xntrpr", "xfold"):
+            count = round(binary[key] * self.growth, 6)
+            binary[key] = count if count % 1 == 0 and abs(count) < (2**31 if key[0] == "x" else 2**15) else 0
+        if self.growth != 1:
+            binary["nart"] = binary["xnart"] = 0
 
     def _start(self, first: Shape | None) -> None:
         binary = segy.BinaryHeader(self.format.file_header, self.format.order)
         if not self.same_count:
-            binary["xtraces"] = 0
+            self._recount(binary)
+        self.counted = self.same_count and any(binary[key] for key in ("xtraces", "ntrpr", "xntrpr"))
+        if self.format.feet != (binary["mfeet"] == 2):
+            binary["mfeet"] = 1 + self.format.feet
         if first and (binary["xns"] or binary["ns"]) != first.ns:
             binary["ns"] = first.ns if first.ns <= 65535 else 0
             binary["xns"] = first.ns if first.ns > 65535 else 0
@@ -55,6 +70,10 @@ class Writer:
             if not self._started:
                 self._start(traces.shape)
             self._check(traces)
+            if self.format.kind == "su" and traces.get("ntr").any():
+                self.counted = self.same_count
+                traces.set("ntr", traces.get("ntr") * self.same_count)
+            self.count += len(traces)
             self.file.write(traces.raw.data)
 
     def finish(self, trailer: bytes = b"") -> None:

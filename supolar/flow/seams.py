@@ -1,0 +1,232 @@
+"""A long record travels in pieces. Here each is given enough of the others that the cuts do not show."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from supolar.io.traces import labels
+from supolar.io.traces.block import Traces
+from supolar.io.traces.convert import output_format, with_headers
+from supolar.messages import DataError, notice, tally
+from supolar.operations.base import Result, rows_of
+from supolar.stations.batch import Batch
+from supolar.stations.headers import Headers
+
+_LEAST = 3  # samples of a window that make it worth taking
+
+
+class Needs(NamedTuple):
+    margin: Callable[[float], tuple[int, int]]  # given dt: samples on each side, and what the start is a multiple of
+    window: Callable[[Headers], tuple[float, float]] | None = None  # pieces that it misses are passed over
+    once: bool = False  # a window with two ends is taken whole, with the piece in which it begins
+    joined: bool = False  # the pieces are wanted as one trace
+
+
+@dataclass(frozen=True)
+class Extended(Batch):
+    """One station with more samples than its own; or no station, for a piece that is passed over."""
+
+    cores: Sequence[tuple[Batch, int]] = ()  # the pieces that it stands for, each with its first sample here
+    rank: int = 0  # its place among those that are not passed over, from 1
+
+
+def in_pieces(batch: Batch) -> bool:
+    return bool(labels.flagged(batch.traces, labels.PIECE).any())
+
+
+def sensor(piece: Batch) -> tuple[object, ...]:
+    """What the pieces of one record share."""
+    return Headers([piece]).ids[0], *(piece.key(name)[0] for name in ("tracf", "cdp", "mark"))
+
+
+def _has(piece: Batch, flag: int) -> bool:
+    return bool(labels.flagged(piece.traces, flag)[piece.leaders[0]])
+
+
+def _start(piece: Batch) -> float:
+    return float(labels.origins(piece.traces)[piece.leaders[0]] / 1e6 + piece.t0[0])
+
+
+class _Run:
+    """The pieces of one record that are still needed, by their first samples."""
+
+    def __init__(self, first: Batch) -> None:
+        self.t0, self.start, self.dt = float(first.t0[0]), _start(first), first.traces.shape.dt
+        self.pieces: deque[tuple[int, Batch]] = deque()
+        self.size, self.open = 0, True
+
+    def continues(self, piece: Batch) -> bool:
+        follows = self.open and _has(piece, labels.FOLLOWS) and piece.traces.shape.dt == self.dt
+        return follows and abs(piece.t0[0] - self.t0 - self.size * self.dt) <= self.dt / 2
+
+    def add(self, piece: Batch) -> int:
+        self.pieces.append((at := self.size, piece))
+        self.size, self.open = at + piece.traces.shape.ns, _has(piece, labels.FOLLOWED)
+        return at
+
+    def extended(self, lo: int, hi: int, cores: Sequence[tuple[int, Batch]], rank: int) -> Extended:
+        piece, own = cores[0][1].alone(), {at for at, _ in cores}
+        source = piece.traces.shape.format
+        out = with_headers(piece.traces, output_format(source, source.kind, source.order), ns=1)
+        shape = out.shape._replace(ns=hi - lo)
+        traces = Traces(
+            shape, np.empty((len(out), shape.bytes), np.uint8), out.t0 + (lo - cores[0][0]) * self.dt, out.numbers
+        )
+        traces.raw[:, : shape.header] = out.raw[:, : shape.header]
+        target = traces.raw[:, shape.header :].view(shape.format.order + "f4")
+        for at, other in self.pieces:
+            if (a := max(lo, at)) < (b := min(hi, at + other.traces.shape.ns)):
+                values = other.samples(_rows(other), at in own)
+                target[_rows(piece), a - lo : b - lo] = values[:, a - at : b - at]
+        places = [(core, at - lo) for at, core in cores]
+        alive = np.zeros(len(traces), bool)
+        return Extended(
+            traces, piece.index, piece.components, alive, piece.first, (), piece.further, None, places, rank
+        )
+
+
+def _rows(piece: Batch) -> np.ndarray:
+    return np.concatenate([piece.index[0], *piece.further.values()])
+
+
+class _Stitcher:
+    def __init__(self, needs: Needs, hold: float) -> None:
+        self.needs, self.hold, self.rank = needs, hold * 2**20, 0
+        self.runs: dict[tuple[object, ...], _Run] = {}
+        self.queue: deque[tuple[Batch, _Run | None, int]] = deque()
+        self.bytes, self.latest = 0, -math.inf
+        self.taken: dict[tuple[object, ...], bool] = {}  # by sensor: whether a piece had the window
+        self.span, self.window = (math.inf, -math.inf), (0.0, 0.0)
+
+    def add(self, batch: Batch) -> None:
+        self.bytes += batch.traces.raw.size
+        if not (len(batch) and batch.traces.shape.dt and in_pieces(batch)):
+            self.queue.append((batch, None, 0))
+            return
+        for k in range(len(batch)):
+            piece = batch[k : k + 1].alone(None if k else batch)
+            run = self.runs.get(key := sensor(piece))
+            if not (run and run.continues(piece)):
+                if run:
+                    run.open = False
+                if _has(piece, labels.FOLLOWS):
+                    tally("{} pieces of long records lack the piece before them, and were taken without it")
+                run = self.runs[key] = _Run(piece)
+            self.queue.append((piece, run, run.add(piece)))
+            self.latest = max(self.latest, _start(piece))
+
+    def _wanted(self, piece: Batch, run: _Run, at: int) -> tuple[float, float] | None:
+        """The first sample of the run that is needed for this piece, and the one after the last."""
+        needs, stop = self.needs, at + piece.traces.shape.ns
+        if needs.joined:
+            return 0, math.inf
+        if not needs.window:
+            return at, stop
+        self.window = needs.window(Headers([piece]))
+        self.span = min(self.span[0], run.t0), max(self.span[1], run.t0 + (stop - 1) * run.dt)
+        first, last = (float(np.rint((t - run.t0) / run.dt)) for t in self.window)
+        least = min(_LEAST, last - first + 1)
+        if not (needs.once and math.isfinite(last - first)):
+            return (at, stop) if min(last + 1, stop) - max(first, at) >= (least if needs.once else 1) else None
+        enough = min(last + 1, math.inf if run.open else run.size) - max(first, 0) >= least
+        return (max(first, 0), last + 1) if at <= max(first, 0) < stop and enough else None
+
+    def _is_waiting(self, run: _Run, until: float) -> bool:
+        """Pieces come in the order of time, so one that is overdue will not come."""
+        if run.open and run.size < until:
+            if self.bytes > self.hold:
+                notice("a long record is broken where hold= is reached, and may show a seam there; raise it")
+            elif self.latest <= run.start + (run.size + 1) * run.dt + 0.2:
+                return True
+            run.open = False
+        return False
+
+    def drain(self) -> Iterator[Batch]:
+        while self.queue:
+            piece, run, at = self.queue[0]
+            found: Batch | None = piece
+            if run and self.needs.joined and at:
+                found = None
+            elif run:
+                (margin, grid), wanted = self.needs.margin(run.dt), self._wanted(piece, run, at)
+                if wanted and self._is_waiting(run, wanted[1] + margin):
+                    return
+                found = self._release(piece, run, at, self._wanted(piece, run, at), margin, grid)
+            self.queue.popleft()
+            self.bytes -= piece.traces.raw.size
+            if found is not None:
+                yield found
+
+    def _release(
+        self, piece: Batch, run: _Run, at: int, wanted: tuple[float, float] | None, margin: int, grid: int
+    ) -> Extended:
+        key = sensor(piece)
+        self.taken[key] = self.taken.get(key, False) or bool(wanted)
+        if wanted:
+            self.rank += 1
+            lo = max(int(wanted[0] - margin) // grid * grid, run.pieces[0][0])
+            cores = list(run.pieces) if self.needs.joined else [(at, piece)]
+            found = run.extended(lo, int(min(wanted[1] + margin, run.size)), cores, self.rank)
+        else:
+            found = Extended(
+                piece.traces, piece.index[:0], piece.components, piece.dead, piece.first, cores=[(piece, 0)]
+            )
+        done = math.inf if self.needs.joined else at + piece.traces.shape.ns
+        done -= (margin + grid) * (run.open or done < run.size)
+        while run.pieces and run.pieces[0][0] + run.pieces[0][1].traces.shape.ns <= done:
+            run.pieces.popleft()
+        return found
+
+    def close(self) -> Iterator[Batch]:
+        for run in self.runs.values():
+            run.open = False
+        return self.drain()
+
+
+def extended(batches: Iterable[Batch], needs: Needs, hold: float) -> Iterator[Batch]:
+    """The same stream, with its pieces as Extended batches. Whatever is no piece passes as it is."""
+    stitcher = _Stitcher(needs, hold)
+    try:
+        for batch in batches:
+            stitcher.add(batch)
+            yield from stitcher.drain()
+    except DataError:
+        yield from stitcher.close()
+        raise
+    yield from stitcher.close()
+    if stitcher.taken and not stitcher.rank:
+        (lo, hi), (start, end) = stitcher.window, stitcher.span
+        raise DataError(
+            f"the window from {max(lo, min(start, hi)):.9g} to {min(hi, max(end, lo)):.9g} s lies in a gap or outside "
+            f"the records, which run from {start:.9g} to {end:.9g} s"
+        )
+    if missed := [str(key[0]) for key, taken in stitcher.taken.items() if not taken]:
+        notice(f"{len(missed)} sensors have no samples in the window, and are left out: {', '.join(missed[:4])}")
+
+
+def cropped(batch: Batch, result: Result, windowed: bool) -> list[tuple[Batch, Result]]:
+    """The result for each of the pieces that a batch stands for. The first has the rows of a window."""
+    if not isinstance(batch, Extended):
+        return [(batch, result)]
+    found, ns = [], batch.traces.shape.ns
+    for k, (piece, at) in enumerate(batch.cores):
+        own = slice(at, at + piece.traces.shape.ns)
+        whole = own.start >= 0 and own.stop <= ns
+        part = Result(
+            result.stations[..., own] if whole and result.stations is not None else None,
+            [section[..., own] for section in result.sections if whole],
+        )
+        if not k:
+            part = part._replace(table=result.table, rows=result.rows, details=result.details)
+        if "t" in part.table and not windowed:  # events, each of which belongs to one piece
+            sample = np.rint((part.table["t"] - piece.t0[0]) / piece.traces.shape.dt)
+            kept = (sample >= 0) & (sample < piece.traces.shape.ns)
+            part = part._replace(table=rows_of(part.table, kept), rows=part.owners()[kept])
+        found.append((piece, part))
+    return found

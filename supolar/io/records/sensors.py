@@ -1,0 +1,181 @@
+"""Sort ObsPy traces into sensors, and each sensor's channels into z, x and y."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from supolar.io.records import channels, directions, stated
+from supolar.io.records.channels import PRESSURE, UNKNOWN
+from supolar.io.records.segments import Part
+from supolar.messages import DataError, notice, tally
+
+if TYPE_CHECKING:
+    from supolar.io.records.inventory import Inventory
+
+
+class Wishes(NamedTuple):
+    """What the user may say about recordings."""
+
+    codes: Mapping[str, int] | None = None  # the component of a channel code, or of its last letter
+    wanted: Sequence[int] = (0, 1, 2)
+    singly: bool = False  # every channel is a trace of its own
+    pressure: bool = False
+    zne: bool = False
+    inventory: Inventory | None = None
+    scale: str = "auto"
+    keep_first: bool = False  # of overlaps that conflict
+    python: bool = False  # advice is for a caller who holds a Stream
+
+    def advice(self, name: str, value: str) -> str:
+        return f"supolar.read(stream, {name}='{value}')" if self.python else f"{name}={value}"
+
+
+class Sensor(NamedTuple):
+    name: str
+    parts: dict[int, list[Part]]  # by component
+    letters: dict[int, str]
+
+
+class _Key(NamedTuple):
+    place: str
+    prefix: str
+    nth: int  # where no name tells sensors apart, the nth z joins the nth x; negative for a trace of no component
+
+
+def _leave_out(traces: Iterable[Any], why: str = "are no component and were left out") -> None:
+    for trace in traces:
+        tally(f"{{}} traces of channel {trace.stats.channel.replace('{', '').replace('}', '')} {why}")
+
+
+def _label(trace: Any, forced: int | None, wishes: Wishes) -> tuple[str, str | int | None]:
+    """The sensor's part of the code, and the component's letter or, if that is settled, its number."""
+    code = stated.code(trace)
+    prefix, letter = channels.split(code)
+    if forced is not None or wishes.singly:
+        return prefix, UNKNOWN if forced is None else forced
+    if wishes.codes:
+        code = trace.stats.channel.strip().upper() or code
+        if code in wishes.codes:
+            return (prefix if {channels.split(c)[0] for c in wishes.codes} == {prefix} else ""), wishes.codes[code]
+    if channels.is_pressure(code):
+        return prefix, PRESSURE
+    if wishes.codes:
+        return code[:-1], wishes.codes.get(code[-1:])
+    if not code and wishes.zne and (way := next((part.direction for part in stated.parts(trace)), None)):
+        return "", f"{way[0]:g}/{way[1]:g}"
+    return prefix, letter or UNKNOWN
+
+
+def _sorted(traces: Iterable[tuple[Any, int | None]], wishes: Wishes) -> dict[_Key, dict[Any, list[Any]]]:
+    usable = []
+    for trace, forced in traces:
+        if 0 < trace.stats.sampling_rate < 1e12 and trace.data.dtype.kind in "iuf":
+            usable.append((trace, forced, *_label(trace, forced, wishes)))
+        else:
+            _leave_out([trace], "are text or have no sampling rate, and were left out")
+    chores = {
+        id(trace) for trace, _, _, label in usable if channels.is_housekeeping(stated.code(trace)) and label != PRESSURE
+    }
+    motion = any(id(trace) not in chores and label not in (None, PRESSURE) for trace, _, _, label in usable)
+    prefixes: dict[tuple[str, Any], set[str]] = {}
+    for trace, _, prefix, label in usable:
+        prefixes.setdefault((trace.id.rpartition(".")[0], label), set()).add(prefix)
+    several = {place for (place, _), found in prefixes.items() if len(found) > 1}
+    found: dict[_Key, dict[Any, list[Any]]] = {}
+    counts: Counter[Any] = Counter()
+    for trace, forced, prefix, label in usable:
+        place, nth = trace.id.rpartition(".")[0], 0
+        named = forced is not None or wishes.singly or stated.code(trace) in (wishes.codes or ())
+        if label is None or (motion and id(trace) in chores and not named):
+            _leave_out([trace])
+            continue
+        if forced is not None and place not in several:
+            prefix = ""
+        elif prefix == "H" and label in ("1", "2") and not any("H" in prefixes.get((place, c), ()) for c in "ZV3"):
+            prefix = ""  # H1 and H2 beside a plain Z
+        if wishes.singly and trace.id.strip("."):
+            prefix, nth = trace.stats.channel, -1
+        elif label == UNKNOWN or not trace.stats.station:
+            shots = label == UNKNOWN or trace.stats.get("_format") == "SEG2"
+            counter = (place, prefix, label) if shots else (trace.id, label, trace.stats.starttime.ns)
+            counts[counter] += "_follows" not in vars(trace.stats)
+            nth = max(counts[counter], 1) * (-1 if label == UNKNOWN else 1)
+        found.setdefault(_Key(place, prefix, nth), {}).setdefault(label, []).append(trace)
+    return found
+
+
+def _frames(name: str, labelled: dict[Any, list[Any]], wishes: Wishes) -> list[dict[int, Any]]:
+    """For each frame of a sensor, the label of each component."""
+    letters = [label for label in labelled if isinstance(label, str)]
+    if not letters:
+        return [{slot: slot for slot in labelled}]
+    three: Sequence[str] | None = letters if "/" in letters[0] and len(letters) == 3 else channels.triple(letters)
+    if three and not (three == "012" and 0 not in wishes.wanted):
+        ways = [next((part.direction for part in stated.parts(labelled[c][0])), None) for c in three]
+        listed = f"{three[0]}, {three[1]} and {three[2]}"
+        if wishes.zne or all(ways):
+            steepest = max(range(3), key=lambda k: round(abs(directions.vector(ways[k] or (0, 90))[0]), 2))
+            return [dict(enumerate([three[steepest], *(c for c in three if c != three[steepest])]))]
+        inventory = wishes.advice("inventory", "FILE")
+        if three == "UVW":
+            notice(f"{name}: {listed} are inclined, and are taken as z, x and y; {inventory} gives the true motion")
+            return [dict(enumerate(three))]
+        example = wishes.advice("channels", f"{three[2]},{three[0]},{three[1]}")
+        raise DataError(
+            f"{name}: of channels {listed}, the vertical is not known; "
+            f"name z, x and y, as {example}, or give {inventory}"
+        )
+    found = channels.frames(letters)
+    if "3" in letters and not any("3" in frame.values() for frame in found):
+        raise DataError(
+            f"{name}: channel 3 is of no known direction; name z, x, y, as {wishes.advice('channels', '3,1,2')}"
+        )
+    return list(found)
+
+
+def _attach(gauges: list[Sensor], found: list[Sensor]) -> None:
+    """A pressure gauge joins the first sensor of its station that has its sampling rate."""
+    for gauge in gauges:
+        own = gauge.parts[PRESSURE][0]
+        for sensor in found:
+            lead = next(iter(sensor.parts.values()))[0]
+            same = lead.trace.id.split(".")[:2] == own.trace.id.split(".")[:2] and lead.step == own.step
+            if same and max(sensor.parts) < UNKNOWN:
+                sensor.parts.update(gauge.parts)
+                break
+        else:
+            found.append(gauge)
+
+
+def sensors(traces: Iterable[tuple[Any, int | None]], wishes: Wishes) -> list[Sensor]:
+    """Each trace comes with its component, or None to go by its channel code."""
+    found, gauges, doubtful = [], [], []
+    for key, labelled in _sorted(traces, wishes).items():
+        name = f"{key.place}.{key.prefix}" + "?" * (key.nth >= 0)
+        name = name if name.strip(".?") else f"sensor {abs(key.nth)}"
+        if pressure := labelled.pop(PRESSURE, []):
+            if not wishes.pressure:
+                _leave_out(
+                    pressure, "are pressure and were left out" + ("" if wishes.python else "; aux=keep keeps them")
+                )
+            elif parts := [part for trace in pressure for part in stated.parts(trace)]:
+                gauges.append(Sensor(name, {PRESSURE: parts}, {}))
+        used = set()
+        for frame in _frames(name, labelled, wishes):
+            frame = {slot: label for slot, label in sorted(frame.items()) if slot in (*wishes.wanted, UNKNOWN)}
+            used |= set(frame.values())
+            by_slot = {slot: [p for trace in labelled[c] for p in stated.parts(trace)] for slot, c in frame.items()}
+            if by_slot := {slot: parts for slot, parts in by_slot.items() if parts}:
+                letters = {slot: channels.split(stated.code(parts[0].trace))[1] for slot, parts in by_slot.items()}
+                found.append(Sensor(name, by_slot, letters))
+                if channels.is_unusual(key.prefix) and len(by_slot) < len(wishes.wanted) and key.nth >= 0:
+                    doubtful.append(id(found[-1]))
+        _leave_out(trace for label in labelled if label not in used for trace in labelled[label])
+    if any(len(sensor.parts) == len(wishes.wanted) for sensor in found):
+        for sensor in (sensor for sensor in found if id(sensor) in doubtful):
+            _leave_out(part.trace for parts in sensor.parts.values() for part in parts)
+        found = [sensor for sensor in found if id(sensor) not in doubtful]
+    _attach(gauges, found)
+    return found

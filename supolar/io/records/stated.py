@@ -1,0 +1,209 @@
+"""What each of ObsPy's formats states about a trace: its sampling, scale, direction, position and picks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from supolar.io.records.segments import Direction, Part
+from supolar.io.traces import timing
+from supolar.io.traces.labels import PICKS
+from supolar.messages import DataError, notice
+
+_SENSITIVITY = 1e4  # a SAC scale above this is more likely counts per unit than units per count
+_VOLTS = {"NV": 1e-9, "UV": 1e-6, "MV": 1e-3, "V": 1.0}
+_METRES = {"FEET": 0.3048, "INCHES": 0.0254, "CENTIMETERS": 0.01}
+
+
+def _numbers(text: Any) -> list[float]:
+    try:
+        return [float(word) for word in str(text).split()]
+    except ValueError:
+        return []
+
+
+def _seg2(trace: Any, name: str, default: float) -> float:
+    return next(filter(math.isfinite, _numbers(trace.stats.get("seg2", {}).get(name, ""))), default)
+
+
+def _sac(trace: Any, name: str) -> float | None:
+    """A float of the header, as the short decimal that it stands for."""
+    value = next(iter(_numbers(trace.stats.get("sac", {}).get(name))), math.nan)
+    return value if math.isfinite(value) and value != -12345 else None
+
+
+def code(trace: Any) -> str:
+    if "seg2" in trace.stats and not trace.stats.channel:
+        return str(trace.stats.seg2.get("REGISTRATION_DIRECTION", "")).strip().upper()[:1]
+    if trace.stats.get("_format") == "RG16" and (
+        letter := {"2": "Z", "3": "X", "4": "Y"}.get(trace.stats.channel[-1:])
+    ):
+        notice("RG16's vertical is positive downwards, and is kept so; give zpos=down to the programs that follow")
+        return trace.stats.channel[:-1] + letter
+    return trace.stats.channel.strip().upper()
+
+
+def _step(trace: Any) -> float:
+    """In nanoseconds. ObsPy rounds SAC's interval to microseconds, which is right only if it is that near."""
+    delta, own = trace.stats.delta, _sac(trace, "delta")
+    if own and (abs(delta - own) < 1e-6 * own or abs(delta - round(own, 6)) < 1e-12):
+        rounded = round(own, 6)
+        return 1e9 / (1 / (rounded if abs(rounded - own) < 3e-7 * own else timing.interval(own)))
+    return 1e9 / trace.stats.sampling_rate
+
+
+def own_origin(trace: Any) -> int | None:
+    """When the file's own time axis is 0, if it has one; in nanoseconds since 1970."""
+    start = trace.stats.starttime.ns
+    if "sac" in trace.stats:
+        return start - round((_sac(trace, "b") or 0) * 1e9)
+    shot = "seg2" in trace.stats or trace.stats.get("_format") == "RG16"
+    return start + round(_seg2(trace, "SKEW", 0) * 1e9) if shot else None
+
+
+def _factor(trace: Any) -> float:
+    """What turns the samples into the format's physical unit; 1 if that is not stated."""
+    stats = trace.stats
+    found = float(str(stats.calib))
+    if "seg2" in stats:
+        if "DESCALING_FACTOR" not in stats.seg2:
+            found *= 10 ** (-_seg2(trace, "FIXED_GAIN", 0) / 20)
+        found *= (-1 if _seg2(trace, "POLARITY", 1) == -1 else 1) / max(_seg2(trace, "STACK", 1), 1)
+    elif "reftek130" in stats and (number := stats.reftek130.get("channel_number")) is not None and number < 16:
+        weight = str(stats.reftek130.channel_true_bit_weights[number]).upper().split()
+        if len(weight) == 2 and weight[1] in _VOLTS and _numbers(weight[0]):
+            found *= float(weight[0]) * _VOLTS[weight[1]] / (stats.reftek130.channel_sensor_vpu[number] or 1)
+    elif "ah" in stats and "station" in stats.ah:
+        found /= float(stats.ah.station.get("gain", 0)) or 1
+    elif "y" in stats and "tag_station_parameters" in stats.y:
+        found /= float(stats.y.tag_station_parameters.sensitivity) or 1
+    done = stats.get("_scaled") or any(": remove_" in step for step in stats.get("processing", ()))
+    return found if math.isfinite(found) and found and not done else 1.0
+
+
+def _direction(trace: Any) -> Direction | None:
+    azimuth, from_up = _sac(trace, "cmpaz"), _sac(trace, "cmpinc")
+    if "gse2" in trace.stats:
+        azimuth, from_up = (v if v >= 0 else None for v in (trace.stats.gse2.get(k, -1) for k in ("hang", "vang")))
+    if from_up is None and azimuth is not None and code(trace)[-1:] in tuple("NE12XYRT"):
+        from_up = 90
+    if from_up is None or (azimuth is None and from_up % 180):
+        return None
+    return azimuth or 0.0, from_up
+
+
+def parts(trace: Any) -> list[Part]:
+    """A trace's stretches of samples; there are several if it is masked."""
+    stats = trace.stats
+    if "sac" in stats and (stats.sac.get("leven", 1) == 0 or stats.sac.get("iftype", 1) in (2, 3, 51)):
+        raise DataError(f"{trace.id} is a SAC spectrum, grid or uneven series; give samples that are even in time")
+    start = stats.starttime.ns + round((_seg2(trace, "DELAY", 0) + _seg2(trace, "SKEW", 0)) * 1e9)
+    data = trace.data.data if np.ma.isMaskedArray(trace.data) else trace.data
+    whole = Part(trace, data, 0, len(data), start, _step(trace), _factor(trace), _direction(trace))
+    if np.ma.isMaskedArray(trace.data) and np.ma.is_masked(trace.data):
+        return [whole.between(int(span.start), int(span.stop)) for span in np.ma.clump_unmasked(trace.data)]
+    return [whole] if whole.size else []
+
+
+def power(found: Sequence[Part], wish: str, advice: str) -> int:
+    """1 to multiply by the stated factors, -1 to divide, 0 to leave them. `advice` has {} for a wish."""
+    factors = {part.factor for part in found}
+    if wish != "auto" or factors <= {1.0}:
+        return {"none": 0, "divide": -1}.get(wish, 1)
+    sac = [abs(part.factor) for part in found if "sac" in part.trace.stats and part.factor != 1]
+    if len(factors) == 1 and found[0].factor > 0:
+        notice(
+            f"a factor of {found[0].factor:.6g}, common to all channels, is not applied; {advice.format('all')} does so"
+        )
+        return 0
+    if sac and min(sac) > _SENSITIVITY:
+        notice(
+            f"SAC's scale differs between channels, and at {min(sac):.4g} looks like a sensitivity; it is not applied. "
+            f"For raw counts, {advice.format('divide')} divides by it; {advice.format('all')} multiplies"
+        )
+        return 0
+    if sac:
+        notice(f"SAC's scale differs between channels, and multiplies the samples; {advice.format('none')} does not")
+    return 1
+
+
+def picks(trace: Any) -> dict[str, int]:
+    """SAC's picks, in nanoseconds since 1970."""
+    found = {name: _sac(trace, name) for name in PICKS if "sac" in trace.stats}
+    return {
+        name: (own_origin(trace) or 0) + round(t * 1e9) for name, t in found.items() if t is not None and abs(t) < 1e9
+    }
+
+
+def _from_sac(trace: Any, coords: Sequence[str] | None) -> tuple[dict[str, float], bool]:
+    east, north = coords or ("stlo", "stla")
+    names = {"gx": east, "gy": north, "gelev": "stel", "sx": "evlo", "sy": "evla", "selev": "evel", "sdepth": "evdp"}
+    found = {key: value for key, name in names.items() if (value := _sac(trace, name)) is not None}
+    if coords and not {"gx", "gy"} <= set(found):
+        raise DataError(f"{trace.id} has no SAC header {east} and {north}; check coords=")
+    found["gelev"] = found.get("gelev", 0) - (_sac(trace, "stdp") or 0)
+    if abs(found.get("sdepth", 0)) > 800:
+        notice("SAC's evdp is too deep for kilometres, so it is taken as metres")
+    elif "sdepth" in found:
+        found["sdepth"] *= 1000
+    degrees = not coords and all(abs(found.get(k, 0)) <= (90 if k[1] == "y" else 360) for k in ("gx", "gy", "sx", "sy"))
+    return found | {"offset": 1000 * (_sac(trace, "dist") or 0)}, degrees and bool({"gx", "sx"} & set(found))
+
+
+def _on_the_globe(stats: Any) -> dict[str, Any]:
+    if "knet" in stats:
+        k = stats.knet
+        return {"gx": k.stlo, "gy": k.stla, "gelev": k.stel, "sx": k.evlo, "sy": k.evla, "sdepth": 1000 * k.evdp}
+    lat, lon, elevation, depth = (stats.get("gse2", {}).get(key) for key in ("lat", "lon", "elev", "edepth"))
+    if lat is not None and lon is not None and abs(lat) <= 90 and abs(lon) <= 360:
+        elevation = 0 if elevation in (None, -0.999) else elevation
+        return {"gx": lon, "gy": lat, "gelev": 1000 * (elevation - max(depth or 0, 0))}
+    found: dict[str, Any] = {}
+    for side, where in (
+        ("g", stats.get("kinemetrics_evt") or stats.get("y", {}).get("tag_station_location")),
+        ("g", stats.get("ah", {}).get("station")),
+        ("s", stats.get("ah", {}).get("event")),
+    ):
+        if where and abs(where.latitude) <= 90 and abs(where.longitude) <= 360 and (where.latitude or where.longitude):
+            found |= {side + "x": where.longitude, side + "y": where.latitude}
+            found |= {"gelev": where.elevation} if side == "g" else {"sdepth": 1000 * where.depth}
+    return found
+
+
+def geometry(part: Part, coords: Sequence[str] | None) -> tuple[dict[str, float], bool]:
+    """Positions under SU's keys, and whether they are degrees."""
+    stats, degrees = part.trace.stats, False
+    if "sac" in stats:
+        found, degrees = _from_sac(part.trace, coords)
+    elif "seg2" in stats:
+        found = dict(zip(("gx", "gy", "gelev"), _numbers(stats.seg2.get("RECEIVER_LOCATION", "")), strict=False))
+        found |= dict(zip(("sx", "sy", "selev"), _numbers(stats.seg2.get("SOURCE_LOCATION", "")), strict=False))
+        if "sx" in found and "gx" in found:
+            along = found["gx"] - found["sx"]
+            found["offset"] = math.copysign(math.hypot(along, found.get("gy", 0) - found.get("sy", 0)), along)
+        if not in_feet(part.trace):
+            found = {key: value * _METRES.get(_unit(part.trace), 1) for key, value in found.items()}
+    elif "rg16" in stats:
+        headers = stats.rg16.get("trace_headers", {})
+        names = {"gx": "receiver_point_final_x", "gy": "receiver_point_final_y"}
+        names |= {"sx": "shot_point_final_x", "sy": "shot_point_final_y", "sdepth": "shot_point_final_depth"}
+        found = {key: float(headers[name]) for key, name in names.items() if headers.get(name)}
+        found["gelev"] = -float(headers.get("receiver_point_final_depth", 0))
+    else:
+        found = {key: float(value) for key, value in _on_the_globe(stats).items()}
+        degrees = bool(found)
+    if part.place and not coords:
+        source = {key: value for key, value in found.items() if key[0] != "g"}
+        found, degrees = (source if degrees else {}) | part.place, True
+    return {key: value for key, value in found.items() if abs(value) < 2**31 - 1}, degrees
+
+
+def _unit(trace: Any) -> str:
+    return str(trace.stats.get("seg2", {}).get("UNITS", "")).strip().upper()
+
+
+def in_feet(trace: Any) -> bool:
+    return _unit(trace) == "FEET"

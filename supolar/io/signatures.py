@@ -1,0 +1,86 @@
+"""The formats that announce themselves in their first bytes. SU does not, so these are tried before it is guessed."""
+
+from __future__ import annotations
+
+import re
+import struct
+from typing import NamedTuple
+
+HEAD = 1024  # bytes that are enough to tell
+
+
+class Signature(NamedTuple):
+    name: str  # as people call the format
+    plugin: str = ""  # ObsPy's name for it, if ObsPy reads it
+    advice: str = ""  # otherwise, what to do
+
+
+_UNPACK = "unpack it first (only gzip is read as it is)"
+_INVENTORY = "it holds no samples; supolcat takes an inventory as inventory=FILE"
+_PATTERNS = (
+    (rb"MS\x03.{9}[\0-\x17][\0-\x3b][\0-\x3c].{25}FDSN:", Signature("miniSEED 3", "", "convert it to miniSEED 2")),
+    (rb"[ \d]{4}SD\d\.\d", Signature("SEG-D", "", "convert it to SEG-Y")),
+    (rb"\d{6}V [ 0]\d\d[ \d]{4}[ 0]\d\.\d", Signature("SEED", "MSEED")),
+    (rb"RIFF.{4}WAVEfmt ", Signature("WAV", "WAV")),
+    (rb"\x89HDF\r\n\x1a\n", Signature("HDF5 (ASDF, PH5 or the like)", "", "convert it to miniSEED or SEG-Y")),
+    (rb"\x89PNG\r\n\x1a\n|%PDF-\d\.\d", Signature("a figure", "", "it holds no samples")),
+    (rb"PK\x03\x04[\x0a-\x3f]\0..[\0\x08\x0c\x0e]\0.{16}[^\0]\0..[ -~]", Signature("a zip archive", "", _UNPACK)),
+    (rb".{257}ustar(\x0000|  \0)", Signature("a tar archive", "", _UNPACK)),
+    (rb"BZh\d1AY&SY", Signature("bzip2 data", "", _UNPACK)),
+    (rb"\xfd7zXZ\0\0", Signature("xz data", "", _UNPACK)),
+    (rb"(\xef\xbb\xbf)?\s*<(\?xml|FDSNStationXML)", Signature("XML", "", _INVENTORY)),
+)
+
+
+def _is_miniseed(head: bytes) -> bool:
+    if not re.match(rb"[\d \0]{6}[DRQM][ \0].{16}[\0-\x17][\0-\x3b][\0-\x3c]", head, re.DOTALL):
+        return False
+    dates = (struct.unpack_from(order + "HH", head, 20) for order in "<>")
+    return any(1900 <= year <= 2100 and 1 <= day <= 366 for year, day in dates)
+
+
+def _is_sac(head: bytes) -> bool:
+    """Version 6 or 7, a count of samples, and the mark of an undefined value, which some field always has."""
+    for order in "<>" if len(head) >= 632 else "":
+        floats, integers = struct.unpack_from(order + "70f", head), struct.unpack_from(order + "40i", head, 280)
+        if integers[6] in (6, 7) and integers[9] >= 0 and (-12345 in floats or -12345 in integers):
+            return True
+    return False
+
+
+def _is_seg2(head: bytes) -> bool:
+    for order in "<>" if len(head) >= 36 else "":
+        mark, revision, room, count, terminator = struct.unpack_from(order + "HHHHB", head)
+        first = struct.unpack_from(order + "I", head, 32)[0]
+        if mark == 0x3A55 and revision == 1 and 0 < 4 * count <= room and terminator in (1, 2) and first >= 32 + room:
+            return True
+    return False
+
+
+def _seg_d(head: bytes) -> Signature | None:
+    """The general header has, in decimal digits, a format code and a date."""
+    codes = "0015|0200|80(15|22|24|36|38|42|44|48|58|80)|90(36|38|58|80)"
+    date = r"\d\d.(00[1-9]|0[1-9]\d|[12]\d\d|3[0-6]\d)([01]\d|2[0-3])[0-5]\d[0-5]\d"
+    if not re.match(rf"(\d{{4}}|ffff)({codes})\d{{12}}{date}\d\d", head[:17].hex()) or not any(head[22:23]):
+        return None
+    if head[2:4] + head[16:17] + head[42:44] == b"\x80\x58\x20\x01\x06":
+        return Signature("RG16", "RG16")
+    return Signature("SEG-D", "", "convert it to SEG-Y (of SEG-D, only Fairfield's RG16 is read)")
+
+
+def signature(head: bytes) -> Signature | None:
+    """The format that these first bytes announce."""
+    if _is_miniseed(head):
+        return Signature("miniSEED", "MSEED")
+    if _is_sac(head):
+        return Signature("SAC", "SAC")
+    if _is_seg2(head):
+        return Signature("SEG-2", "SEG2")
+    return next((found for pattern, found in _PATTERNS if re.match(pattern, head, re.DOTALL)), None) or _seg_d(head)
+
+
+def complaint(found: Signature) -> str:
+    """Why a program that reads SU and SEG-Y cannot go on; it follows 'is'."""
+    if found.plugin:
+        return f"{found.name}, neither SU nor SEG-Y; put supolcat before this program"
+    return f"{found.name}, which is not read; {found.advice}"

@@ -1,0 +1,130 @@
+"""A record that travels in pieces gives what it would give whole."""
+
+import os
+import subprocess
+
+import numpy as np
+import pytest
+from field import MOTION, START, cat, motion, recorded, rows, sac, write
+from helpers import ENV, Stream, fails, noise, run, shell, su, traces_of
+
+import supolar
+from supolar.stations.overview import Overview
+
+pytestmark = [pytest.mark.usefixtures("scratch"), pytest.mark.filterwarnings("ignore")]
+NOISY = MOTION + 0.05 * noise(3, 1000)
+
+
+def both(stream=None, maxns=300):
+    """Two sensors whole, and in pieces."""
+    stream = stream or recorded(NOISY) + recorded(NOISY[::-1], station="BBB")
+    return supolar.read(stream), supolar.read(stream, maxns=maxns)
+
+
+def by_sensor(dataset):
+    found = Stream(dataset._raw)
+    return np.array([np.concatenate(found.samples[k::6]) for k in range(6)])
+
+
+@pytest.mark.parametrize(
+    ("name", "keywords"),
+    [
+        ("filter_shape", {"wl": 0.5}),
+        ("filter_shape", {"type": "mk", "nw": 701, "sl": 1.0}),
+        ("filter_shape", {"method": "complex", "wl": 0.2}),
+        ("filter_shape", {"wl": 0.5, "nsta": 3}),
+        ("filter_shape", {"type": "groundroll", "frame": 0.52}),
+        ("filter_direction", {"dip": (30, 90), "wl": 0.3, "spread": 10, "taper": 20}),
+        ("gain", {"wagc": 1.0}),
+        ("rotate", {"orient": True, "tmin": 4.8, "tmax": 5.2}),
+    ],
+)
+def test_cuts_leave_no_seam(name, keywords):
+    whole, cut = (getattr(supolar, name)(data, **keywords) for data in both())
+    assert len(cut) == 8
+    np.testing.assert_allclose(by_sensor(cut), by_sensor(whole), atol=2e-4)
+
+
+def test_attributes_through_a_pipe():
+    write(recorded(NOISY), "a")
+    whole, cut = (np.concatenate(Stream(run("supolattr wl=1", cat(f"a maxns={n}")[0])).samples) for n in (1000, 70))
+    np.testing.assert_allclose(cut, whole, atol=1e-5)
+
+
+@pytest.mark.parametrize("name", ["hodogram", "splitting"])
+@pytest.mark.parametrize(("tmin", "tmax"), [(6.5, 7.5), (5.5, 6.5), (2.995, 9.5), (-1, 3.5)])
+def test_a_window_finds_its_pieces(name, tmin, tmax):
+    whole, cut = (getattr(supolar, name)(data, tmin=tmin, tmax=tmax) for data in both())
+    assert cut["id"].tolist() == ["XX.AAA..HH", "XX.BBB..HH"] and cut["time"].tolist() == whole["time"].tolist()
+    for column in set(whole) - {"station", "fldr", "id", "time"}:
+        np.testing.assert_allclose(cut[column], whole[column], rtol=1e-4, atol=1e-5, err_msg=column)
+
+
+def test_a_window_after_a_gap_months_later_and_in_utc():
+    later = 200 * 86400 + 0.0123
+    raw = cat(write(recorded(NOISY[::-1]) + recorded(MOTION, start=later), "a"))[0]
+    for window in (f"tmin={later + 4.8} tmax={later + 5.2}", "tmin=2021-09-23T00:00:04.8123 wl=0.4"):
+        (row,) = rows(run(f"suhodo format=table {window}", raw))
+        assert list(row)[-2:] == ["id", "time"] and float(row["baz"]) == pytest.approx(70, abs=0.01)
+        assert (row["station"], row["tmin"], row["time"]) == ("2", "17280004.8123", "2021-09-23T00:00:04.812300Z")
+    fails("suhodo format=table tmin=50 tmax=60", raw, says=["gap", "17280010"])
+    fails("suhodo format=table tmin=2021-03-07", su(traces_of([MOTION])), says="no date")
+
+
+def test_a_missing_piece_is_named():
+    raw = cat(write(recorded(NOISY), "a") + " maxns=200")[0]
+    done = shell("supolfilt", raw[: 3 * 1040] + raw[6 * 1040 :])
+    assert len(Stream(done.stdout)) == 12 and b"1 pieces of long records lack" in done.stderr
+
+
+def test_sacs_picks():
+    raw = cat(sac("a", b=-2.0, a=3.0, t1=5.0, t9=0.0) + " maxns=510")[0]
+    for key, start, azimuth in (("a", 2.8, 70), ("t1", 4.8, 10)):
+        (row,) = rows(run(f"supolgain scale=2 | suhodo format=table pickkey={key} tmin=-0.2 tmax=0.2", raw))
+        assert (float(row["tmin"]), float(row["azimuth"])) == pytest.approx((start, azimuth), abs=0.01)
+    fails("suhodo format=table pickkey=t2", raw, says="no SAC pick t2")
+    assert "  t9      0\n" in cat("a.0 info=1")[0].decode()
+
+
+def test_figures_name_their_sensors_and_join_their_pieces():
+    whole, cut = both(maxns=100)
+    for keywords in ({}, {"attr": "lin", "wl": 0.5}, {"type": "vectors"}, {"tmin": START + 4, "tmax": START + 6}):
+        one, other = (supolar.plot_section(data, **keywords).axes[0] for data in (whole, cut))
+        assert [label.get_text() for label in other.get_xticklabels()] == ["XX.AAA..HH", "XX.BBB..HH"]
+        assert other.get_ylim() == pytest.approx(one.get_ylim()) and "2021-03-07T00:00:00Z" in other.get_ylabel()
+        for a, b in zip(one.images, other.images, strict=True):
+            np.testing.assert_allclose(np.array(a.get_array(), float), b.get_array(), atol=2)
+    figure = supolar.plot_hodogram(cut, tmin=8.2, tmax=8.8)
+    assert ["XX.BBB..HH" in part.get_suptitle() for part in figure.subfigs] == [False, True]
+
+
+def test_an_overview_keeps_every_peak():
+    data, view = noise(1, 300000), Overview(10.0, 0.01, envelope=True)
+    for first in range(0, 300000, 7000):
+        view.add("a", 10 + 0.01 * first, 0.01, data[:, first : first + 7000])
+    drawn, t0, dt = view.drawn()
+    bins = data.reshape(-1, view.width)
+    assert (t0, dt) == (10, 0.005 * view.width) and view.width > 1
+    np.testing.assert_array_equal(drawn[0, 0], np.stack([bins.min(axis=1), bins.max(axis=1)], axis=1).ravel())
+
+
+def test_memory_does_not_grow_with_the_record():
+    """Two hours at 100 Hz. benchmarks/memory.py measures days."""
+    write(recorded(1000 * noise(3, 720000), kind="i4"), "a")
+    with open("a.su", "wb") as file:
+        file.write(cat("a")[0])
+    script = "import os, sys; print(os.wait4(os.spawnvp(os.P_NOWAIT, 'sh', ['sh', '-c', sys.argv[1]]), 0)[1:])"
+    done = subprocess.run(["python", "-c", script, "supolplot <a.su >a.png"], env=ENV, capture_output=True, text=True)
+    assert done.stdout.startswith("(0,") and os.path.getsize("a.png")
+    assert int(done.stdout.split("ru_maxrss=")[1].split(",")[0]) < 300 * (2**20 if os.uname()[0] == "Darwin" else 1024)
+
+
+def test_stations_that_start_apart_in_python():
+    t = np.arange(830) * 0.01
+    stream = recorded(MOTION) + recorded(motion(t + 1.7), start=1.7, station="BBB")
+    for window in ({"tmin": 4.8, "tmax": 5.2}, {"tmin": START + 4.8, "tmax": (START + 5.2).datetime}):
+        found = supolar.hodogram(stream, **window)
+        assert found["baz"] == pytest.approx([70, 70], abs=0.01) and found["id"][1] == "XX.BBB..HH"
+    assert [(t.stats.starttime, len(t)) for t in supolar.filter_shape(stream)] == [
+        (t.stats.starttime, len(t)) for t in stream
+    ]
