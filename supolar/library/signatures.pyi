@@ -1,6 +1,7 @@
 # Written from the declarations by `make docs`.
 
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from os import PathLike
 from typing import Any
 
@@ -183,14 +184,14 @@ def fast_and_slow(
     refine: bool = True,
     srckey: str | None = None,
     sources: Sequence[int] = (1, 2),
-    tmin: float | None = None,
-    tmax: float | None = None,
+    tmin: float | str | datetime | None = None,
+    tmax: float | str | datetime | None = None,
     pickkey: str | None = None,
     pickunit: float | None = None,
     picks: str | PathLike[str] | ArrayLike | None = None,
     tablekey: str | Sequence[str] | None = None,
     autopick: bool = False,
-    after: float | None = None,
+    after: float | str | datetime | None = None,
     wl: float = 0.05,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
@@ -228,12 +229,12 @@ def fast_and_slow(
         header key that tells two sources apart, if they are in one stream
     sources : Sequence[int], default (1, 2)
         its values for those along x and y (with srckey=)
-    tmin : float, in s, optional
-        start of the window in s; default the trace's. With a pick: after it, default 0
-    tmax : float, in s, optional
+    tmin : float | str | datetime, in s, optional
+        start of the window, in s or UTC; default the trace's. With a pick: after it, default 0
+    tmax : float | str | datetime, in s, optional
         its end. With a pick: after it, default tmin + wl
     pickkey : str, optional
-        header key that holds a pick
+        header key that holds a pick; or SAC's a, o, t0 to t9
     pickunit : float, in s, optional
         seconds in its unit; default 0.001, or 1 for a float key (with pickkey=)
     picks : str | PathLike[str] | ArrayLike, in s, optional
@@ -242,7 +243,7 @@ def fast_and_slow(
         header keys, or station, that find a table's row; default: the keys that its header row names
     autopick : bool, default False
         True picks the first break
-    after : float, in s, optional
+    after : float | str | datetime, in s, optional
         time before which no first break is picked (with autopick=True)
     wl : float, in s, default 0.05
         length in s of the window after a pick
@@ -709,14 +710,14 @@ def hodogram(
     method: str = 'cov',
     gamma: float = 0.5,
     plane: str = 'zy',
-    tmin: float | None = None,
-    tmax: float | None = None,
+    tmin: float | str | datetime | None = None,
+    tmax: float | str | datetime | None = None,
     pickkey: str | None = None,
     pickunit: float | None = None,
     picks: str | PathLike[str] | ArrayLike | None = None,
     tablekey: str | Sequence[str] | None = None,
     autopick: bool = False,
-    after: float | None = None,
+    after: float | str | datetime | None = None,
     wl: float = 0.05,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
@@ -745,12 +746,12 @@ def hodogram(
         the power in lin
     plane : str, default 'zy'
         zy, zx or xy; with two components the default is theirs
-    tmin : float, in s, optional
-        start of the window in s; default the trace's. With a pick: after it, default 0
-    tmax : float, in s, optional
+    tmin : float | str | datetime, in s, optional
+        start of the window, in s or UTC; default the trace's. With a pick: after it, default 0
+    tmax : float | str | datetime, in s, optional
         its end. With a pick: after it, default tmin + wl
     pickkey : str, optional
-        header key that holds a pick
+        header key that holds a pick; or SAC's a, o, t0 to t9
     pickunit : float, in s, optional
         seconds in its unit; default 0.001, or 1 for a float key (with pickkey=)
     picks : str | PathLike[str] | ArrayLike, in s, optional
@@ -759,7 +760,7 @@ def hodogram(
         header keys, or station, that find a table's row; default: the keys that its header row names
     autopick : bool, default False
         True picks the first break
-    after : float, in s, optional
+    after : float | str | datetime, in s, optional
         time before which no first break is picked (with autopick=True)
     wl : float, in s, default 0.05
         length in s of the window after a pick
@@ -916,13 +917,13 @@ def orient(
     tablekey: str | Sequence[str] | None = None,
     to: str | None = None,
     arrival: str = 'down',
-    tmin: float | None = None,
-    tmax: float | None = None,
+    tmin: float | str | datetime | None = None,
+    tmax: float | str | datetime | None = None,
     pickkey: str | None = None,
     pickunit: float | None = None,
     picks: str | PathLike[str] | ArrayLike | None = None,
     autopick: bool = False,
-    after: float | None = None,
+    after: float | str | datetime | None = None,
     wl: float = 0.05,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
@@ -949,19 +950,19 @@ def orient(
         radial or ray, from the coordinates
     arrival : str, default 'down'
         it goes down, as in a VSP, or up
-    tmin : float, in s, optional
-        start of the window in s; default the trace's. With a pick: after it, default 0
-    tmax : float, in s, optional
+    tmin : float | str | datetime, in s, optional
+        start of the window, in s or UTC; default the trace's. With a pick: after it, default 0
+    tmax : float | str | datetime, in s, optional
         its end. With a pick: after it, default tmin + wl
     pickkey : str, optional
-        header key that holds a pick
+        header key that holds a pick; or SAC's a, o, t0 to t9
     pickunit : float, in s, optional
         seconds in its unit; default 0.001, or 1 for a float key (with pickkey=)
     picks : str | PathLike[str] | ArrayLike, in s, optional
         a time for each station; or a file with a table of them, in a column named pick, first_break, time or t
     autopick : bool, default False
         True picks the first break
-    after : float, in s, optional
+    after : float | str | datetime, in s, optional
         time before which no first break is picked (with autopick=True)
     wl : float, in s, default 0.05
         length in s of the window after a pick
@@ -1014,14 +1015,14 @@ def orientation_log(
     srckey: str | None = None,
     sources: Sequence[int] = (1, 2),
     sl: float = 0.0,
-    tmin: float | None = None,
-    tmax: float | None = None,
+    tmin: float | str | datetime | None = None,
+    tmax: float | str | datetime | None = None,
     pickkey: str | None = None,
     pickunit: float | None = None,
     picks: str | PathLike[str] | ArrayLike | None = None,
     tablekey: str | Sequence[str] | None = None,
     autopick: bool = False,
-    after: float | None = None,
+    after: float | str | datetime | None = None,
     wl: float = 0.05,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
@@ -1061,12 +1062,12 @@ def orientation_log(
         its values for those along x and y (with srckey=)
     sl : float, in s, default 0.0
         length in s over which the log is smoothed
-    tmin : float, in s, optional
-        start of the window in s; default the trace's. With a pick: after it, default 0
-    tmax : float, in s, optional
+    tmin : float | str | datetime, in s, optional
+        start of the window, in s or UTC; default the trace's. With a pick: after it, default 0
+    tmax : float | str | datetime, in s, optional
         its end. With a pick: after it, default tmin + wl
     pickkey : str, optional
-        header key that holds a pick
+        header key that holds a pick; or SAC's a, o, t0 to t9
     pickunit : float, in s, optional
         seconds in its unit; default 0.001, or 1 for a float key (with pickkey=)
     picks : str | PathLike[str] | ArrayLike, in s, optional
@@ -1075,7 +1076,7 @@ def orientation_log(
         header keys, or station, that find a table's row; default: the keys that its header row names
     autopick : bool, default False
         True picks the first break
-    after : float, in s, optional
+    after : float | str | datetime, in s, optional
         time before which no first break is picked (with autopick=True)
     wl : float, in s, default 0.05
         length in s of the window after a pick
@@ -1126,14 +1127,14 @@ def plot_hodogram(
     gamma: float = 0.5,
     plane: str = 'zy',
     title: str | None = None,
-    tmin: float | None = None,
-    tmax: float | None = None,
+    tmin: float | str | datetime | None = None,
+    tmax: float | str | datetime | None = None,
     pickkey: str | None = None,
     pickunit: float | None = None,
     picks: str | PathLike[str] | ArrayLike | None = None,
     tablekey: str | Sequence[str] | None = None,
     autopick: bool = False,
-    after: float | None = None,
+    after: float | str | datetime | None = None,
     wl: float = 0.05,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
@@ -1164,12 +1165,12 @@ def plot_hodogram(
         zy, zx or xy; with two components the default is theirs
     title : str, optional
         the figure's title
-    tmin : float, in s, optional
-        start of the window in s; default the trace's. With a pick: after it, default 0
-    tmax : float, in s, optional
+    tmin : float | str | datetime, in s, optional
+        start of the window, in s or UTC; default the trace's. With a pick: after it, default 0
+    tmax : float | str | datetime, in s, optional
         its end. With a pick: after it, default tmin + wl
     pickkey : str, optional
-        header key that holds a pick
+        header key that holds a pick; or SAC's a, o, t0 to t9
     pickunit : float, in s, optional
         seconds in its unit; default 0.001, or 1 for a float key (with pickkey=)
     picks : str | PathLike[str] | ArrayLike, in s, optional
@@ -1178,7 +1179,7 @@ def plot_hodogram(
         header keys, or station, that find a table's row; default: the keys that its header row names
     autopick : bool, default False
         True picks the first break
-    after : float, in s, optional
+    after : float | str | datetime, in s, optional
         time before which no first break is picked (with autopick=True)
     wl : float, in s, default 0.05
         length in s of the window after a pick
@@ -1227,8 +1228,8 @@ def plot_section(
     type: str | None = None,
     attr: str | Sequence[str] | None = None,
     station: int | str | Sequence[int] | None = None,
-    tmin: float | None = None,
-    tmax: float | None = None,
+    tmin: float | str | datetime | None = None,
+    tmax: float | str | datetime | None = None,
     xkey: str = 'station',
     group: bool = True,
     perc: float = 99.5,
@@ -1274,9 +1275,9 @@ def plot_section(
         attributes, as for supolattr (with type='attr')
     station : int | str | Sequence[int], optional
         stations to take, counted from 1, as in 1,4,10-12
-    tmin : float, in s, optional
-        first time to draw, in s
-    tmax : float, in s, optional
+    tmin : float | str | datetime, in s, optional
+        first time to draw, in s or UTC
+    tmax : float | str | datetime, in s, optional
         last
     xkey : str, default 'station'
         header key that labels the stations
@@ -1351,14 +1352,14 @@ def plot_splitting(
     refine: bool = True,
     station: int | str | Sequence[int] | None = None,
     title: str | None = None,
-    tmin: float | None = None,
-    tmax: float | None = None,
+    tmin: float | str | datetime | None = None,
+    tmax: float | str | datetime | None = None,
     pickkey: str | None = None,
     pickunit: float | None = None,
     picks: str | PathLike[str] | ArrayLike | None = None,
     tablekey: str | Sequence[str] | None = None,
     autopick: bool = False,
-    after: float | None = None,
+    after: float | str | datetime | None = None,
     wl: float = 0.05,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
@@ -1394,12 +1395,12 @@ def plot_splitting(
         stations to take, counted from 1, as in 1,4,10-12
     title : str, optional
         the figure's title
-    tmin : float, in s, optional
-        start of the window in s; default the trace's. With a pick: after it, default 0
-    tmax : float, in s, optional
+    tmin : float | str | datetime, in s, optional
+        start of the window, in s or UTC; default the trace's. With a pick: after it, default 0
+    tmax : float | str | datetime, in s, optional
         its end. With a pick: after it, default tmin + wl
     pickkey : str, optional
-        header key that holds a pick
+        header key that holds a pick; or SAC's a, o, t0 to t9
     pickunit : float, in s, optional
         seconds in its unit; default 0.001, or 1 for a float key (with pickkey=)
     picks : str | PathLike[str] | ArrayLike, in s, optional
@@ -1408,7 +1409,7 @@ def plot_splitting(
         header keys, or station, that find a table's row; default: the keys that its header row names
     autopick : bool, default False
         True picks the first break
-    after : float, in s, optional
+    after : float | str | datetime, in s, optional
         time before which no first break is picked (with autopick=True)
     wl : float, in s, default 0.05
         length in s of the window after a pick
@@ -1463,9 +1464,20 @@ def read(
     incomplete: str = 'error',
     hold: float = 1024.0,
     zpos: str = 'up',
+    tmin: float | str | datetime | None = None,
+    tmax: float | str | datetime | None = None,
+    scale: str = 'auto',
+    metres: bool = False,
     channels: Sequence[str] | None = None,
+    to: str | None = None,
+    inventory: str | PathLike[str] | Any | None = None,
+    zero: str = 'file',
+    align: bool = False,
+    overlap: str = 'error',
     coords: Sequence[str] | None = None,
     maxns: int = 65535,
+    pad: bool = False,
+    aux: str = 'drop',
     infmt: str | None = None,
     endian: str | None = None,
     ns: int | None = None,
@@ -1499,14 +1511,37 @@ def read(
         MB of traces that may wait for the rest of their station, or ensemble
     zpos : str, default 'up'
         which way positive z points in the data: up or down
+    tmin : float | str | datetime, in s, optional
+        first time to keep: in s, or in UTC as 2021-03-07T00:11:39
+    tmax : float | str | datetime, in s, optional
+        last
+    scale : str, default 'auto'
+        stated factors: auto applies those that a direction needs; all; none; divide by SAC's scale; gain also
+        removes SEG-Y's instrument gain
+    metres : bool, default False
+        True converts lengths that the file says are in feet
     channels : Sequence[str], optional
-        channel codes, or their last letters, for z,x,y
+        channel codes, or their last letters, for z,x,y; all takes every channel as a trace of no component
+    to : str, optional
+        zne turns to true up, north and east by the stated directions
+    inventory : str | PathLike[str] | Any, optional
+        StationXML or dataless SEED: sensitivities, directions and coordinates; it implies to='zne'
+    zero : str, default 'file'
+        time 0 is the file's own if it has one, else the first sample of all; or first; or that of each event
+    align : bool, default False
+        True trims and interpolates all stations of an event to the same instants
+    overlap : str, default 'error'
+        overlapping samples that differ are an error, or those that begin first are kept
     coords : Sequence[str], optional
         SAC headers that hold easting and northing in m; default stlo,stla
     maxns : int, default 65535
         a longer record from ObsPy is cut into consecutive stations
+    pad : bool, default False
+        True fills traces with zeros to the length of the longest, as SU's programs need
+    aux : str, default 'drop'
+        keep takes the pressure channels of recordings too
     infmt : str, optional
-        su or segy; default: recognised from the content
+        su, segy, or ObsPy's name for a format, as mseed or sac; default: recognised from the content
     endian : str, optional
         byte order: big, little or native; default: recognised
     ns : int, optional
@@ -1547,13 +1582,13 @@ def rotate(
     yaz: float | None = None,
     orient: bool = False,
     arrival: str = 'down',
-    tmin: float | None = None,
-    tmax: float | None = None,
+    tmin: float | str | datetime | None = None,
+    tmax: float | str | datetime | None = None,
     pickkey: str | None = None,
     pickunit: float | None = None,
     picks: str | PathLike[str] | ArrayLike | None = None,
     autopick: bool = False,
-    after: float | None = None,
+    after: float | str | datetime | None = None,
     wl: float = 0.05,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
@@ -1602,12 +1637,13 @@ def rotate(
         True finds the angle from the first arrival
     arrival : str, default 'down'
         it goes down, as in a VSP, or up (with orient=True)
-    tmin : float, in s, optional
-        start of the window in s; default the trace's. With a pick: after it, default 0 (with orient=True)
-    tmax : float, in s, optional
+    tmin : float | str | datetime, in s, optional
+        start of the window, in s or UTC; default the trace's. With a pick: after it, default 0 (with
+        orient=True)
+    tmax : float | str | datetime, in s, optional
         its end. With a pick: after it, default tmin + wl (with orient=True)
     pickkey : str, optional
-        header key that holds a pick (with orient=True)
+        header key that holds a pick; or SAC's a, o, t0 to t9 (with orient=True)
     pickunit : float, in s, optional
         seconds in its unit; default 0.001, or 1 for a float key (with orient=True) (with pickkey=)
     picks : str | PathLike[str] | ArrayLike, in s, optional
@@ -1615,7 +1651,7 @@ def rotate(
         (with orient=True)
     autopick : bool, default False
         True picks the first break (with orient=True)
-    after : float, in s, optional
+    after : float | str | datetime, in s, optional
         time before which no first break is picked (with orient=True) (with autopick=True)
     wl : float, in s, default 0.05
         length in s of the window after a pick (with orient=True)
@@ -1803,14 +1839,14 @@ def splitting(
     refine: bool = True,
     srckey: str | None = None,
     sources: Sequence[int] = (1, 2),
-    tmin: float | None = None,
-    tmax: float | None = None,
+    tmin: float | str | datetime | None = None,
+    tmax: float | str | datetime | None = None,
     pickkey: str | None = None,
     pickunit: float | None = None,
     picks: str | PathLike[str] | ArrayLike | None = None,
     tablekey: str | Sequence[str] | None = None,
     autopick: bool = False,
-    after: float | None = None,
+    after: float | str | datetime | None = None,
     wl: float = 0.05,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
@@ -1850,12 +1886,12 @@ def splitting(
         header key that tells two sources apart, if they are in one stream
     sources : Sequence[int], default (1, 2)
         its values for those along x and y (with srckey=)
-    tmin : float, in s, optional
-        start of the window in s; default the trace's. With a pick: after it, default 0
-    tmax : float, in s, optional
+    tmin : float | str | datetime, in s, optional
+        start of the window, in s or UTC; default the trace's. With a pick: after it, default 0
+    tmax : float | str | datetime, in s, optional
         its end. With a pick: after it, default tmin + wl
     pickkey : str, optional
-        header key that holds a pick
+        header key that holds a pick; or SAC's a, o, t0 to t9
     pickunit : float, in s, optional
         seconds in its unit; default 0.001, or 1 for a float key (with pickkey=)
     picks : str | PathLike[str] | ArrayLike, in s, optional
@@ -1864,7 +1900,7 @@ def splitting(
         header keys, or station, that find a table's row; default: the keys that its header row names
     autopick : bool, default False
         True picks the first break
-    after : float, in s, optional
+    after : float | str | datetime, in s, optional
         time before which no first break is picked (with autopick=True)
     wl : float, in s, default 0.05
         length in s of the window after a pick
@@ -2138,14 +2174,14 @@ def unsplit(
     maxlag: float | None = None,
     f: Sequence[float] | None = None,
     refine: bool = True,
-    tmin: float | None = None,
-    tmax: float | None = None,
+    tmin: float | str | datetime | None = None,
+    tmax: float | str | datetime | None = None,
     pickkey: str | None = None,
     pickunit: float | None = None,
     picks: str | PathLike[str] | ArrayLike | None = None,
     tablekey: str | Sequence[str] | None = None,
     autopick: bool = False,
-    after: float | None = None,
+    after: float | str | datetime | None = None,
     wl: float = 0.05,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
@@ -2177,12 +2213,12 @@ def unsplit(
         LO,HI: band in Hz to measure in; default: up to where white noise takes over
     refine : bool, default True
         False gives the plateau as it is read, not the nearest minimum of l2 (with method='complex')
-    tmin : float, in s, optional
-        start of the window in s; default the trace's. With a pick: after it, default 0
-    tmax : float, in s, optional
+    tmin : float | str | datetime, in s, optional
+        start of the window, in s or UTC; default the trace's. With a pick: after it, default 0
+    tmax : float | str | datetime, in s, optional
         its end. With a pick: after it, default tmin + wl
     pickkey : str, optional
-        header key that holds a pick
+        header key that holds a pick; or SAC's a, o, t0 to t9
     pickunit : float, in s, optional
         seconds in its unit; default 0.001, or 1 for a float key (with pickkey=)
     picks : str | PathLike[str] | ArrayLike, in s, optional
@@ -2191,7 +2227,7 @@ def unsplit(
         header keys, or station, that find a table's row; default: the keys that its header row names
     autopick : bool, default False
         True picks the first break
-    after : float, in s, optional
+    after : float | str | datetime, in s, optional
         time before which no first break is picked (with autopick=True)
     wl : float, in s, default 0.05
         length in s of the window after a pick
