@@ -93,7 +93,7 @@ class Rotation(Operation):
         if not self.options.inv:
             again = int(gather.headers.radial.sum())
             tally("{} stations are coded as rotated already; xaz= must be where their x points now", again)
-        east, north = geometry.from_source(gather.headers)
+        east, north = geometry.from_source(gather.headers, needed=True)
         distance = np.hypot(east, north)
         if (unknown := (distance == 0) & (np.abs(gather.headers.key("offset")) > 1)).any():
             raise DataError(f"station {gather.numbers[unknown][0]} has an offset, but sx, sy, gx, gy give no direction")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from supolar.io.traces.lengths import FOOT
 from supolar.messages import DataError, UsageError, notice, tally
 from supolar.methods.gather import COMPONENTS
 from supolar.methods.imaging import moveout
@@ -16,6 +17,7 @@ from supolar.operations import conversion, velocities
 from supolar.operations.base import Operation, Reach, Result
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
+from supolar.stations import geometry
 from supolar.stations.gather import Stations
 from supolar.stations.headers import Headers
 from supolar.stations.line import Line
@@ -66,6 +68,7 @@ class Stack(Operation):
 
     def __init__(self, options: Options) -> None:
         self.options, self.speeds = options, velocities.stacking(options)
+        self._unit = velocities.stated_unit(options)
         if not self.speeds:
             options.refuse("smute vpvs", "without vnmo= or vfile=")
             if not options.stack:
@@ -97,7 +100,12 @@ class Stack(Operation):
         early = int(np.clip(gather.t0.max() / dt, 0, gather.ns)) * o.stack
         data = np.pad(gather.data, ((0, 0), (0, 0), (early, 0)))
         live, shares = np.zeros(data[:, 0].shape, bool), np.zeros(data[:, 0].shape, np.float32) if self.grid else None
-        for i, (t0, offset) in enumerate(zip(gather.t0.tolist(), offsets.tolist(), strict=True)):
+        if not self._unit:
+            geometry.mention_feet(gather.headers)
+        elif self._unit in (FOOT, 304.8) and not gather.headers.in_feet:
+            notice("the velocities are in ft/s and the offsets are taken as m; if they are feet, leave out the unit")
+        distances = offsets * (FOOT if self._unit and gather.headers.in_feet else 1)
+        for i, (t0, offset) in enumerate(zip(gather.t0.tolist(), distances.tolist(), strict=True)):
             if not offset or gather.ns < 2:
                 live[i] = moveout.live_span(data[i])
                 continue

@@ -35,10 +35,16 @@ def _require(table: Table, good: Array, fault: str) -> None:
 
 def _speeds(table: Table) -> Array:
     column = table.column(_SPEED_COLUMNS, 1)
-    speeds = table.numbers(column) * (1000 if table.units and table.units[column] == "km" else 1)
+    speeds = table.metres(column)
     _require(table, speeds >= 1e-3, "a velocity must be above 0")
     kinds.doubt_speed(speeds.min())
     return speeds
+
+
+def stated_unit(options: Options) -> float | None:
+    """Metres in the velocities' unit, if they state one. Otherwise they are in that of the data's lengths."""
+    table = Table(options.vfile) if options.vfile else None
+    return table.length_unit(table.column(_SPEED_COLUMNS, 1)) if table else None
 
 
 def stacking(options: Options) -> Velocities | None:
@@ -65,7 +71,7 @@ def stacking(options: Options) -> Velocities | None:
 
 def _thicknesses(table: Table) -> Array:
     column = table.column(("thickness", "h", "top", "bottom", "depth", "z"), 0)
-    name, values = table.names[column].partition("_")[0] if table.names else "", table.numbers(column)
+    name, values = table.names[column].partition("_")[0] if table.names else "", table.metres(column)
     if name in ("thickness", "h", "bottom"):
         found = (np.diff(values, prepend=0) if name == "bottom" else values)[:-1]
         _require(table, found > 0, "each layer must be thicker than 0")

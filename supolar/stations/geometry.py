@@ -4,21 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
+from supolar.io.traces import labels
 from supolar.io.traces.layout import scalar
-from supolar.messages import DataError
+from supolar.io.traces.lengths import FOOT, SCALAR_OF
+from supolar.messages import DataError, notice
 from supolar.native import Array
 from supolar.stations.headers import Headers
 
-_SCALARS = dict.fromkeys(("sx", "sy", "gx", "gy", "cdpx", "cdpy"), "scalco") | dict.fromkeys(
-    ("gelev", "selev", "sdepth", "gdel", "sdel", "swdep", "gwdep"), "scalel"
-)
 _ARC_SECONDS, _DEGREES, _PACKED_DEGREES = 2, 3, 4
-_EARTH = 6371e3
+_EARTH, _FAR = 6371e3, 100e3
 
 
 def scaled(headers: Headers, key: str) -> Array:
     """A key's true value for each station."""
-    values = headers.key(key) * (scalar(headers.key(_SCALARS[key])) if key in _SCALARS else 1.0)
+    values = headers.key(key) * (scalar(headers.key(SCALAR_OF[key])) if key in SCALAR_OF else 1.0)
     if headers.has("xheaders") and headers.has("x" + key):
         extended = np.nan_to_num(headers.key("x" + key))
         return np.where(extended != 0, extended, values)
@@ -29,10 +28,19 @@ def is_geographic(headers: Headers) -> Array:
     return np.isin(headers.key("counit"), (_ARC_SECONDS, _DEGREES, _PACKED_DEGREES))
 
 
+def mention_feet(headers: Headers) -> None:
+    if headers.in_feet:
+        notice(
+            "the lengths are in feet, so velocities and distances that state no unit are taken in feet too; "
+            "metres=1 in supolcat or supolar.read converts the data"
+        )
+
+
 def position(headers: Headers, key: str) -> Array:
     """A key as a distance along a line."""
-    if _SCALARS.get(key) == "scalco" and is_geographic(headers).any():
+    if SCALAR_OF.get(key) == "scalco" and is_geographic(headers).any():
         raise DataError(f"{key} is an angle here (see counit), not a distance; give xkey=offset or another")
+    mention_feet(headers)
     return scaled(headers, key)
 
 
@@ -42,8 +50,7 @@ def _radians(values: Array, unit: Array) -> Array:
     return np.radians(np.select([unit == _ARC_SECONDS, unit == _PACKED_DEGREES], [values / 3600, packed], values))
 
 
-def from_source(headers: Headers) -> tuple[Array, Array]:
-    """East and north from source to receiver. On the globe, the path's length in its direction of arrival."""
+def _apart(headers: Headers) -> tuple[Array, Array]:
     sx, sy, gx, gy = (scaled(headers, key) for key in ("sx", "sy", "gx", "gy"))
     geographic = is_geographic(headers)
     if not geographic.any():
@@ -58,14 +65,49 @@ def from_source(headers: Headers) -> tuple[Array, Array]:
     return np.where(geographic, east * stretch, gx - sx), np.where(geographic, north * stretch, gy - sy)
 
 
+def _contradicted(headers: Headers, east: Array, north: Array) -> Array:
+    """Whether offset is set, and is none of the distances that a writer might mean by it."""
+    offset, level = np.abs(scaled(headers, "offset")), np.hypot(east, north)
+    meant = [level, np.hypot(level, rise(headers)), np.abs(east), np.abs(north), level * FOOT, level / FOOT]
+    meant.append(level / scalar(headers.key("scalco")))
+    return (offset > 0) & (np.abs(np.array(meant) - offset) > 10 + 0.2 * offset).all(axis=0)
+
+
+def from_source(headers: Headers, needed: bool = False) -> tuple[Array, Array]:
+    """East and north from source to receiver. On the globe, the path's length in its direction of arrival.
+
+    A position of 0, 0 is taken as not set if the file had none, if it is on the globe and offset is 0, or if offset
+    contradicts it. Such a station gets 0 and 0, or an error if the direction is `needed`.
+    """
+    east, north = _apart(headers)
+    source, receiver = ((scaled(headers, end + "x") == 0) & (scaled(headers, end + "y") == 0) for end in "sg")
+    if not (lone := source != receiver).any():
+        return east, north
+    silent = scaled(headers, "offset") == 0
+    odd = _contradicted(headers, east, north)
+    unset = lone & (odd | (silent & is_geographic(headers)) | (source & headers.flagged(labels.NO_SOURCE)))
+    if needed and unset.any():
+        k = int(np.argmax(unset))
+        what, keys = ("source", "sx and sy") if source[k] else ("receiver", "gx and gy")
+        raise DataError(
+            f"station {headers.key('station')[k]} has no {what} position: {keys} are 0"
+            f"{', which offset contradicts' * bool(odd[k])}; set them, or give the rotation as angle="
+        )
+    if needed and (lone & silent & (np.hypot(east, north) > _FAR)).any():
+        notice(f"a position of 0, 0 is used, though it is over {_FAR / 1000:g} km away; are sx to gy all set?")
+    return np.where(unset, 0, east), np.where(unset, 0, north)
+
+
 def rise(headers: Headers) -> Array:
     """How far the receiver is above the source."""
-    return scaled(headers, "gelev") - (scaled(headers, "selev") - scaled(headers, "sdepth"))
+    buried = np.nan_to_num(headers.key("xgdepth")) if headers.has("xgdepth") else 0
+    return scaled(headers, "gelev") - buried - (scaled(headers, "selev") - scaled(headers, "sdepth"))
 
 
 def on_the_map(headers: Headers) -> Array:
     """(station, 2): each receiver's east and north in m. On the globe, from the first receiver."""
     gx, gy = scaled(headers, "gx"), scaled(headers, "gy")
+    mention_feet(headers)
     if not is_geographic(headers).any():
         return np.column_stack([gx, gy])
     lon, lat = (_radians(values, headers.key("counit")) for values in (gx, gy))

@@ -153,7 +153,7 @@ def test_a_bad_row_is_named(tmp_path, row):
     fails("supolstack vfile=v", su(gather([400], [1, 0, 0])), says="v, line 3", cwd=tmp_path)
 
 
-@pytest.mark.parametrize(("text", "says"), [("cdp,t\n1,0.2\n", "none named 'v'"), ("t,v (ft/s)\n1,6000\n", "in ft")])
+@pytest.mark.parametrize(("text", "says"), [("cdp,t\n1,0.2\n", "none named 'v'"), ("t (ft),v\n1,6000\n", "in ft")])
 def test_a_column_is_not_taken_for_another(tmp_path, text, says):
     (tmp_path / "v").write_text(text)
     fails("supolstack vfile=v", su(gather([400], [1, 0, 0])), says=says, cwd=tmp_path)
