@@ -28,7 +28,9 @@ def _credit(data: Spectra, slowness: Array) -> Array:
 
     In a narrow band a wave and its aliases fit alike, so an aliased one must fit clearly better to be believed.
     """
-    cycles = np.abs(slowness) * (data.centroid() * np.median(np.diff(data.x), axis=1))[:, None]
+    power, centroid = data.power(), data.centroid()
+    narrow = (power * data.f).sum(axis=1) >= 0.98 * centroid * power.sum(axis=1)  # a spread of a fifth, or less
+    cycles = np.abs(slowness) * (narrow * centroid * np.median(np.diff(data.x), axis=1))[:, None]
     return np.where(cycles > 0.5, 0.9, 1.0)
 
 
