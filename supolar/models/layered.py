@@ -73,9 +73,9 @@ def wavefield(earth: Sequence[Layer], x: Array, sampling: Sampling) -> Array:
     from scipy.special import j0, j1
 
     lead = int(1.5 / sampling.f / sampling.dt) + 1
-    size = fast_length(sampling.ns + sampling.ns // 8 + 2 * lead)
+    size = fast_length(sampling.ns * 3 // 2 + 2 * lead)  # what wraps round from before 0 s falls beyond the trace
     period, f = size * sampling.dt, np.fft.rfftfreq(size, sampling.dt)
-    omegas = 2 * np.pi * f[f < 3.3 * sampling.f] - 5j / period
+    omegas = 2 * np.pi * f[f < 3.9 * sampling.f] - 5j / period
     # A sum over even steps of k adds rings of sources, which must be too far off to be heard in time.
     step = 2 * np.pi / (x.max() + max(max(layer.vp for layer in earth) * period, x.max()))
     limits, fade = 1.25 * omegas.real / min(layer.vs for layer in earth), min(max(12 / x.min(), 0.3), 1.5)
