@@ -59,6 +59,28 @@ def ground_roll():
     show("Zurich", ("filter", "dB"), [(c, decibels(given, stations(f"supolfilt {c}", raw))) for c in calls])
 
 
+def figure(path):
+    """The picture in docs/groundroll.md."""
+    from matplotlib.figure import Figure
+    from PIL import Image
+
+    raw, truth = (run(f"supolsynth model=layered amp={amp}") for amp in (1, 0))
+    given, offsets = Stream(raw).array(3), np.arange(10, 961.0, 10)
+    panels = {"as recorded": given, "type=groundroll": stations("supolfilt type=groundroll", raw)}
+    panels["SU's sudipfilt (f-k)"] = in_fk(given, offsets, 1600)
+    panels["type=groundroll vmax=1600"] = stations("supolfilt type=groundroll vmax=1600", raw)
+    panels["the reflections alone"] = Stream(truth).array(3)
+    gain, sheet = 0.002 * np.arange(751) * np.sqrt(offsets)[:, None], Figure((13, 7), layout="constrained")
+    for c, row in enumerate(sheet.subplots(2, len(panels), sharex=True, sharey=True)):
+        for axes, (name, data) in zip(row, panels.items(), strict=True):
+            axes.imshow((data[:, c] * gain).T, "gray", vmin=-6, vmax=6, aspect="auto", extent=(5, 965, 1.5, 0))
+            axes.set(title=f"{'zx'[c]}: {name}", xlabel="offset (m)", ylabel="time (s)")
+            axes.title.set_size(10)
+            axes.label_outer()
+    sheet.savefig(path, dpi=80)
+    Image.open(path).convert("L").quantize(32).save(path, optimize=True)
+
+
 def modes():
     whole, p = (well.fullwave(DATA, name) for name in ("vsp.su", "vsp_p.su"))
 
@@ -73,7 +95,7 @@ def modes():
 
 
 def speed(repeats, other):
-    timed(f"supolcat <{LAND} outendian={su_order() or 'native'} >one.su")
+    timed(f"supolcat order=zx <{LAND} outendian={su_order() or 'native'} >one.su")
     shots = np.frombuffer(pathlib.Path("one.su").read_bytes() * 20, np.int32).reshape(20, 482, -1).copy()
     shots[..., 2] = np.arange(20)[:, None] * 0x01010101  # fldr
     shots.tofile("shots.su")
@@ -86,8 +108,8 @@ def speed(repeats, other):
     commands |= {dip_filter(4, 2000): "shots.su"} if shutil.which("sudipfilt") else {}
     commands |= {f"{other}/{sliding} 2>log": "one.su"} if other else {}
     found = measure({name: f"{name} <{file}" for name, file in commands.items()}, repeats)
-    rows = [(f"`{name}`", s, os.path.getsize(commands[name]) / 1e6 / s, mb) for name, (s, mb) in found.items()]
-    show("Speed", ("command", "s", "MB/s", "peak MB"), rows)
+    rows = [(f"`{name}`", s, os.path.getsize(commands[name]) / 1e6 / s) for name, (s, _) in found.items()]
+    show("Speed", ("command", "s", "MB/s"), rows)
 
 
 if __name__ == "__main__":
@@ -96,7 +118,10 @@ if __name__ == "__main__":
     parser.add_argument("--only", choices=tables)
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--other", type=os.path.abspath, help="folder of another version's programs, to time supolsep")
+    parser.add_argument("--figure", type=os.path.abspath, help="only draw the filters side by side, into this file")
     args = parser.parse_args()
+    if args.figure:
+        sys.exit(figure(args.figure))
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for name in [args.only] if args.only else tables:

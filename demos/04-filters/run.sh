@@ -10,7 +10,11 @@ for kind in random circular; do
         supolplot tmax=0.6 title="$kind noise: input, then type=project" >$kind.png
 done
 
-supolsynth model=groundroll stations=24 dx=20 >shot.su
-{ cat shot.su; supolfilt <shot.su type=project; supolfilt <shot.su type=groundroll; } |
-    supolplot clip=2 title="Ground roll: input, type=project, type=groundroll" >groundroll.png
+supolsynth model=layered stations=48 dx=20 >shot.su
+supolsynth model=layered stations=48 dx=20 amp=0 >reflections.su
+{
+    cat shot.su
+    for filter in type=project type=groundroll "type=groundroll vmax=1600"; do supolfilt <shot.su $filter; done
+    cat reflections.su
+} | supolgain tpow=1 | supolplot clip=0.3 title="input, project, groundroll, groundroll vmax=1600, truth" >groundroll.png
 echo "The figures are in $PWD"

@@ -57,6 +57,7 @@ def filter_shape(call: Call, data: Data) -> Data:
     """Keep or remove motion by its shape, as supolfilt does.
 
     Body waves move the ground along a line, and Rayleigh waves and noise do not. By default linear motion is kept.
+    With type='groundroll' and `vmax`, the stations of a shot are used together, to remove what crosses them slowly.
 
     Returns
     -------
@@ -390,7 +391,8 @@ _OF_A_STACK = (
 def stack(call: Call, data: Data) -> Data:
     """Correct for normal moveout and stack each component, as supolstack does.
 
-    All components get the same moveout, mute and fold, so the stack keeps the direction of motion.
+    All components get the same moveout, mute and fold, so the stack keeps the direction of motion. With `vpvs`
+    it stacks converted waves at their conversion points; arrays then need `dcdp` as well as `offset` and `cdp`.
 
     Returns
     -------

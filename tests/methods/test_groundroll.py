@@ -51,7 +51,7 @@ def test_the_full_wave_shot(data, rows, least):
 
 
 def test_the_zurich_line(data):
-    """Its Rayleigh wave is no faster than 470 m/s."""
+    """Its Rayleigh wave travels at 280 m/s; twice that leaves room for higher modes."""
     raw = (data / "line" / "zurich_line.su").read_bytes()
     given = Stream(raw).array(3)
     kept, removed = (stations(f"supolfilt type=groundroll vmax=600 mode={mode}", raw) for mode in ("pass", "reject"))
