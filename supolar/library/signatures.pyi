@@ -487,6 +487,7 @@ def filter_shape(
     """Keep or remove motion by its shape, as supolfilt does.
 
     Body waves move the ground along a line, and Rayleigh waves and noise do not. By default linear motion is kept.
+    With type='groundroll' and `vmax`, the stations of a shot are used together, to remove what crosses them slowly.
 
     Parameters
     ----------
@@ -1978,7 +1979,8 @@ def stack(
 ) -> Data:
     """Correct for normal moveout and stack each component, as supolstack does.
 
-    All components get the same moveout, mute and fold, so the stack keeps the direction of motion.
+    All components get the same moveout, mute and fold, so the stack keeps the direction of motion. With `vpvs`
+    it stacks converted waves at their conversion points; arrays then need `dcdp` as well as `offset` and `cdp`.
 
     Parameters
     ----------
