@@ -33,7 +33,8 @@ def _layout(gather: Stations, options: Options) -> tuple[Array, Array | None]:
         return x, np.abs(x) if options.xkey == "offset" else None
     offset, receivers = geometry.scaled(headers, "offset"), geometry.on_the_map(headers) @ [1, 1j]
     places = np.column_stack(geometry.from_source(headers)) @ [1, 1j]
-    if offset.any() and len(np.unique(places)) < max(0.5 * len(np.unique(offset)), 2):
+    distinct = max(len(np.unique(places)), len(np.unique(receivers)))
+    if offset.any() and distinct < max(0.5 * len(np.unique(offset)), 2):
         return offset, np.abs(offset)
     if not (offset.any() or headers.key("sx").any() or headers.key("sy").any()):
         return receivers, None
