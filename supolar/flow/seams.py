@@ -42,7 +42,8 @@ def in_pieces(batch: Batch) -> bool:
 
 def sensor(piece: Batch) -> tuple[object, ...]:
     """What the pieces of one record share."""
-    return Headers([piece]).ids[0], *(piece.key(name)[0] for name in ("tracf", "cdp", "mark"))
+    headers = Headers([piece])
+    return headers.ids[0], headers.origins[0], *(piece.key(name)[0] for name in ("tracf", "cdp", "mark"))
 
 
 def _has(piece: Batch, flag: int) -> bool:
@@ -119,7 +120,7 @@ class _Stitcher:
                     tally("{} pieces of long records lack the piece before them, and were taken without it")
                 run = self.runs[key] = _Run(piece)
             self.queue.append((piece, run, run.add(piece)))
-            self.latest = max(self.latest, _start(piece))
+            self.latest = _start(piece)
 
     def _wanted(self, piece: Batch, run: _Run, at: int) -> tuple[float, float] | None:
         """The first sample of the run that is needed for this piece, and the one after the last."""
@@ -138,7 +139,7 @@ class _Stitcher:
         return (max(first, 0), last + 1) if at <= max(first, 0) < stop and enough else None
 
     def _is_waiting(self, run: _Run, until: float) -> bool:
-        """Pieces come in the order of time, so one that is overdue will not come."""
+        """Pieces come in the order of time, or sensor by sensor; so one that is overdue will not come."""
         if run.open and run.size < until:
             if self.bytes > self.hold:
                 notice("a long record is broken where hold= is reached, and may show a seam there; raise it")
@@ -207,7 +208,7 @@ def extended(batches: Iterable[Batch], needs: Needs, hold: float) -> Iterator[Ba
             f"the records, which run from {start:.9g} to {end:.9g} s"
         )
     if missed := [str(key[0]) for key, taken in stitcher.taken.items() if not taken]:
-        notice(f"{len(missed)} sensors have no samples in the window, and are left out: {', '.join(missed[:4])}")
+        notice(f"{len(missed)} records have no samples in the window, and are left out: {', '.join(missed[:4])}")
 
 
 def cropped(batch: Batch, result: Result, windowed: bool) -> list[tuple[Batch, Result]]:

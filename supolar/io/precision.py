@@ -38,6 +38,8 @@ def offsets(values: Array) -> Array:
 def narrowed(values: Array) -> Array:
     """Rows of any type of number in float32."""
     with np.errstate(over="ignore"):
-        if (shift := offsets(values)).any():
-            return (values - shift[..., None]).astype(np.float32)
-        return values.astype(np.float32, copy=False)
+        out = values.astype(np.float32, copy=False)
+    if values.dtype.kind != "f" and (values.itemsize < 4 or max(out.max(initial=0), -out.min(initial=0)) < _EXACT):
+        return out
+    shift = offsets(values)
+    return (values - shift[..., None]).astype(np.float32) if shift.any() else out

@@ -17,23 +17,38 @@ class Signature(NamedTuple):
 
 _UNPACK = "unpack it first (only gzip is read as it is)"
 _INVENTORY = "it holds no samples; supolcat takes an inventory as inventory=FILE"
-_PATTERNS = (
-    (rb"MS\x03.{9}[\0-\x17][\0-\x3b][\0-\x3c].{25}FDSN:", Signature("miniSEED 3", "", "convert it to miniSEED 2")),
-    (rb"[ \d]{4}SD\d\.\d", Signature("SEG-D", "", "convert it to SEG-Y")),
-    (rb"\d{6}V [ 0]\d\d[ \d]{4}[ 0]\d\.\d", Signature("SEED", "MSEED")),
-    (rb"RIFF.{4}WAVEfmt ", Signature("WAV", "WAV")),
-    (rb"\x89HDF\r\n\x1a\n", Signature("HDF5 (ASDF, PH5 or the like)", "", "convert it to miniSEED or SEG-Y")),
-    (rb"\x89PNG\r\n\x1a\n|%PDF-\d\.\d", Signature("a figure", "", "it holds no samples")),
-    (rb"PK\x03\x04[\x0a-\x3f]\0..[\0\x08\x0c\x0e]\0.{16}[^\0]\0..[ -~]", Signature("a zip archive", "", _UNPACK)),
-    (rb".{257}ustar(\x0000|  \0)", Signature("a tar archive", "", _UNPACK)),
-    (rb"BZh\d1AY&SY", Signature("bzip2 data", "", _UNPACK)),
-    (rb"\xfd7zXZ\0\0", Signature("xz data", "", _UNPACK)),
-    (rb"(\xef\xbb\xbf)?\s*<(\?xml|FDSNStationXML)", Signature("XML", "", _INVENTORY)),
+_TO_SEGY = "convert it to SEG-Y (of SEG-D, only Fairfield's RG16 is read)"
+
+# Where a mark lies, the mark, and a pattern that the first bytes must match as well.
+_MARKS = (
+    (
+        0,
+        b"MS\3",
+        rb".{12}[\0-\x17][\0-\x3b][\0-\x3c].{25}FDSN:",
+        Signature("miniSEED 3", "", "convert it to miniSEED 2"),
+    ),
+    (4, b"SD", rb"[ \d]{4}SD\d\.\d", Signature("SEG-D", "", _TO_SEGY)),
+    (6, b"V ", rb"\d{6}V [ 0]\d\d[ \d]{4}[ 0]\d\.\d", Signature("SEED", "MSEED")),
+    (8, b"WAVEfmt ", rb"RIFF", Signature("WAV", "WAV")),
+    (0, b"\x89HDF\r\n\x1a\n", b"", Signature("HDF5 (ASDF, PH5 or the like)", "", "convert it to miniSEED or SEG-Y")),
+    (0, b"\x89PNG\r\n\x1a\n", b"", Signature("a figure", "", "it holds no samples")),
+    (
+        0,
+        b"PK\3\4",
+        rb".{4}[\x0a-\x3f]\0..[\0\x08\x0c\x0e]\0.{16}[^\0]\0..[ -~]",
+        Signature("a zip archive", "", _UNPACK),
+    ),
+    (257, b"ustar", rb".{262}(\x0000|  \0)", Signature("a tar archive", "", _UNPACK)),
+    (4, b"1AY&SY", rb"BZh", Signature("bzip2 data", "", _UNPACK)),
+    (0, b"\xfd7zXZ\0\0", b"", Signature("xz data", "", _UNPACK)),
+    (0, (b"<?xml", b"\xef\xbb\xbf<?xml", b"<FDSNStationXML"), b"", Signature("XML", "", _INVENTORY)),
 )
 
 
 def _is_miniseed(head: bytes) -> bool:
-    if not re.match(rb"[\d \0]{6}[DRQM][ \0].{16}[\0-\x17][\0-\x3b][\0-\x3c]", head, re.DOTALL):
+    if len(head) < 48 or head[6] not in b"DRQM" or head[:6].strip(b"0123456789 \0") or head[7] not in b" \0":
+        return False
+    if head[24] > 23 or head[25] > 59 or head[26] > 60:
         return False
     dates = (struct.unpack_from(order + "HH", head, 20) for order in "<>")
     return any(1900 <= year <= 2100 and 1 <= day <= 366 for year, day in dates)
@@ -59,13 +74,15 @@ def _is_seg2(head: bytes) -> bool:
 
 def _seg_d(head: bytes) -> Signature | None:
     """The general header has, in decimal digits, a format code and a date."""
+    if len(head) < 32 or not head[22] or not head[10:16].hex()[3:].isdigit():
+        return None
     codes = "0015|0200|80(15|22|24|36|38|42|44|48|58|80)|90(36|38|58|80)"
     date = r"\d\d.(00[1-9]|0[1-9]\d|[12]\d\d|3[0-6]\d)([01]\d|2[0-3])[0-5]\d[0-5]\d"
-    if not re.match(rf"(\d{{4}}|ffff)({codes})\d{{12}}{date}\d\d", head[:17].hex()) or not any(head[22:23]):
+    if not re.match(rf"(\d{{4}}|ffff)({codes})\d{{12}}{date}\d\d", head[:17].hex()):
         return None
     if head[2:4] + head[16:17] + head[42:44] == b"\x80\x58\x20\x01\x06":
         return Signature("RG16", "RG16")
-    return Signature("SEG-D", "", "convert it to SEG-Y (of SEG-D, only Fairfield's RG16 is read)")
+    return Signature("SEG-D", "", _TO_SEGY)
 
 
 def signature(head: bytes) -> Signature | None:
@@ -76,7 +93,10 @@ def signature(head: bytes) -> Signature | None:
         return Signature("SAC", "SAC")
     if _is_seg2(head):
         return Signature("SEG-2", "SEG2")
-    return next((found for pattern, found in _PATTERNS if re.match(pattern, head, re.DOTALL)), None) or _seg_d(head)
+    marked = (
+        found for at, mark, rest, found in _MARKS if head.startswith(mark, at) and re.match(rest, head, re.DOTALL)
+    )
+    return next(marked, None) or _seg_d(head)
 
 
 def complaint(found: Signature) -> str:

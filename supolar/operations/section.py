@@ -33,6 +33,7 @@ _TYPES = {
 }
 _ESTIMATES = {"type": ("attr", "vectors", "offline")}
 _AMPLITUDES = {"type": (None, "wiggle", "image", "phase")}
+_DENSE = 8192  # samples
 _USUAL = ("lin", "dip", "azimuth")
 _OF_THE_AXIS = ("azimuth", "baz", "dip", "incidence", "angle", "ez", "ex", "ey")
 
@@ -85,6 +86,13 @@ def limits(o: Options) -> tuple[Time, Time]:
 
 def _clip(options: Options, data: Array) -> float:
     size = np.abs(data[data != 0])
+    if (
+        options.type in (None, "wiggle")
+        and 1 < len(data) <= 150
+        and data.shape[-1] > _DENSE
+        and "perc" not in options.given
+    ):
+        return options.clip or 2 * float(size.max(initial=0)) or 1.0  # noise that is so dense would fill the panel
     perc = 100 if len(data) == 1 and "perc" not in options.given else options.perc
     return options.clip or (float(np.percentile(size, perc)) if size.size else 1.0)
 

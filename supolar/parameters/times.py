@@ -11,11 +11,10 @@ import numpy as np
 from supolar.messages import UsageError
 from supolar.parameters import kinds
 
-_DATE = re.compile(
+_DATE = (
     r"(?P<year>\d{4})[-/](?:(?P<day>\d{3})|(?P<month>\d\d?)[-/](?P<date>\d\d?))"
     r"(?:[T_ ]+(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?)?)?"
-    r" ?(?:Z|UTC|(?P<zone>[-+]\d\d):?(?P<minutes>\d\d)?)?",
-    re.IGNORECASE | re.ASCII,
+    r" ?(?:Z|UTC|(?P<zone>[-+]\d\d):?(?P<minutes>\d\d)?)?"
 )
 
 
@@ -58,7 +57,7 @@ def _parse(given: Any) -> float | Moment:
     if hasattr(given, "ns"):  # ObsPy's UTCDateTime
         return Moment(given.ns)
     text = str(given) if isinstance(given, (str, np.datetime64)) or hasattr(given, "isoformat") else ""
-    found = _DATE.fullmatch(text.strip())
+    found = re.fullmatch(_DATE, text.strip(), re.IGNORECASE | re.ASCII) if len(text) > 7 else None
     return _moment(found) if found else kinds.NUMBER.parse(given)
 
 

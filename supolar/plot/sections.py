@@ -82,6 +82,7 @@ def _wiggles(axes: Axes, times: Array, traces: Array, fill: bool = True) -> None
     if len(times) > _FINEST:  # the renderer needs memory for every swing, so draw the envelope of what it cannot show
         starts = np.arange(0, len(times), -(-4 * len(times) // _FINEST))
         lo, hi = (each.reduceat(traces, starts, axis=1) for each in (np.minimum, np.maximum))
+        lo = np.minimum(lo, 0) if fill else lo
         t = np.broadcast_to(np.append(times[starts], times[starts][::-1]), (len(traces), 2 * len(starts)))
         outline = np.stack([places + np.hstack([lo, hi[:, ::-1]]), t], axis=-1)
         style: dict[str, Any] = {"facecolors": "k" if fill else "none", "edgecolors": "k", "linewidths": 0.3}

@@ -71,6 +71,14 @@ def test_a_window_after_a_gap_months_later_and_in_utc():
     fails("suhodo format=table tmin=2021-03-07", su(traces_of([MOTION])), says="no date")
 
 
+def test_pieces_that_are_sorted_by_sensor():
+    whole, cut = both()
+    found = supolar.filter_shape(cut[::2] + cut[1::2], wl=0.5)
+    np.testing.assert_allclose(
+        by_sensor(found[[0, 4, 1, 5, 2, 6, 3, 7]]), by_sensor(supolar.filter_shape(whole, wl=0.5)), atol=2e-4
+    )
+
+
 def test_a_missing_piece_is_named():
     raw = cat(write(recorded(NOISY), "a") + " maxns=200")[0]
     done = shell("supolfilt", raw[: 3 * 1040] + raw[6 * 1040 :])

@@ -184,6 +184,7 @@ def test_public_recordings(data):
         trace.stats.seg2.REGISTRATION_DIRECTION: trace.data * trace.stats.calib for trace in obspy.read(seg2)
     }
     np.testing.assert_allclose(stations(f"supolcat {seg2}")[0], [by_direction[c] for c in "ZXY"], rtol=1e-7)
+    assert Stream(run(f"supolcat {seg2}"))["hour"][0] == 9  # in UTC; it is 10 on the recorder's clock
     found = Stream(run(f"gzip <{rg16} | supolcat"))
     np.testing.assert_array_equal(found.array()[:, 0], [trace.data for trace in obspy.read(rg16).select(channel="DP2")])
     assert found["gx"][0] == 46956520

@@ -17,7 +17,7 @@ _WORDS = {
     "X": "IN-?LINE",
     "Y": "(CROSS|X)-?LINE",
 }
-_WORD = re.compile("(" + "|".join(f"(?P<{letter}>{words})" for letter, words in _WORDS.items()) + r")(?P<sensor>\d?)")
+_WORD = "(" + "|".join(f"(?P<{letter}>{words})" for letter, words in _WORDS.items()) + r")(?P<sensor>\d?)"
 _PAIRS = ("NE", "12", "XY", "RT", "QT", "LT", "23")
 _TRIPLES = ("UVW", "ABC", "123", "012")  # whose letters do not say which way they point
 
@@ -29,7 +29,7 @@ _OF_THE_CLOCK = ("GAN", "GEL", "GLA", "GLO", "GNS", "GPL", "GST", "LOG", "SOH")
 def split(code: str) -> tuple[str, str]:
     """What the channels of one sensor share, and the letter of this one: HHZ is HH and Z, NS2 is 2 and N."""
     code = code.strip().upper()
-    if word := _WORD.fullmatch(code):
+    if word := re.fullmatch(_WORD, code):
         return word["sensor"], next(letter for letter in _WORDS if word[letter])
     return code[:-1], code[-1:]
 
@@ -44,7 +44,7 @@ def is_no_component(code: str) -> bool:
 
 
 def is_housekeeping(code: str) -> bool:
-    return not _WORD.fullmatch(code) and len(code) == 3 and (code[1] in _HOUSEKEEPING or code in _OF_THE_CLOCK)
+    return not re.fullmatch(_WORD, code) and len(code) == 3 and (code[1] in _HOUSEKEEPING or code in _OF_THE_CLOCK)
 
 
 def is_unusual(sensor: str) -> bool:

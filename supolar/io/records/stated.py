@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -55,9 +56,25 @@ def _step(trace: Any) -> float:
     return 1e9 / trace.stats.sampling_rate
 
 
+def _start(trace: Any) -> int:
+    """ObsPy's start time, or the UTC that a SEG-2 file gives beside its local time."""
+    own = trace.stats.get("seg2", {})
+    try:
+        dates = [
+            datetime.datetime.strptime(
+                f"{own['ACQUISITION_DATE' + zone]} {own['ACQUISITION_TIME' + zone]}", "%d/%b/%Y %H:%M:%S"
+            )
+            for zone in ("", "_UTC")
+        ]
+    except (KeyError, ValueError):
+        return trace.stats.starttime.ns
+    ahead = (dates[0] - dates[1]).total_seconds() - _seg2(trace, "ACQUISITION_TIME_MICROSECONDS_UTC", 0) / 1e6
+    return trace.stats.starttime.ns - round(ahead * 1e9)
+
+
 def own_origin(trace: Any) -> int | None:
     """When the file's own time axis is 0, if it has one; in nanoseconds since 1970."""
-    start = trace.stats.starttime.ns
+    start = _start(trace)
     if "sac" in trace.stats:
         return start - round((_sac(trace, "b") or 0) * 1e9)
     shot = "seg2" in trace.stats or trace.stats.get("_format") == "RG16"
@@ -100,7 +117,7 @@ def parts(trace: Any) -> list[Part]:
     stats = trace.stats
     if "sac" in stats and (stats.sac.get("leven", 1) == 0 or stats.sac.get("iftype", 1) in (2, 3, 51)):
         raise DataError(f"{trace.id} is a SAC spectrum, grid or uneven series; give samples that are even in time")
-    start = stats.starttime.ns + round((_seg2(trace, "DELAY", 0) + _seg2(trace, "SKEW", 0)) * 1e9)
+    start = _start(trace) + round((_seg2(trace, "DELAY", 0) + _seg2(trace, "SKEW", 0)) * 1e9)
     data = trace.data.data if np.ma.isMaskedArray(trace.data) else trace.data
     whole = Part(trace, data, 0, len(data), start, _step(trace), _factor(trace), _direction(trace))
     if np.ma.isMaskedArray(trace.data) and np.ma.is_masked(trace.data):
@@ -150,7 +167,9 @@ def _from_sac(trace: Any, coords: Sequence[str] | None) -> tuple[dict[str, float
     elif "sdepth" in found:
         found["sdepth"] *= 1000
     degrees = not coords and all(abs(found.get(k, 0)) <= (90 if k[1] == "y" else 360) for k in ("gx", "gy", "sx", "sy"))
-    return found | {"offset": 1000 * (_sac(trace, "dist") or 0)}, degrees and bool({"gx", "sx"} & set(found))
+    return found | {"offset": 1000 * float(trace.stats.sac.dist) if _sac(trace, "dist") else 0}, degrees and bool(
+        {"gx", "sx"} & set(found)
+    )
 
 
 def _on_the_globe(stats: Any) -> dict[str, Any]:

@@ -10,6 +10,8 @@ from supolar.io.traces.layout import Layout
 from supolar.messages import notice
 from supolar.native import Array
 
+_VOLTS, _MILLIVOLTS = 2, 3
+
 
 def _constants(layout: Layout, headers: Array) -> Array:
     """Each trace's transduction constant; 0 where there is none, or where a vendor keeps something else there."""
@@ -74,12 +76,15 @@ def choose(layout: Layout, first: Array, integers: bool, has_constants: bool, wi
             "the traces state a weighting factor, trwf, which is taken as already applied to floats; "
             "if it is not, scale=all in supolcat or supolar.read applies it"
         )
-    if len(np.unique(layout.get(first, "igc"))) > 1:
+    if np.ptp(layout.get(first, "igc")):
         notice(
             "the traces state different instrument gains, igc, which are not removed; "
             "scale=gain in supolcat or supolar.read removes them"
         )
     constants = _constants(layout, first) if has_constants else np.zeros(1)
+    units = np.where(constants, layout.get(first, "tdunit"), layout.get(first, "trunit")) if has_constants else ()
+    if {_VOLTS, _MILLIVOLTS} <= set(units):
+        notice("some traces are in volts and others in millivolts, by trunit; supolgain cal= evens components")
     if wish == "auto" and constants[0] and (constants == constants[0]).all():
         if constants[0] != 1:
             notice(

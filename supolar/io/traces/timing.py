@@ -70,8 +70,8 @@ def intervals(form: Format, binary: BinaryHeader | None, raw: Array) -> Array:
         return _segy_interval(form, binary, raw) / 1e6
     exact = _plausible(form.layout.get(raw, "d1"))
     if exact.any():
-        values, places = np.unique(exact, return_inverse=True)
-        exact = np.array([interval(value) for value in values.tolist()])[places]
+        known = {value: interval(value) for value in set(exact.tolist())}
+        exact = np.array([known[value] for value in exact.tolist()])
     return _refined(form.layout.get(raw, "dt"), exact * 1e6) / 1e6
 
 
