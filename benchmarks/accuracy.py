@@ -9,7 +9,7 @@ from bench import show
 
 import supolar
 
-sys.path.insert(0, str(pathlib.Path(__file__).resolve().parent.parent / "tests"))
+sys.path.extend(str(pathlib.Path(__file__).resolve().parent.parent / name) for name in ("tests", "tests/methods"))
 import test_separation as array
 import test_splitting as shear
 from helpers import apart, correlation, noise
@@ -35,7 +35,11 @@ def splitting_errors(ratio, azimuths):
     seen = found["null"] == 0
     fast, delay = apart(found["fast"], 33.3)[seen], np.abs(found["delay"] - 0.0113)[seen]
     covered = (fast <= found["fast_error"][seen]).mean(), (delay <= found["delay_error"][seen]).mean()
-    return np.median(fast), 1000 * np.median(delay), *(100 * share for share in (*covered, 1 - seen.mean()))
+    return (
+        np.median(fast),
+        1000 * np.median(delay),
+        *(100 * share for share in (*covered, 1 - seen.mean(), found["noisy"].mean())),
+    )
 
 
 if __name__ == "__main__":
@@ -43,6 +47,6 @@ if __name__ == "__main__":
     head = ("S/N", "slowness, %", "angle", "correlation", "`refine=0`: slowness, %", "angle", "correlation")
     ratios = (30, 10, 5, 3, 2, 1)
     show("Separation", head, [(str(r), *separation_errors(r, True), *separation_errors(r, False)) for r in ratios])
-    head = ("components", "S/N", "fast", "delay, ms", "fast covered, %", "delay covered, %", "nulls, %")
+    head = ("components", "S/N", "fast", "delay, ms", "fast covered, %", "delay covered, %", "nulls, %", "noisy, %")
     cases = [(azimuths, ratio) for azimuths in ([75], [0, 90]) for ratio in (100, 20, 10, 5)]
     show("Splitting", head, [(str(2 * len(a)), str(r), *splitting_errors(r, a)) for a, r in cases])

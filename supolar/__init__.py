@@ -25,6 +25,7 @@ if TYPE_CHECKING:
         plot_hodogram,
         plot_section,
         plot_splitting,
+        prepare,
         read,
         rotate,
         separate,
@@ -54,6 +55,7 @@ __all__ = [
     "plot_hodogram",
     "plot_section",
     "plot_splitting",
+    "prepare",
     "read",
     "rotate",
     "separate",
@@ -64,16 +66,15 @@ __all__ = [
     "waves",
     "write",
 ]
+_HOMES = dict.fromkeys(("Dataset", "read", "synthetic", "write"), "files") | {"prepare": "conditioning"}
+_HOMES |= {name: "figures" for name in __all__ if name.startswith("plot_")}
 
 
 def __getattr__(name: str) -> Any:
     """Import the functions when first used, so that a program pays only for its own modules."""
     if name not in __all__:
         raise AttributeError(f"module 'supolar' has no attribute '{name}'")
-    home = (
-        "files" if name in ("Dataset", "read", "synthetic", "write") else "figures" if "plot" in name else "functions"
-    )
-    return getattr(importlib.import_module(f"supolar.library.{home}"), name)
+    return getattr(importlib.import_module(f"supolar.library.{_HOMES.get(name, 'functions')}"), name)
 
 
 def __dir__() -> list[str]:

@@ -15,40 +15,54 @@ from supolar.messages import about, notice
 from supolar.operations.base import Operation, Result
 from supolar.stations import pairs
 from supolar.stations.batch import Batch
+from supolar.stations.headers import Headers
 from supolar.stations.neighbours import Context, ensembles, whole_ensembles, with_neighbours
 
 Done = list[tuple[Batch, Result]]
 
 
-def _alone(source: Input, operation: Operation, batch: Batch) -> Done:
+def _chosen(operation: Operation, batch: Batch) -> Iterator[Batch]:
+    """The runs of a batch's stations that the operation takes."""
     wanted = operation.chosen
-    if operation.usual and not wanted and isinstance(batch, seams.Extended):
-        if batch.rank > operation.usual:
+    if operation.usual and not wanted:
+        piece = isinstance(batch, seams.Extended)
+        wanted = None if piece else [range(1, operation.usual + 1)]
+        if (batch.rank if isinstance(batch, seams.Extended) else batch.first + len(batch) - 1) > operation.usual:
             notice(f"drawing the first {operation.usual} stations; station= chooses others")
-            return [(batch, Result())]
-    elif operation.usual and not wanted:
-        wanted = [range(1, operation.usual + 1)]
-        if batch.first + len(batch) > operation.usual + 1:
-            notice(f"drawing the first {operation.usual} stations; station= chooses others")
-    parts = choice.chosen(batch, wanted) if wanted else filter(len, [batch])
-    return [(batch, Result.joined({part.first - batch.first: operation(source.gather([part])) for part in parts}))]
+            if piece:
+                return iter(())
+    return choice.chosen(batch, wanted) if wanted else filter(len, [batch])
+
+
+def _alone(source: Input, operation: Operation, batch: Batch) -> Done:
+    parts = {part.first - batch.first: operation(source.gather([part])) for part in _chosen(operation, batch)}
+    return [(batch, Result.joined(parts))]
 
 
 def _among_neighbours(source: Input, operation: Operation, context: Context) -> Done:
     """The operation sees the batch's neighbours too, one ensemble at a time."""
-    batch, parts = context.batch, {}
-    for pieces in ensembles([*context.before, batch, *context.after] if len(batch) else [], source.options.ensemble):
-        start, size = batch.first - pieces[0].first, sum(map(len, pieces))
-        if -len(batch) < start < size:
-            parts[max(-start, 0)] = operation(source.gather(pieces, batch)).part(max(start, 0), start + len(batch))
+    batch, parts, runs = context.batch, dict[int, Result](), list(_chosen(operation, context.batch))
+    for pieces in ensembles([*context.before, batch, *context.after] if runs else [], source.options.ensemble):
+        first, size = pieces[0].first, sum(map(len, pieces))
+        spans = [(max(run.first - first, 0), min(run.first + len(run) - first, size)) for run in runs]
+        if spans := [(start, stop) for start, stop in spans if start < stop]:
+            found = operation.apply(source.gather(pieces, batch))
+            parts |= {first + start - batch.first: found.part(start, stop) for start, stop in spans}
     return [(batch, Result.joined(parts))]
+
+
+def _looked_at(batches: Iterator[Batch], operation: Operation) -> Iterator[Batch]:
+    for batch in batches:
+        if len(batch):
+            operation.look(Headers([batch]))
+        yield batch
 
 
 def _as_a_whole(source: Input, operation: Operation, held: list[Batch]) -> Done:
     found = Result()
     for pieces in ensembles(held, None):
         with about(f"stations {pieces[0].first} to {pieces[-1].numbers[-1]}"):
-            found = operation(source.gather(pieces))
+            found = operation.apply(source.gather(pieces))
     if len(held) == 1:
         return [(held[0], found)]
     ends = itertools.pairwise([0, *itertools.accumulate(map(len, held))])
@@ -101,7 +115,10 @@ def run(operation: Operation, *outputs: Output, source: Input | None = None, sec
         if source.rules.order and not o.order:
             operation.adopt(source.rules.order)
         jobs = jobs if second or o.get("srckey") else _seamless(jobs, operation, outputs)
-        jobs, apply = choice.until_last(jobs, operation.chosen, may_stop), _alone
+        jobs, apply = (
+            choice.until_last(_looked_at(jobs, operation), operation.chosen, may_stop and not operation.neighbours),
+            _alone,
+        )
         if operation.whole:
             jobs, apply = whole_ensembles(jobs, o.ensemble, o.hold), _as_a_whole
         elif operation.neighbours:

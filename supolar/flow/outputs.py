@@ -27,6 +27,7 @@ from supolar.stations.rules import standard_codes
 
 Target = str | BinaryIO | None  # a file's name, an open file, or stdout
 
+_DEAD = 2  # trid
 REPORT = Param("report", kinds.FILE, None, "file for the table, beside the main output")
 
 
@@ -88,13 +89,15 @@ class Stations(Output):
     def _writing(self, source: Input) -> Any:
         return _in_input_order(source, self.target)
 
-    def _recode(self, out: Traces, batch: Batch, data: Array) -> None:
-        """A dead trace that stays 0 stays dead."""
-        trid, dead = out.get("trid"), batch.dead[batch.index]
-        if dead.any():
-            dead &= ~data.any(axis=-1)
-        codes = standard_codes(bool(self.operation.rotated))[list(batch.components)]
-        trid[batch.index] = np.where(dead, trid[batch.index], codes)
+    def _recode(self, out: Traces, batch: Batch, mixing: Array | None) -> None:
+        """Whatever a rotation mixes with a dead trace is dead. Without its matrix, the horizontals were mixed."""
+        trid, slots = out.get("trid"), list(batch.components)
+        codes = np.tile(standard_codes(bool(self.operation.rotated))[slots], (len(batch), 1))
+        if (dead := batch.dead[batch.index]).any():
+            mixed = np.array([[1, 0, 0], [0, 1, 1], [0, 1, 1]], bool) if mixing is None else np.abs(mixing) > 1e-9
+            spoilt = (mixed[..., slots, :][..., slots] & dead[:, None]).any(axis=-1)
+            codes = np.where(spoilt, np.where(dead, trid[batch.index], _DEAD), codes)
+        trid[batch.index] = codes
         out.set("trid", trid)
 
     def prepare(self, batch: Batch, result: Result) -> tuple[Traces, Sequence[int]]:
@@ -104,7 +107,7 @@ class Stations(Output):
             data = data if len(batch.components) == 3 else data[:, batch.components]
             out.put(data.reshape(-1, data.shape[-1]), as_slice(batch.index.ravel()))
             if self.operation.rotated is not None:
-                self._recode(out, batch, data)
+                self._recode(out, batch, result.mixing)
         if batch.index.size < len(out):
             others = batch.others()
             out.put(batch.traces.samples(others), others)

@@ -58,6 +58,7 @@ GROUPING = (
 STATIONS = (
     *GROUPING,
     Param("zpos", kinds.choice(("up", "down")), "up", "which way positive z points in the data: up or down"),
+    Param("demean", kinds.FLAG, "1", "0 keeps a constant offset, where a trace has one, in place of setting it aside"),
 )
 INPUT = (
     Param("infmt", kinds.choice(("su", "segy")), None, "su or segy; default: recognised from the content"),
@@ -97,6 +98,8 @@ def overrides(options: Options) -> Overrides:
 
 def rules(options: Options, needs: str = COMPONENTS) -> Rules:
     o = options
+    if "key" not in o.params:  # a program that takes traces as they come
+        return Rules()
     found = Rules(o.key, o.compkey, o.comps, o.order, o.blocks, needs=needs, **o.values(("incomplete", "hold")))
     if not o.compkey:
         o.refuse("comps", "with compkey=none")
@@ -200,4 +203,5 @@ class Input:
         return self.group(blocks, coded)
 
     def gather(self, pieces: Sequence[Batch], own: Batch | None = None) -> Stations:
-        return Stations.of(pieces, self.options.zpos, own)
+        gather = Stations.of(pieces, self.options.zpos, own)
+        return gather.levelled() if self.options.demean else gather

@@ -111,6 +111,7 @@ class Dataset:
         if np.shape(data) != self.data.shape:
             raise UsageError(f"the samples are shaped {np.shape(data)}; expected {self.data.shape}")
         source, file = self._open(), io.BytesIO()
+        source.options.default("demean", False)
         loop.run(_Replace(source.options, np.asarray(data)), outputs.Stations(file), source=source)
         return self._like(file)
 

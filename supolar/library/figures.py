@@ -8,7 +8,7 @@ from supolar.flow import streams
 from supolar.library import keywords
 from supolar.library.function import Call, function
 from supolar.library.given import Data, given
-from supolar.library.keywords import DATA
+from supolar.library.keywords import DATA, SECOND
 from supolar.operations import section
 from supolar.operations.hodogram import Hodogram
 from supolar.operations.splitting import Split
@@ -57,8 +57,8 @@ def plot_hodogram(call: Call, data: Data) -> Figure:
     return given(call, data).figure(Hodogram(call.options))
 
 
-@function([DATA], keywords.of(Split), Split.prepare, hidden=["srckey", "sources"], format="png")
-def plot_splitting(call: Call, data: Data) -> Figure:
+@function([DATA, SECOND], keywords.of(Split), Split.prepare, format="png")
+def plot_splitting(call: Call, data: Data, second: Data) -> Figure:
     """Draw what a splitting measurement is judged by, as supolsplit format=png does.
 
     Returns
@@ -77,4 +77,4 @@ def plot_splitting(call: Call, data: Data) -> Figure:
     >>> len(supolar.plot_splitting(record, tmin=0.2, tmax=0.32).subfigs)
     1
     """
-    return given(call, data).figure(Split(call.options))
+    return given(call, data, second).figure(Split(call.options))

@@ -112,7 +112,8 @@ def hodogram(call: Call, data: Data) -> dict[str, Any]:
         Columns by name, with a value for each station; a single value if `data` has no station axis. Data with
         headers also give station and its keys.
         The columns are lin, azimuth, dip, baz, angle, incidence (degrees), planarity, reliability, rms, ez, ex,
-        ey, with method='complex' ellip and sense, and the window as tmin and tmax (s).
+        ey, with method='complex' ellip and sense, the window as tmin and tmax (s), each angle's error at
+        95 % as azimuth_error and so on, minor_azimuth and minor_dip, and with autopick, pick and confidence.
 
     References
     ----------
@@ -296,7 +297,7 @@ def splitting(call: Call, data: Data, second: Data) -> dict[str, Any]:
         Columns by name, with a value for each station; a single value if `data` has no station axis. Data with
         headers also give station and its keys.
         The columns are fast (degrees from x towards y), delay (s), fast_error and delay_error (at 95 %), quality,
-        null, source, tmin and tmax.
+        null, source, tmin, tmax, noisy, snr, best_fast, best_delay and, with `windows`, stability.
 
     References
     ----------

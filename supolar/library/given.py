@@ -96,6 +96,7 @@ class Bare:
             {} if second is None else second_source(Bare(call, second).gather.data),
             headers=Stated(count, **stated),
         )
+        self.gather = self.gather.levelled() if o.demean else self.gather
         if second is not None and self.gather["x2"].shape != full[:, 0].shape:
             raise UsageError("the two sources' data must have one shape")
 
@@ -122,7 +123,7 @@ class Bare:
         if self._two:
             operation.adopt(self._two)
         if not np.ptp(self._sizes):
-            return operation(gather)
+            return operation.apply(gather)
         if operation.whole or operation.neighbours or isinstance(operation, Stack):
             raise DataError("the stations differ in length; supolar.read(stream, align=True) gives them one")
 

@@ -44,6 +44,7 @@ def attributes(
     incomplete: str = 'error',
     hold: float = 1024.0,
     zpos: str = 'up',
+    demean: bool = True,
 ) -> dict[str, Array]:
     """Measure the polarisation in a window around every sample, as supolattr does.
 
@@ -156,6 +157,8 @@ def attributes(
         MB of traces that may wait for the rest of their station, or ensemble
     zpos : str, default 'up'
         which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
 
     Returns
     -------
@@ -182,6 +185,8 @@ def fast_and_slow(
     maxlag: float | None = None,
     f: Sequence[float] | None = None,
     refine: bool = True,
+    windows: int = 1,
+    slide: float | None = None,
     srckey: str | None = None,
     sources: Sequence[int] = (1, 2),
     tmin: float | str | datetime | None = None,
@@ -204,6 +209,7 @@ def fast_and_slow(
     incomplete: str = 'error',
     hold: float = 1024.0,
     zpos: str = 'up',
+    demean: bool = True,
 ) -> Data:
     """Turn the horizontals so that the fast shear wave is on x and the slow one on y, as supolsplit format=split does.
 
@@ -225,6 +231,10 @@ def fast_and_slow(
         LO,HI: band in Hz to measure in; default: up to where white noise takes over
     refine : bool, default True
         False gives the plateau as it is read, not the nearest minimum of l2 (with method='complex')
+    windows : int, default 1
+        N tries N starts by N ends of the window, and gives the most stable
+    slide : float, in s, optional
+        how far in s those lie either side of its own; default a fifth of the window
     srckey : str, optional
         header key that tells two sources apart, if they are in one stream
     sources : Sequence[int], default (1, 2)
@@ -269,6 +279,8 @@ def fast_and_slow(
         MB of traces that may wait for the rest of their station, or ensemble
     zpos : str, default 'up'
         which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
 
     Returns
     -------
@@ -327,6 +339,7 @@ def filter_direction(
     incomplete: str = 'error',
     hold: float = 1024.0,
     zpos: str = 'up',
+    demean: bool = True,
 ) -> Data:
     """Keep or remove linear motion by the direction of its axis, as supoldir does.
 
@@ -422,6 +435,8 @@ def filter_direction(
         MB of traces that may wait for the rest of their station, or ensemble
     zpos : str, default 'up'
         which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
 
     Returns
     -------
@@ -483,6 +498,7 @@ def filter_shape(
     incomplete: str = 'error',
     hold: float = 1024.0,
     zpos: str = 'up',
+    demean: bool = True,
 ) -> Data:
     """Keep or remove motion by its shape, as supolfilt does.
 
@@ -603,6 +619,8 @@ def filter_shape(
         MB of traces that may wait for the rest of their station, or ensemble
     zpos : str, default 'up'
         which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
 
     Returns
     -------
@@ -644,6 +662,7 @@ def gain(
     incomplete: str = 'error',
     hold: float = 1024.0,
     zpos: str = 'up',
+    demean: bool = True,
 ) -> Data:
     """Apply one gain to all of a station's components, so that no sample changes its direction, as supolgain does.
 
@@ -692,6 +711,8 @@ def gain(
         MB of traces that may wait for the rest of their station, or ensemble
     zpos : str, default 'up'
         which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
 
     Returns
     -------
@@ -711,6 +732,10 @@ def hodogram(
     method: str = 'cov',
     gamma: float = 0.5,
     plane: str = 'zy',
+    noise: Sequence[float] | None = None,
+    nnoise: int = 1,
+    nsta: int = 1,
+    ensemble: str = 'fldr',
     tmin: float | str | datetime | None = None,
     tmax: float | str | datetime | None = None,
     pickkey: str | None = None,
@@ -731,6 +756,7 @@ def hodogram(
     incomplete: str = 'error',
     hold: float = 1024.0,
     zpos: str = 'up',
+    demean: bool = True,
 ) -> dict[str, Any]:
     """Measure the polarisation of one window of each station, as suhodo format=table does.
 
@@ -747,6 +773,14 @@ def hodogram(
         the power in lin
     plane : str, default 'zy'
         zy, zx or xy; with two components the default is theirs
+    noise : Sequence[float], in s, optional
+        T1,T2: subtract the covariance of this signal-free interval
+    nnoise : int, default 1
+        stations over which that covariance is averaged; odd (with noise=)
+    nsta : int, default 1
+        neighbouring stations whose covariances are averaged; odd
+    ensemble : str, default 'fldr'
+        stations are neighbours only while this key stays the same
     tmin : float | str | datetime, in s, optional
         start of the window, in s or UTC; default the trace's. With a pick: after it, default 0
     tmax : float | str | datetime, in s, optional
@@ -787,6 +821,8 @@ def hodogram(
         MB of traces that may wait for the rest of their station, or ensemble
     zpos : str, default 'up'
         which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
 
     Returns
     -------
@@ -794,7 +830,8 @@ def hodogram(
         Columns by name, with a value for each station; a single value if `data` has no station axis. Data with
         headers also give station and its keys.
         The columns are lin, azimuth, dip, baz, angle, incidence (degrees), planarity, reliability, rms, ez, ex,
-        ey, with method='complex' ellip and sense, and the window as tmin and tmax (s).
+        ey, with method='complex' ellip and sense, the window as tmin and tmax (s), each angle's error at
+        95 % as azimuth_error and so on, minor_azimuth and minor_dip, and with autopick, pick and confidence.
 
     References
     ----------
@@ -835,6 +872,7 @@ def locate(
     incomplete: str = 'error',
     hold: float = 1024.0,
     zpos: str = 'up',
+    demean: bool = True,
 ) -> dict[str, Array]:
     """Locate reflectors beside the line from their times and angles, as supolloc does.
 
@@ -895,6 +933,8 @@ def locate(
         MB of traces that may wait for the rest of their station, or ensemble
     zpos : str, default 'up'
         which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
 
     Returns
     -------
@@ -937,6 +977,7 @@ def orient(
     incomplete: str = 'error',
     hold: float = 1024.0,
     zpos: str = 'up',
+    demean: bool = True,
 ) -> dict[str, Any]:
     """Find the angles that turn each station towards its first arrival, as supolrot orient=1 does.
 
@@ -989,6 +1030,8 @@ def orient(
         MB of traces that may wait for the rest of their station, or ensemble
     zpos : str, default 'up'
         which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
 
     Returns
     -------
@@ -1013,6 +1056,8 @@ def orientation_log(
     maxlag: float | None = None,
     f: Sequence[float] | None = None,
     refine: bool = True,
+    windows: int = 1,
+    slide: float | None = None,
     srckey: str | None = None,
     sources: Sequence[int] = (1, 2),
     sl: float = 0.0,
@@ -1036,6 +1081,7 @@ def orientation_log(
     incomplete: str = 'error',
     hold: float = 1024.0,
     zpos: str = 'up',
+    demean: bool = True,
 ) -> Array:
     """Give the fast direction at every sample of four-component data, as supolsplit format=log does.
 
@@ -1057,6 +1103,10 @@ def orientation_log(
         LO,HI: band in Hz to measure in; default: up to where white noise takes over
     refine : bool, default True
         False gives the plateau as it is read, not the nearest minimum of l2 (with method='complex')
+    windows : int, default 1
+        N tries N starts by N ends of the window, and gives the most stable
+    slide : float, in s, optional
+        how far in s those lie either side of its own; default a fifth of the window
     srckey : str, optional
         header key that tells two sources apart, if they are in one stream
     sources : Sequence[int], default (1, 2)
@@ -1103,6 +1153,8 @@ def orientation_log(
         MB of traces that may wait for the rest of their station, or ensemble
     zpos : str, default 'up'
         which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
 
     Returns
     -------
@@ -1127,6 +1179,10 @@ def plot_hodogram(
     method: str = 'cov',
     gamma: float = 0.5,
     plane: str = 'zy',
+    noise: Sequence[float] | None = None,
+    nnoise: int = 1,
+    nsta: int = 1,
+    ensemble: str = 'fldr',
     title: str | None = None,
     tmin: float | str | datetime | None = None,
     tmax: float | str | datetime | None = None,
@@ -1148,6 +1204,7 @@ def plot_hodogram(
     incomplete: str = 'error',
     hold: float = 1024.0,
     zpos: str = 'up',
+    demean: bool = True,
 ) -> Figure:
     """Draw the path of the ground in one window, seen in three planes, as suhodo does.
 
@@ -1164,6 +1221,14 @@ def plot_hodogram(
         the power in lin
     plane : str, default 'zy'
         zy, zx or xy; with two components the default is theirs
+    noise : Sequence[float], in s, optional
+        T1,T2: subtract the covariance of this signal-free interval
+    nnoise : int, default 1
+        stations over which that covariance is averaged; odd (with noise=)
+    nsta : int, default 1
+        neighbouring stations whose covariances are averaged; odd
+    ensemble : str, default 'fldr'
+        stations are neighbours only while this key stays the same
     title : str, optional
         the figure's title
     tmin : float | str | datetime, in s, optional
@@ -1206,6 +1271,8 @@ def plot_hodogram(
         MB of traces that may wait for the rest of their station, or ensemble
     zpos : str, default 'up'
         which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
 
     Returns
     -------
@@ -1256,6 +1323,7 @@ def plot_section(
     incomplete: str = 'error',
     hold: float = 1024.0,
     zpos: str = 'up',
+    demean: bool = True,
 ) -> Figure:
     """Draw stations side by side, or their attributes in colour, as supolplot does.
 
@@ -1331,6 +1399,8 @@ def plot_section(
         MB of traces that may wait for the rest of their station, or ensemble
     zpos : str, default 'up'
         which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
 
     Returns
     -------
@@ -1346,11 +1416,16 @@ def plot_section(
 
 def plot_splitting(
     data: Data,
+    second: Data = None,
     *,
     method: str = 'eigen',
     maxlag: float | None = None,
     f: Sequence[float] | None = None,
     refine: bool = True,
+    windows: int = 1,
+    slide: float | None = None,
+    srckey: str | None = None,
+    sources: Sequence[int] = (1, 2),
     station: int | str | Sequence[int] | None = None,
     title: str | None = None,
     tmin: float | str | datetime | None = None,
@@ -1373,6 +1448,7 @@ def plot_splitting(
     incomplete: str = 'error',
     hold: float = 1024.0,
     zpos: str = 'up',
+    demean: bool = True,
 ) -> Figure:
     """Draw what a splitting measurement is judged by, as supolsplit format=png does.
 
@@ -1381,6 +1457,8 @@ def plot_splitting(
     data : Data
         An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
         `read` or `synthetic`. It is not changed.
+    second : Data
+        For four components: the same stations from the source along y, `data` being from the source along x.
     method : str, default 'eigen'
         the measurement
         - eigen: least l2 once the splitting is undone (Silver & Chan)
@@ -1392,6 +1470,14 @@ def plot_splitting(
         LO,HI: band in Hz to measure in; default: up to where white noise takes over
     refine : bool, default True
         False gives the plateau as it is read, not the nearest minimum of l2 (with method='complex')
+    windows : int, default 1
+        N tries N starts by N ends of the window, and gives the most stable
+    slide : float, in s, optional
+        how far in s those lie either side of its own; default a fifth of the window
+    srckey : str, optional
+        header key that tells two sources apart, if they are in one stream
+    sources : Sequence[int], default (1, 2)
+        its values for those along x and y (with srckey=)
     station : int | str | Sequence[int], optional
         stations to take, counted from 1, as in 1,4,10-12
     title : str, optional
@@ -1436,6 +1522,8 @@ def plot_splitting(
         MB of traces that may wait for the rest of their station, or ensemble
     zpos : str, default 'up'
         which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
 
     Returns
     -------
@@ -1454,6 +1542,48 @@ def plot_splitting(
     1
     """
 
+def prepare(
+    data: Data,
+    *,
+    demean: bool | None = None,
+    detrend: bool = False,
+    taper: float | None = None,
+    f: Sequence[float] | None = None,
+    resample: float | None = None,
+    dt: float | None = None,
+) -> Data:
+    """Remove the mean or trend, taper, band-pass and resample, every trace alike, as supolprep does.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    demean : bool, optional
+        True removes each trace's mean; by default an offset is only kept from making the ends ring
+    detrend : bool, default False
+        True removes its best straight line
+    taper : float, in s, optional
+        length in s at each end over which it fades in and out, as a cosine
+    f : Sequence[float], in Hz, optional
+        corners in Hz of a zero-phase filter: 0 at the first and last, 1 between the other two
+    resample : float, in s, optional
+        the new sample interval in s; what would alias is removed first
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+
+    Returns
+    -------
+    Data
+        In the form of `data`. `resample` changes the count of samples, and a Stream's or a Dataset's interval.
+
+    Examples
+    --------
+    >>> shot = supolar.prepare(supolar.synthetic("groundroll"), f=(15, 22, 70, 90), resample=0.004)
+    >>> shot.data.shape, shot.dt
+    ((48, 3, 501), 0.004)
+    """
+
 def read(
     source: str | PathLike[str] | Sequence[str | PathLike[str]] | Data,
     *,
@@ -1465,6 +1595,7 @@ def read(
     incomplete: str = 'error',
     hold: float = 1024.0,
     zpos: str = 'up',
+    demean: bool = True,
     tmin: float | str | datetime | None = None,
     tmax: float | str | datetime | None = None,
     scale: str = 'auto',
@@ -1512,6 +1643,8 @@ def read(
         MB of traces that may wait for the rest of their station, or ensemble
     zpos : str, default 'up'
         which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
     tmin : float | str | datetime, in s, optional
         first time to keep: in s, or in UTC as 2021-03-07T00:11:39
     tmax : float | str | datetime, in s, optional
@@ -1602,6 +1735,7 @@ def rotate(
     incomplete: str = 'error',
     hold: float = 1024.0,
     zpos: str = 'up',
+    demean: bool = True,
 ) -> Data:
     """Rotate the components, as supolrot does.
 
@@ -1678,6 +1812,8 @@ def rotate(
         MB of traces that may wait for the rest of their station, or ensemble
     zpos : str, default 'up'
         which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
 
     Returns
     -------
@@ -1730,6 +1866,7 @@ def separate(
     incomplete: str = 'error',
     hold: float = 1024.0,
     zpos: str = 'up',
+    demean: bool = True,
 ) -> Data:
     """Keep or remove waves that cross an array, by their slowness and polarisation, as supolsep does.
 
@@ -1811,6 +1948,8 @@ def separate(
         MB of traces that may wait for the rest of their station, or ensemble
     zpos : str, default 'up'
         which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
 
     Returns
     -------
@@ -1838,6 +1977,8 @@ def splitting(
     maxlag: float | None = None,
     f: Sequence[float] | None = None,
     refine: bool = True,
+    windows: int = 1,
+    slide: float | None = None,
     srckey: str | None = None,
     sources: Sequence[int] = (1, 2),
     tmin: float | str | datetime | None = None,
@@ -1860,6 +2001,7 @@ def splitting(
     incomplete: str = 'error',
     hold: float = 1024.0,
     zpos: str = 'up',
+    demean: bool = True,
 ) -> dict[str, Any]:
     """Measure shear-wave splitting in a window that holds both waves, as supolsplit does.
 
@@ -1883,6 +2025,10 @@ def splitting(
         LO,HI: band in Hz to measure in; default: up to where white noise takes over
     refine : bool, default True
         False gives the plateau as it is read, not the nearest minimum of l2 (with method='complex')
+    windows : int, default 1
+        N tries N starts by N ends of the window, and gives the most stable
+    slide : float, in s, optional
+        how far in s those lie either side of its own; default a fifth of the window
     srckey : str, optional
         header key that tells two sources apart, if they are in one stream
     sources : Sequence[int], default (1, 2)
@@ -1927,6 +2073,8 @@ def splitting(
         MB of traces that may wait for the rest of their station, or ensemble
     zpos : str, default 'up'
         which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
 
     Returns
     -------
@@ -1934,7 +2082,7 @@ def splitting(
         Columns by name, with a value for each station; a single value if `data` has no station axis. Data with
         headers also give station and its keys.
         The columns are fast (degrees from x towards y), delay (s), fast_error and delay_error (at 95 %), quality,
-        null, source, tmin and tmax.
+        null, source, tmin, tmax, noisy, snr, best_fast, best_delay and, with `windows`, stability.
 
     References
     ----------
@@ -1976,6 +2124,7 @@ def stack(
     incomplete: str = 'error',
     hold: float = 1024.0,
     zpos: str = 'up',
+    demean: bool = True,
 ) -> Data:
     """Correct for normal moveout and stack each component, as supolstack does.
 
@@ -2039,6 +2188,8 @@ def stack(
         MB of traces that may wait for the rest of their station, or ensemble
     zpos : str, default 'up'
         which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
 
     Returns
     -------
@@ -2176,6 +2327,8 @@ def unsplit(
     maxlag: float | None = None,
     f: Sequence[float] | None = None,
     refine: bool = True,
+    windows: int = 1,
+    slide: float | None = None,
     tmin: float | str | datetime | None = None,
     tmax: float | str | datetime | None = None,
     pickkey: str | None = None,
@@ -2196,6 +2349,7 @@ def unsplit(
     incomplete: str = 'error',
     hold: float = 1024.0,
     zpos: str = 'up',
+    demean: bool = True,
 ) -> Data:
     """Undo shear-wave splitting by moving the slow wave back to the fast one, as supolsplit format=unsplit does.
 
@@ -2215,6 +2369,10 @@ def unsplit(
         LO,HI: band in Hz to measure in; default: up to where white noise takes over
     refine : bool, default True
         False gives the plateau as it is read, not the nearest minimum of l2 (with method='complex')
+    windows : int, default 1
+        N tries N starts by N ends of the window, and gives the most stable
+    slide : float, in s, optional
+        how far in s those lie either side of its own; default a fifth of the window
     tmin : float | str | datetime, in s, optional
         start of the window, in s or UTC; default the trace's. With a pick: after it, default 0
     tmax : float | str | datetime, in s, optional
@@ -2255,6 +2413,8 @@ def unsplit(
         MB of traces that may wait for the rest of their station, or ensemble
     zpos : str, default 'up'
         which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
 
     Returns
     -------
@@ -2300,6 +2460,7 @@ def waves(
     incomplete: str = 'error',
     hold: float = 1024.0,
     zpos: str = 'up',
+    demean: bool = True,
 ) -> dict[str, Array]:
     """Measure the plane waves that cross an array, as supolsep format=table does.
 
@@ -2356,6 +2517,8 @@ def waves(
         MB of traces that may wait for the rest of their station, or ensemble
     zpos : str, default 'up'
         which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
 
     Returns
     -------

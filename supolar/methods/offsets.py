@@ -34,12 +34,13 @@ def _level(means: Array) -> tuple[Array, Array]:
     count = means.shape[-1]
     # Between arrivals, most blocks lie at the level.
     middle = _middle(means)
-    quiet = np.abs(middle) > 3 * _BLOCKS / count * _middle(np.abs(means - middle[..., None]))
+    scatter = _middle(np.abs(means - middle[..., None]))
     # Under a lasting oscillation none does, but the level stands above the slowest frequencies.
     taper, waves = _slowest(count)
     mean = means @ taper
-    steady = np.abs(mean) > 3.5 * _BLOCKS / count * np.linalg.norm((means - mean[..., None]) @ waves, axis=-1)
-    return np.where(steady & ~quiet, mean, middle), quiet | steady
+    slow = np.linalg.norm((means - mean[..., None]) @ waves, axis=-1)
+    level = np.where(slow < scatter, mean, middle)
+    return level, np.abs(level) > np.minimum(3 * scatter, 3.5 * slow) * _BLOCKS / count
 
 
 def _blocks(data: Array) -> Array:
@@ -72,3 +73,9 @@ def without_offsets(data: Array) -> tuple[Array, Array]:
                 out[live] = data[live] - level[:, None] * data[live].any(axis=1, keepdims=True)
                 found += [int(i)] * bool(out[i].any())
     return out, np.array(found, int)
+
+
+def levels(traces: Array) -> Array:
+    """Each trace's offset, judged alone; 0 where it has none. `traces` is (trace, sample)."""
+    middle = traces.shape[-1] // 2
+    return traces[:, middle].astype(np.float64) - without_offsets(traces[:, None])[0][:, 0, middle]

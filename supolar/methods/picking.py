@@ -1,35 +1,12 @@
-"""Simple picks of first breaks and of events."""
+"""Events as maxima of the envelope."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from supolar.methods.gather import Gather, divide, dot, peak_scale
+from supolar.methods.gather import divide, dot, peak_scale
 from supolar.methods.resample import analytic
 from supolar.native import Array
-
-
-def first_breaks(gather: Gather, wl: float, after: float | None = None) -> Array:
-    """The time of each station's first strong rise in energy.
-
-    The measure is the vector's energy in the next half window over that in the two windows before.
-    A floor under the latter keeps faint precursors, and muted zones, from counting as a rise.
-    """
-    dt, picks = gather.interval(), []
-    short = max(round(min(wl / 2 / dt, gather.ns)), 1)
-    for i, station in enumerate(gather.data):
-        span = gather.span(i, after, None, least=3)
-        d = station[:, span].astype(np.float64)
-        energy = ((d - np.median(d, axis=1, keepdims=True)) ** 2).sum(axis=0)
-        total, at = np.concatenate([[0], np.cumsum(energy)]), np.arange(max(len(energy) - short, 1))
-        ahead = (total[np.minimum(at + short, len(energy))] - total[at]) / short
-        start = np.maximum(at - 4 * short, 0)
-        behind = np.where(at >= short, (total[at] - total[start]) / np.maximum(at - start, 1), np.median(energy))
-        rise = ahead / (behind + 0.002 * ahead.max() + 1e-300)
-        first = int(np.argmax(rise >= 0.25 * rise.max()))
-        near = energy[first : first + 2 * short]
-        picks.append(gather.t0[i] + dt * (span.start + first + np.argmax(near >= 0.05 * near.max())))
-    return np.array(picks)
 
 
 def envelope(data: Array) -> Array:

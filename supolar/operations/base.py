@@ -9,9 +9,12 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from supolar.messages import DataError, notice
+from supolar.methods.timeaxis import CommonAxis
 from supolar.native import Array
 from supolar.parameters.options import Options, Param
 from supolar.stations.gather import Stations
+from supolar.stations.headers import Headers
 
 Columns = Mapping[str, Array]
 
@@ -35,17 +38,18 @@ class Result(NamedTuple):
     table: Columns = MappingProxyType({})
     rows: Array | None = None  # the station, from 0, of each row of the table; if None, there is a row for each
     details: Sequence[Any] = ()  # what the operation's own later steps need, as for a figure
+    mixing: Array | None = None  # (station, 3, 3): the rotation that made the stations, if one did
 
     def owners(self) -> Array:
         return np.arange(len(next(iter(self.table.values()), ()))) if self.rows is None else self.rows
 
     def part(self, start: int, stop: int) -> Result:
-        """That of some of the stations."""
+        """That of some of the stations. There must be a detail for each, or none."""
         rows = self.owners()
         kept = (rows >= start) & (rows < stop)
         stations = None if self.stations is None else self.stations[start:stop]
         sections = [section[start:stop] for section in self.sections]
-        return Result(stations, sections, rows_of(self.table, kept), rows[kept] - start)
+        return Result(stations, sections, rows_of(self.table, kept), rows[kept] - start, self.details[start:stop])
 
     @classmethod
     def joined(cls, parts: Mapping[int, Result]) -> Result:
@@ -118,6 +122,25 @@ class Operation:
 
     def __call__(self, gather: Stations) -> Result:
         raise NotImplementedError
+
+    def look(self, headers: Headers) -> None:
+        """See the next stations' headers, in the stream's order, before any call on them."""
+
+    def apply(self, gather: Stations) -> Result:
+        """The call, on one time axis if it compares stations sample by sample."""
+        if self.windows or not (self.whole or self.neighbours) or not np.ptp(gather.t0):
+            return self(gather)
+        axis = CommonAxis(gather)
+        if axis.size > 4 * gather.ns:
+            odd = gather.numbers[np.argmax(np.abs(gather.t0 - gather.t0[0]))]
+            fault = f"station {odd} has no time in common with its neighbours"
+            if gather.has_headers:
+                raise DataError(f"{fault}; check delrt, or choose another ensemble=")
+            notice(f"{fault}, so they are taken to start together")
+            return self(gather)
+        found = self(axis.of(gather))
+        stations = None if found.stations is None else axis.back(found.stations)
+        return found._replace(stations=stations, sections=[axis.back(each, self.marked) for each in found.sections])
 
     def tabulate(self, table: Columns) -> Columns:
         """Given the next rows with their stations' keys, those to write now."""

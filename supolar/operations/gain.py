@@ -27,6 +27,7 @@ class Gaining(Operation):
     @staticmethod
     def prepare(options: Options) -> None:
         options.default("agc", "wagc" in options.given)
+        options.default("demean", any(options.values(("tpow", "epow", "agc", "pbal", "maxbal")).values()))
 
     def __init__(self, options: Options) -> None:
         if options.pbal and options.maxbal:

@@ -10,15 +10,16 @@ import numpy as np
 from supolar.messages import UsageError
 from supolar.methods.polarisation import hodogram
 from supolar.methods.polarisation.estimators import METHODS, Estimator
-from supolar.operations import estimation, figures
+from supolar.operations import answerable, estimation, figures
 from supolar.operations.base import Operation, Result
 from supolar.operations.windows import WINDOW, Windows, ends
 from supolar.parameters import kinds
-from supolar.parameters.options import Options, Param
+from supolar.parameters.options import GIVEN, Options, Param
 from supolar.plot.characters import Motion
 from supolar.stations.gather import Stations
 
 TEXT_FORMATS = ("table", "xy", "text")
+_OF_THE_ESTIMATOR = ("noise", "nnoise", "nsta", "ensemble")
 
 
 class Hodogram(Operation):
@@ -33,6 +34,11 @@ class Hodogram(Operation):
         Param("method", kinds.choice(hodogram.METHODS), "cov", "the estimator: " + ", ".join(hodogram.METHODS)),
         estimation.gamma("0.5")._replace(only=None),
         estimation.PLANE,
+        *(
+            param._replace(only={"noise": GIVEN} if param.name == "nnoise" else None)
+            for param in estimation.ESTIMATOR
+            if param.name in _OF_THE_ESTIMATOR
+        ),
         figures.TITLE.within(figures.IN_A_FIGURE),
     )
     SHARED: ClassVar = {"Window": WINDOW}
@@ -47,20 +53,28 @@ class Hodogram(Operation):
         self.options, self.windows, self.how = (
             options,
             Windows(options),
-            Estimator(**options.values(("method", "gamma", "plane"))),
+            Estimator(**options.values(("method", "gamma", "plane", "noise", "nnoise", "nsta"))),
         )
+        self.neighbours = self.how.reach
+        if not self.neighbours:
+            options.refuse("ensemble", "without nsta= or nnoise=")
+        if options.format == "xy":
+            options.refuse("noise nsta", "on the points themselves")
         self.chosen, self.usual = options.station, 0 if options.format in TEXT_FORMATS else 6
 
     def __call__(self, gather: Stations) -> Result:
-        spans = self.windows.spans(gather)
+        spans, picks = self.windows.spans(gather)
         if self.options.format == "xy":
             rows = np.repeat(np.arange(len(gather)), [span.stop - span.start for span in spans])
             samples = np.concatenate([np.arange(span.start, span.stop) for span in spans])
             points = {name: gather[name][rows, samples] for name in gather.components}
             return Result(table={"t": gather.times()[rows, samples]} | points, rows=rows)
-        fit = hodogram.fit(gather, spans, self.how)
+        fitted = hodogram.Fit(gather, spans, self.how)
+        answerable.check(("azimuth", "dip", "baz"), gather.components, self.how)
+        fit, errors = fitted.attributes(), fitted.errors()
         if self.options.format == "table":
-            return Result(table=fit | (ends(gather, spans) if gather.dt or gather.has_headers else {}))
+            return Result(table=fit | (ends(gather, spans) if gather.dt or gather.has_headers else {}) | errors | picks)
+        fit |= errors
         labels, centred, motions = gather.labels(self.options.key), METHODS[self.how.method].demean, []
         for i, times in enumerate(gather.times()):
             numbers = {name: float(values[i]) for name, values in fit.items()}

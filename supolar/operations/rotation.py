@@ -44,6 +44,7 @@ class Rotation(Operation):
     @staticmethod
     def prepare(o: Options) -> None:
         o.at_most_one("angle table anglekey")
+        o.default("demean", False)
         if o.orient:
             o.refuse("angle table anglekey xaz yaz inv tilt", "with orient=1")
             o.default("autopick", not o.given & {"tmin", "tmax", "pickkey", "picks"})
@@ -105,7 +106,8 @@ class Rotation(Operation):
     def _angles(self, gather: Stations) -> dict[str, Array]:
         o = self.options
         if self.windows:
-            found = rotation.orient(gather.data, self.windows.spans(gather), o.arrival == "down")
+            spans, picks = self.windows.spans(gather)
+            found = rotation.orient(gather.data, spans, o.arrival == "down") | picks
             tally("{} stations have no horizontal direction in the window", int((found["quality"] == 0).sum()))
             unsure = (found["polarity"] < 0.3) & (found["quality"] > 0)
             tally("{} stations may be 180 degrees out: their polarity in the table is low", int(unsure.sum()))
@@ -126,7 +128,7 @@ class Rotation(Operation):
             return Result(table=self._angles(gather))
         found, between = self._angles(gather), 90 if o.yaz is None else o.yaz - o.xaz
         matrix = rotation.matrices(found["angle"], found.get("tilt", 0 * found["angle"]), between, o.inv)
-        return Result(rotation.rotate(gather.data, matrix), table=found)
+        return Result(rotation.rotate(gather.data, matrix), table=found, mixing=matrix)
 
     def finish(self, whole: bool) -> Columns:
         o = self.options

@@ -54,6 +54,8 @@ class ByShape(estimation.Estimating):
     @staticmethod
     def prepare(options: Options) -> None:
         estimation.default_plane(options)
+        if options.type == "tf" and not options.settings(Cells).ranges():
+            options.default("demean", False)
         if options.type == "svd":
             options.default("method", "data")
             options.refuse("gamma forcelin", "with type=svd")

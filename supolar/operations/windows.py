@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from supolar.io.traces.labels import PICKS
-from supolar.messages import DataError, UsageError, about
-from supolar.methods.picking import first_breaks
+from supolar.messages import DataError, UsageError, about, tally
+from supolar.methods.orientation.firstbreaks import Picks, first_breaks
 from supolar.native import Array
 from supolar.operations.lookup import TABLEKEY, Lookup
 from supolar.parameters import kinds, times
@@ -83,20 +83,25 @@ class Windows:
         lo, hi = seconds(headers, self.tmin, self.tmax)
         return (lo, hi) if picks is None else (picks[0] + lo, picks[0] + hi)
 
-    def _first_breaks(self, gather: Stations) -> Array:
+    def _first_breaks(self, gather: Stations) -> Picks:
         after, length = self.options.after, self.tmax - self.tmin
-        if not isinstance(after, times.Moment):
-            return first_breaks(gather, length, after)
-        shift = gather.headers.seconds(after)
-        return first_breaks(gather._replace(t0=gather.t0 - shift), length, 0.0) + shift
+        shift = gather.headers.seconds(after) if isinstance(after, times.Moment) else 0.0
+        found = first_breaks(gather._replace(t0=gather.t0 - shift), length, 0.0 if np.ndim(shift) else after)
+        unsure = int(((found.confidence < 0.5) & gather.data.any(axis=(1, 2))).sum())
+        tally(
+            "{} stations have no clear first break, and their windows may hold only noise; see after= and wl=", unsure
+        )
+        return found._replace(time=found.time + shift)
 
-    def spans(self, gather: Stations) -> list[slice]:
-        picks, spans = self._first_breaks(gather) if self.options.autopick else self._picks(gather.headers), []
+    def spans(self, gather: Stations) -> tuple[list[slice], dict[str, Array]]:
+        """Each station's window; and the columns that end a table, if the first breaks were picked."""
+        found = self._first_breaks(gather) if self.options.autopick else None
+        picks, spans = found.time if found else self._picks(gather.headers), []
         for i, number in enumerate(gather.numbers):
             with about(f"station {number}"):
                 ends = (self.tmin, self.tmax) if picks is None else (picks[i] + self.tmin, picks[i] + self.tmax)
                 spans.append(gather.span(i, *ends, least=3))
-        return spans
+        return spans, {"pick": found.time, "confidence": found.confidence} if found else {}
 
 
 def seconds(

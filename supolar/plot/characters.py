@@ -38,7 +38,8 @@ class Motion(NamedTuple):
         return np.array([self.fit[name] for name in ("ez", "ex", "ey")])
 
     def numbers(self) -> str:
-        angles = "  ".join(f"{name} {self.fit[name]:.1f}" for name in ("azimuth", "dip", "baz", "angle"))
+        names = ("azimuth", "dip", "baz", "angle")
+        angles = "  ".join(f"{name} {self.fit[name]:.1f} (+-{self.fit[name + '_error']:.1f})" for name in names)
         ellip = f"  ellip {self.fit['ellip']:.2f}" if "ellip" in self.fit else ""
         start, end = self.times[self.span][[0, -1]]
         return f"{start:.7g} to {end:.7g} s  lin {self.fit['lin']:.3f}  {angles}{ellip}"

@@ -40,9 +40,11 @@ PROGRAM = Program(
         planes at equal scale, coloured by time, with the fitted axis dashed. z is drawn positive up. Without
         station=, it shows the first six.
 
-        format=table gives station, its keys, lin, azimuth, dip, baz, angle, incidence, planarity, reliability,
-        rms, ez, ex, ey, with method=complex ellip and sense, and the window as tmin and tmax. format=xy gives
-        the points as t, z, x, y. format=text draws in characters, and is the default on a terminal.
+        format=table gives station, its keys, lin, azimuth, dip, baz, angle, incidence, planarity, reliability, rms,
+        ez, ex, ey, with method=complex ellip and sense, the window as tmin and tmax, each angle's error at 95 % as
+        azimuth_error, dip_error, baz_error, angle_error and incidence_error, and the direction of the ellipse's minor
+        axis as minor_azimuth and minor_dip. autopick=1 adds pick and confidence. format=xy gives the points as t, z,
+        x, y. format=text draws in characters, and is the default on a terminal.
         """,
     params=(
         *Hodogram.PARAMS,

@@ -41,9 +41,10 @@ PROGRAM = Program(
     about="""
         Measures, in a window that holds both waves, the fast direction (0 to 180, from x towards y) and the
         slow wave's delay. The table has station, its keys, fast, delay, fast_error and delay_error (each plus or
-        minus, at 95 %), quality, null, source (the polarisation before splitting), tmin and tmax. quality runs from
-        1, where eigen and xcorr agree, to -1, where they differ as they do at a null. null=1 says that no
-        splitting was seen; then delay is 0 and fast is the wave's own polarisation.
+        minus, at 95 %), quality, null, source (the polarisation before splitting), tmin, tmax, noisy, snr, best_fast,
+        best_delay and, with windows=, stability. quality runs from 1 for a good split to -1 for a good null. null=1
+        says that a clear record shows no splitting; then delay is 0 and fast is the wave's own polarisation. noisy=1
+        says that the record cannot show either. best_fast and best_delay are the best fit in every case.
 
         Four components are two sources, polarised along x and along y. Their stations are paired by key=, less fldr
         and srckey=, and Alford's rotation gives the table. There quality is 1 less the energy that the rotation

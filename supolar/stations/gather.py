@@ -8,7 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from supolar.io.traces.labels import utc
+from supolar.messages import notice
 from supolar.methods.gather import COMPONENTS, Gather
+from supolar.methods.offsets import without_offsets
 from supolar.native import Array
 from supolar.parameters.times import Moment
 from supolar.stations import geometry
@@ -77,6 +79,14 @@ class Stations(Gather):
     def places(self) -> Array:
         """(station, 3): each receiver's elevation, north and east, in the units of its coordinates."""
         return np.column_stack([geometry.scaled(self.headers, key) for key in ("gelev", "gy", "gx")])
+
+    def levelled(self) -> Stations:
+        """Without constant offsets."""
+        data, moved = without_offsets(self.data)
+        others = {name: without_offsets(values[:, None]) for name, values in self.others.items()}
+        if len(moved) or any(len(rows) for _, rows in others.values()):
+            notice("the data have a constant offset, which is no ground motion and was set aside; demean=0 keeps it")
+        return self._replace(data=data, others={name: values[:, 0] for name, (values, _) in others.items()})
 
     def along(self, key: str) -> Stations:
         """With this key's values as the positions along the array. Stations without headers keep those stated."""

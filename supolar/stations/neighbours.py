@@ -60,16 +60,14 @@ def _runs(batch: Batch, key: str | None) -> Iterator[tuple[float, Batch]]:
 
 
 def ensembles(batches: Iterable[Batch], key: str | None) -> Iterator[list[Batch]]:
-    """Runs of consecutive stations with one value of `key`. They must share a time axis."""
+    """Runs of consecutive stations with one value of `key`. They must share their sampling."""
     runs = itertools.chain.from_iterable(_runs(batch, key) for batch in batches)
     for _, group in itertools.groupby(runs, lambda run: run[0]):
         pieces = [piece for _, piece in group]
-        shape, t0 = pieces[0].traces.shape, pieces[0].t0[0]
         for piece in pieces:
-            odd = (piece.t0 != t0) | (piece.traces.shape[1:3] != shape[1:3])
-            if odd.any():
+            if piece.traces.shape[1:3] != pieces[0].traces.shape[1:3]:
                 raise DataError(
-                    f"station {piece.numbers[odd][0]} differs in ns, dt or delrt from its neighbours; "
+                    f"station {piece.first} differs in ns or dt from its neighbours; "
                     "give them one time axis, or choose another ensemble="
                 )
         yield pieces

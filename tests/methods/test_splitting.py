@@ -57,6 +57,45 @@ def test_the_errors_cover_the_truth(rms, added, azimuths):
     assert 0.9 <= (np.abs(found["delay"] - 0.0113) <= found["delay_error"]).mean() <= 0.995
 
 
+@pytest.mark.filterwarnings("ignore:.*too noisy")
+@pytest.mark.parametrize("azimuths", [[75], [0, 90]])
+def test_in_strong_noise_errors_still_cover_and_a_split_is_no_null(azimuths):
+    found = supolar.splitting(
+        *(split(33.3, 0.0113, source) + in_band(150, 0.2, source) for source in azimuths), **WINDOW
+    )
+    measured = found["null"] == 0
+    assert measured.mean() > 0.9
+    assert (apart(found["fast"], 33.3) <= found["fast_error"])[measured].mean() >= 0.9
+    assert (np.abs(found["delay"] - 0.0113) <= found["delay_error"])[measured].mean() >= 0.9
+    assert (found["fast_error"] == 90).any() and (found["quality"][found["fast_error"] > 45] < 0.67).all()
+
+
+def test_noise_alone_is_noisy_and_a_null_keeps_its_best_fit():
+    with pytest.warns(UserWarning, match="too noisy"):
+        assert supolar.splitting(in_band(40, 1, 0), **WINDOW)["noisy"].mean() > 0.8
+    found = supolar.splitting(split(40, 0.012, 42), **WINDOW)
+    assert (found["null"], found["noisy"], found["delay"]) == (1, 0, 0)
+    assert (found["best_fast"], found["best_delay"] * 1000) == pytest.approx((40, 12), abs=1)
+
+
+def test_the_most_stable_window_leaves_out_a_later_wave():
+    data = split(50, 0.012, 95) + 1.5 * unit(10, 0)[:, None] * ricker(T - 0.41, 25) + in_band(1, 0.005, 0)
+    raw = su(traces_of(data))
+    assert apart(table(run(CALL, raw))["fast"], 50) > 10
+    found = table(run(f"{CALL} windows=5 slide=0.05", raw))
+    assert (found["fast"][0], found["delay"][0] * 1000) == pytest.approx((50, 12), abs=1.5)
+    assert found["tmax"] < 0.39 and 0.3 < found["stability"] < 1
+
+
+@pytest.mark.parametrize(("station", "tmin", "tmax"), [("L07A", 1489, 1501), ("COR", 1492, 1511), ("IRON", 1479, 1494)])
+def test_a_clear_record_is_measured_in_any_fair_window(data, station, tmin, tmax):
+    record = supolar.read(sorted(data.glob(f"splitting/{station}_*")))
+    usual = supolar.splitting(record, tmin=tmin, tmax=tmax, maxlag=4)["fast"]
+    for start, end in [(0, -1), (1, -3), (1, -2), (3, -1), (4, -1)]:
+        found = supolar.splitting(record, tmin=tmin + start, tmax=tmax + end, maxlag=4)
+        assert not (found["null"] or found["noisy"]) and apart(found["fast"], usual) < 8
+
+
 @pytest.mark.parametrize("rms", [0, 0.01, 0.05])
 @pytest.mark.parametrize(("delay", "turn"), [(0, 40), (0.012, 0), (0.012, 90)])
 def test_nulls(rms, delay, turn):
@@ -125,6 +164,11 @@ def test_four_components(tmp_path, delay):
     assert apart(log[:, 140:170], DIRECTIONS[:, None]).max() < 0.1
     principal = stations(f"{CALL} srckey=ep format=split", su(first + second), 2)
     assert decibels(principal, principal - [ricker(T - 0.3, 25), ricker(T - 0.3 - delay, 25)]) > 60
+
+
+def test_the_figure_of_four_components():
+    first, second = sources(0.01)
+    assert b"fast 15.0" in run(f"{CALL} srckey=ep format=svg station=2", su(first + second))
 
 
 def test_the_log_follows_a_change_with_time():

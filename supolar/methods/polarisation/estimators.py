@@ -112,31 +112,35 @@ class Polarisation:
         )
 
     @cached_property
-    def _with_noise(self) -> Array:
+    def measured(self) -> Array:
         return self.beam[0] if self.how.slow else neighbour_mean(self._own_covariance(self.signal), self.how.nsta)
 
     @cached_property
-    def _noise(self) -> Array:
+    def quiet(self) -> list[slice]:
+        """Each station's samples that hold only noise."""
         first, last = self.how.noise or (None, None)
-        spans = [self.gather.span(i, first, last) for i in range(len(self.signal))]
-        return neighbour_mean(span_covariance(self.signal, spans, self.method.demean), self.how.nnoise)
+        return [self.gather.span(i, first, last) for i in range(len(self.gather))]
+
+    @cached_property
+    def noise(self) -> Array:
+        return neighbour_mean(span_covariance(self.signal, self.quiet, self.method.demean), self.how.nnoise)
 
     @cached_property
     def covariance(self) -> Array:
         """Less that of the noise, if it is given (Capizzi et al. 2003; Zheng 1995, eq. 2.8)."""
-        return self._with_noise - self._noise if self.how.noise else self._with_noise
+        return self.measured - self.noise if self.how.noise else self.measured
 
     @cached_property
     def ellipsoid(self) -> Ellipsoid:
         """The eigenvalues and the axis, and a shape that is no more linear than the data show."""
         if not self.how.noise:
             return self.eigenvalues
-        return _without_false_shape(self.eigenvalues, self._with_noise, self._noise, len(self.gather.components))
+        return _without_false_shape(self.eigenvalues, self.measured, self.noise, len(self.gather.components))
 
     @cached_property
     def eigenvalues(self) -> Ellipsoid:
         how = self.how
-        if how.win == "boxcar" and how.nsta == 1 and not how.noise and "covariance" not in vars(self):
+        if how.win == "boxcar" and how.nsta == 1 and not how.noise and "measured" not in vars(self):
             found = analyse(self.signal, self.n, self.method.demean)
         else:
             found = eigen(self.covariance)

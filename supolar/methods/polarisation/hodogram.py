@@ -1,4 +1,4 @@
-"""One polarisation for one stretch of each station."""
+"""One polarisation for one stretch of each station, with its errors."""
 
 from __future__ import annotations
 
@@ -6,21 +6,131 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from supolar.methods.gather import Gather
+from supolar.methods import angles
+from supolar.methods.gather import PLANES, Gather, divide
 from supolar.methods.polarisation import attributes
+from supolar.methods.polarisation.eigen import upward
 from supolar.methods.polarisation.estimators import Estimator, Polarisation
-from supolar.methods.windows import span_covariance
+from supolar.methods.statistics import freedom, student
+from supolar.methods.windows import neighbour_mean, span_covariance
 from supolar.native import Array
 
 METHODS = ("cov", "data", "error", "complex", "energy", "dls")
 COLUMNS = ("lin", "azimuth", "dip", "baz", "angle", "incidence", "planarity", "reliability", "rms", "ez", "ex", "ey")
 
+_SPECTRUM = 256  # samples that are enough to show how broad the noise's band is
 
-def fit(gather: Gather, spans: Sequence[slice], how: Estimator) -> dict[str, Array]:
-    """The attributes in COLUMNS, and for method=complex ellip and sense, one value for each station."""
-    whole = Polarisation(gather, how)
-    live = np.array([station[:, span].any() for station, span in zip(gather.data, spans, strict=True)])
-    single = Polarisation(gather._replace(data=np.ones_like(gather.data[..., :1])), how)
-    single.covariance = span_covariance(whole.signal, list(spans), whole.method.demean) * live[:, None, None]
-    names = COLUMNS + (("ellip", "sense") if how.method == "complex" else ())
-    return {name: attributes.compute(single, name)[:, 0] for name in names}
+
+def _matrices(rows: Array) -> Array:
+    """Covariances, (station, 6 or 9, 1), as (station, 3, 3)."""
+    zz, xx, yy, zx, zy, xy = rows[:, :6, 0].T
+    if rows.shape[1] == 9:
+        zx, zy, xy = (rows[:, 3:6, 0] + 1j * rows[:, 6:, 0]).T
+    return np.array([[zz, zx, zy], [zx.conj(), xx, xy], [zy.conj(), xy.conj(), yy]]).transpose(2, 0, 1)
+
+
+def _ellipse(vectors: Array) -> Array:
+    """The same, with their phase turned until the real part is the major axis."""
+    if not np.iscomplexobj(vectors):
+        return vectors
+    return vectors * np.exp(-0.5j * np.angle((vectors * vectors).sum(axis=-1, keepdims=True)))
+
+
+def _independent(signal: Array, spans: Sequence[slice], across: Array) -> Array:
+    """How many independent samples each window holds, judged by the motion across its axis."""
+    lengths, found = np.array([span.stop - span.start for span in spans]), np.zeros(len(spans))
+    for length in set(lengths.tolist()):
+        rows, size = np.flatnonzero(lengths == length), min(length, _SPECTRUM)
+        starts = np.array([spans[i].start for i in rows.tolist()]) + (length - size) // 2
+        d = signal[rows[:, None], :, starts[:, None] + np.arange(size)].swapaxes(1, 2)
+        d = d[:, :3] + 1j * d[:, 3:] if d.shape[1] == 6 else d
+        found[rows] = freedom((across[rows].conj().swapaxes(1, 2) @ d).real, length)
+    return found
+
+
+def _scatter(m: Array, vectors: Array, degrees: Array) -> Array:
+    """(station, 2, 2): the variance that noise gives to the axis's covariance with the other two directions."""
+    turned = vectors.conj().swapaxes(1, 2) @ m @ vectors
+    cross = turned[:, :2, 2:]
+    return (turned[:, 2:, 2:] * turned[:, :2, :2] + cross * cross.conj().swapaxes(1, 2)).real / degrees[:, None, None]
+
+
+class Fit:
+    """`whole` sees the traces, and `single` takes each window's covariance for that of a trace of one sample."""
+
+    def __init__(self, gather: Gather, spans: Sequence[slice], how: Estimator) -> None:
+        self.spans, self.how, self.whole = spans, how, Polarisation(gather, how)
+        live = np.array([station[:, span].any() for station, span in zip(gather.data, spans, strict=True)])
+        own = span_covariance(self.whole.signal, list(spans), self.whole.method.demean) * live[:, None, None]
+        self.single = Polarisation(gather._replace(data=np.ones_like(gather.data[..., :1])), how)
+        self.single.measured = neighbour_mean(own, how.nsta)
+        if how.noise:
+            self.single.noise = self.whole.noise
+
+    def attributes(self) -> dict[str, Array]:
+        """Those in COLUMNS, and for method=complex ellip and sense, one value for each station."""
+        names = COLUMNS + (("ellip", "sense") if self.how.method == "complex" else ())
+        return {name: attributes.compute(self.single, name)[:, 0] for name in names}
+
+    def _together(self, degrees: Array, count: int) -> Array:
+        """The degrees of freedom of each station's mean over `count` neighbours."""
+        place = np.arange(len(degrees))
+        return neighbour_mean(degrees, count) * (
+            np.minimum(place, count // 2) + np.minimum(place[::-1], count // 2) + 1
+        )
+
+    def _shifts(self, values: Array, vectors: Array, axis: Array) -> Array:
+        """(station, n, 3): independent shifts of the axis, each as large as noise makes it at 95 %."""
+        how, signal, across = self.how, self.whole.signal, vectors[..., :2]
+        degrees = np.maximum(
+            self._together(_independent(signal, self.spans, across), how.nsta) - signal.shape[1] // 3, 2
+        )
+        scatter = _scatter(_matrices(self.single.measured), vectors, degrees)
+        if how.noise:
+            quiet = self._together(_independent(signal, self.whole.quiet, across), how.nnoise)
+            scatter += _scatter(_matrices(self.single.noise), vectors, np.maximum(quiet, 1))
+        gaps = values[:, 2:] - values[:, :2]
+        sizes, ways = np.linalg.eigh(divide(scatter, gaps[:, None] * gaps[..., None]))
+        shifts = (across @ (ways * np.sqrt(np.abs(sizes))[:, None])).swapaxes(1, 2) * student(degrees)[:, None, None]
+        if np.iscomplexobj(vectors):  # each may have any phase, and moves the major axis as far as the ellipse lets it
+            shifts, v = np.concatenate([shifts, 1j * shifts], axis=1), _ellipse(vectors[:, None, :, 2])
+            turn = divide((v * shifts).sum(axis=-1, keepdims=True).imag, np.abs((v * v).sum(axis=-1, keepdims=True)))
+            shifts = (shifts.real + turn * v.imag) / np.linalg.norm(v.real, axis=-1, keepdims=True)
+        return shifts - (shifts @ axis[..., None]) * axis[:, None]
+
+    def errors(self) -> dict[str, Array]:
+        """The angles' errors at 95 %, each plus or minus, in degrees; and the direction of the ellipse's minor axis."""
+        values, vectors = np.linalg.eigh(_matrices(self.single.covariance))
+        axis = self.single.axis[..., 0].astype(np.float64)
+        shifts = self._shifts(values, vectors, axis)
+        fixed = self.single.moving[:, 0] & (values[:, 2] - values[:, 1] > 1e-6 * values[:, 2])
+
+        def error(way: Array, radius: Array | float) -> Array:
+            """Of the turn towards `way`, where the axis lies `radius` from what it turns about. Past 45 degrees, 90."""
+            size = np.linalg.norm(shifts @ way[..., None], axis=(1, 2))
+            return np.where(
+                fixed & (size < 0.7 * radius), np.degrees(np.arcsin(np.minimum(divide(size, radius + 0 * size), 1))), 90
+            )
+
+        def in_plane(name: str) -> Array:
+            (start, towards), way = PLANES[name], np.zeros_like(axis)
+            radius = np.hypot(axis[:, start], axis[:, towards])
+            way[:, start], way[:, towards] = divide(-axis[:, towards], radius), divide(axis[:, start], radius)
+            return error(way, radius)
+
+        level = np.hypot(axis[:, 1], axis[:, 2])
+        heading = np.where(level[:, None] > 0, divide(axis * [0, 1, 1], level[:, None]), [0, 1, 0])
+        azimuth, dip = in_plane("xy"), error(level[:, None] * [1, 0, 0] - axis[:, :1] * heading, 1.0)
+        either_end = (azimuth == 90) | (dip >= angles.dip(axis))
+        found = {"azimuth_error": azimuth, "dip_error": dip, "baz_error": np.where(either_end, 180, azimuth)}
+        found |= {"angle_error": in_plane(self.how.plane), "incidence_error": dip}
+
+        minor = (
+            _ellipse(vectors[..., 2]).imag
+            if np.iscomplexobj(vectors)
+            else vectors[..., 1] * np.sqrt(self.single.eigenvalues.r2)
+        )
+        minor = np.where(np.abs(minor) > 1e-6, minor, 0) * self.single.moving
+        minor *= upward(minor)[:, None]
+        found |= {"minor_azimuth": angles.azimuth(minor), "minor_dip": angles.dip(minor)}
+        return {name: np.asarray(values, np.float32) for name, values in found.items()}

@@ -9,7 +9,9 @@ import numpy as np
 
 from supolar.methods import angles, picking
 from supolar.methods.gather import divide
-from supolar.methods.splitting.two import COLUMNS, FLOOR, Lagged, Splitting, along, freedom, student
+from supolar.methods.splitting.search import FLOOR, Lagged, along
+from supolar.methods.splitting.two import COLUMNS, SEEN, Measurement, Splitting, held, period, widening
+from supolar.methods.statistics import student
 from supolar.methods.windows import window_mean
 from supolar.native import Array
 
@@ -19,9 +21,14 @@ def _differences(four: Array) -> Array:
     return np.array([four[0] - four[3], four[1] + four[2]])
 
 
+def rotate(four: Array, angle: float) -> Array:
+    """Both sources and both receivers turned by this angle (Alford)."""
+    return np.kron(along(angle), along(angle)) @ four
+
+
 def principal(four: Array, fast: float) -> Array:
-    """The fast and the slow trace: both sources and both receivers turned by `fast` (Alford)."""
-    return np.array([np.outer(u, u).ravel() for u in along(fast)]) @ four
+    """The fast and the slow trace."""
+    return rotate(four, fast)[[0, 3]]
 
 
 def orientation_log(four: Array, fast: float, n: int) -> Array:
@@ -34,12 +41,16 @@ def orientation_log(four: Array, fast: float, n: int) -> Array:
     return np.where((sine != 0) | (cosine != 0), t % 180, 0)
 
 
-def measure(four: Array, span: slice, dt: float, how: Splitting) -> dict[str, float]:
+def measure(four: Array, span: slice, dt: float, how: Splitting) -> Measurement:
     lagged = Lagged.of(four, span, dt, how.maxlag, how.f)
     window, step = lagged.pair(0)[0], lagged.delays[1]
     pair, energy = _differences(window), float((window * window).sum())
     (l2, l1), vectors = np.linalg.eigh(pair @ pair.T)
-    l1, l2, degrees = l1 + FLOOR * energy, max(l2, 0) + FLOOR * energy, freedom(vectors[:, 0] @ pair)
+    l1, l2, degrees = (
+        l1 + FLOOR * energy,
+        max(l2, 0) + FLOOR * energy,
+        lagged.freedom(vectors[:, 0] @ pair, vectors[:, 0] @ _differences(lagged.wide)),
+    )
     fast = float(np.degrees(np.arctan2(vectors[1, 1], vectors[0, 1])) / 2 % 90)
 
     # The misfit of the two principal traces at each delay; if that is negative, they change names.
@@ -51,15 +62,23 @@ def measure(four: Array, span: slice, dt: float, how: Splitting) -> dict[str, fl
     best = int(np.clip(misfit.argmin(), 1, len(misfit) - 2))
     delays = step * (np.arange(len(misfit)) - len(m) + 1)
     delay = float(delays[best] + step * picking.vertex(*misfit[best - 1 : best + 2]))
-    t = student(degrees)
+    snr = float(np.sqrt(max(energy / l2 - 2, 0))) if l2 else 0.0
+    t = float(student(degrees) * widening(2 * snr) ** 0.5)  # four traces hold the wave better than two
     inside = misfit <= misfit.min() * (1 + t * t / degrees)
     bend = max(np.diff(misfit[best - 1 : best + 2], 2)[0] / 2, 1e-12)
     lowest = max(misfit[best] - bend * ((delay - delays[best]) / step) ** 2, FLOOR)
     nearby = step * min(t * np.sqrt(lowest / degrees / bend), 4)  # from the curvature, where the grid is too coarse
     delay_error = float(max(np.abs(delays[misfit <= lowest * (1 + t * t / degrees)] - delay).max(initial=0), nearby))
 
-    if not np.ptp(four[:, span], axis=1).any() or l1 <= l2 * np.exp(6 / np.sqrt(degrees)) or inside[len(m) - 1]:
-        return dict(zip(COLUMNS, (0.0, 0.0, 90.0, delays[-1], 0.0, 1), strict=False))
-    fast_error = min(float(np.degrees(t * np.sqrt(l1 * l2 / degrees) / (l1 - l2))) / 2, 45)
-    numbers = (fast + 90 * (delay < 0), abs(delay), fast_error, delay_error, 1 - l2 / l1, 0)
-    return dict(zip(COLUMNS, numbers, strict=False))
+    moving, middle = bool(np.ptp(four[:, span], axis=1).any()), len(m) - 1
+    fast, delay = fast + 90 * (delay < 0), abs(delay)
+    unseen = l1 <= l2 * np.exp(6 / np.sqrt(degrees)) or inside[middle]
+    null = not moving or (unseen and np.abs(delays[inside]).max() <= SEEN * period(window[0] + window[3], dt))
+    fast_error = 90.0 if unseen else min(float(np.degrees(t * np.sqrt(l1 * l2 / degrees) / (l1 - l2))) / 2, 45)
+    found = (fast, delay, fast_error, delay_error, held(1 - l2 / l1 if l1 else 0, fast_error), 0)
+    found = (0.0, 0.0, 90.0, delays[-1], 0.0, 1) if null else found
+    names, numbers = (
+        [name for name in COLUMNS if name != "source"],
+        (*found, unseen and not null, snr, fast * moving, delay * moving),
+    )
+    return Measurement(dict(zip(names, numbers, strict=True)), lagged, misfit / (misfit.min() * (1 + t * t / degrees)))
