@@ -1,4 +1,4 @@
-"""Peak memory of each stage on long records: python benchmarks/memory.py [DAYS]. A day needs 250 MB in TMPDIR."""
+"""Peak memory of each stage on long records: python benchmarks/memory.py [DAYS]. A day needs 170 MB in TMPDIR."""
 
 import os
 import shlex

@@ -203,9 +203,9 @@ def extended(batches: Iterable[Batch], needs: Needs, hold: float) -> Iterator[Ba
     yield from stitcher.close()
     if stitcher.taken and not stitcher.rank:
         (lo, hi), (start, end) = stitcher.window, stitcher.span
+        window = " ".join(f"{word} {t:.9g} s" for word, t in (("from", lo), ("to", hi)) if math.isfinite(t))
         raise DataError(
-            f"the window from {max(lo, min(start, hi)):.9g} to {min(hi, max(end, lo)):.9g} s lies in a gap or outside "
-            f"the records, which run from {start:.9g} to {end:.9g} s"
+            f"the window {window} lies in a gap or outside the records, which run from {start:.9g} to {end:.9g} s"
         )
     if missed := [str(key[0]) for key, taken in stitcher.taken.items() if not taken]:
         notice(f"{len(missed)} records have no samples in the window, and are left out: {', '.join(missed[:4])}")

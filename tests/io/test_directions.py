@@ -33,6 +33,13 @@ def test_stated_directions_are_named_and_applied(sensors):
     np.testing.assert_allclose([trace.data for trace in found], MOTION, atol=1e-6)
 
 
+def test_channels_that_have_only_their_directions():
+    stream = obspy.read(sac("a", TURNED[::-1]).split()[0][:-1] + "?")
+    for trace in stream:
+        trace.stats.channel = trace.stats.sac.kcmpnm = ""
+    np.testing.assert_allclose(stations_of(write(stream, "a", "SAC") + " to=zne")[0], MOTION, atol=1e-6)
+
+
 def test_true_directions_change_nothing():
     assert cat(sac("a") + " to=zne") == (cat(sac("a"))[0], "")
 

@@ -100,6 +100,8 @@ def _record(number: int, sensor: Sensor, segments: dict[int, Segment], wishes: W
                 "interpolated",
             )
     if not (wishes.zne and ways):
+        if sensor.letters.get(1) == "Q":
+            notice("Q is read as x with its sign; in ObsPy's convention it points against a radial x")
         if directions.astray(ways) and not rotated:
             notice(
                 f"{sensor.name} is said not to point up, north and east; the samples stay in its own frame, "

@@ -32,8 +32,8 @@ def to_zne(ids: Mapping[int, str], letters: Mapping[int, str], stated: Mapping[i
     for slot, name in ids.items():
         if not (way := stated[slot] or _BY_LETTER.get(letters[slot])):
             raise DataError(f"the direction of {name} is not stated, and to=zne needs it; give inventory=FILE")
-        ways[name] = way
-    listed = ", ".join(f"{name} (azimuth {way[0]:g}, {way[1]:g} from up)" for name, way in ways.items())
+        ways[slot] = way
+    listed = ", ".join(f"{ids[slot]} (azimuth {way[0]:g}, {way[1]:g} from up)" for slot, way in ways.items())
     rows = np.array([vector(way) for way in ways.values()])
     square = rows[:, list(ids)]
     if (np.linalg.norm(square, axis=1) < np.cos(np.radians(0.5))).any():

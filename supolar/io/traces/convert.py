@@ -91,6 +91,11 @@ def _translate(given: Traces, out: Traces) -> None:
         notice("SEG-Y has no place for SAC's picks; they are cleared")
         for key in (key for keys in labels.PICKS.values() for key in keys):
             out.set(key, out.get(key) * ~picked)
+    if kind == "segy" and labels.flagged(given, labels.PIECE).any():
+        notice("SEG-Y has no place for what joins a record's pieces, so windows will not find them; outfmt=su has")
+    if kind == "segy" and any(labels.names(given)):
+        notice("SEG-Y has no place for the channels' names; tracf numbers the sensors")
+        carried += labels.ID_KEYS
     if kind == "segy":
         out.shape.format.feet |= lengths.in_feet(given)
         old.set(rest, "shortpad", old.get(rest, "shortpad") * ~labels.flagged(given, 0))
