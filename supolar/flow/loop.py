@@ -86,10 +86,10 @@ def _seamless(batches: Iterator[Batch], operation: Operation, outputs: Sequence[
     windows, o = operation.windows, operation.options
     if not (windows or operation.margin(1.0)[0]):
         return batches
-    joined = bool(windows) and any(
-        isinstance(output, Stations) and not isinstance(output, Unchanged) for output in outputs
-    )
-    return seams.extended(batches, seams.Needs(operation.margin, windows and windows.limits, True, joined), o.hold)
+    changes = any(isinstance(output, Stations) and not isinstance(output, Unchanged) for output in outputs)
+    joined = changes if windows else operation.needs_record
+    needs = seams.Needs(operation.margin, windows and windows.limits, True, joined, bool(o.demean and not windows))
+    return seams.extended(batches, needs, o.hold)
 
 
 def run(operation: Operation, *outputs: Output, source: Input | None = None, second: Input | None = None) -> None:

@@ -14,10 +14,14 @@ from supolar.io.traces import labels
 from supolar.io.traces.block import Traces
 from supolar.io.traces.convert import output_format, with_headers
 from supolar.messages import DataError, notice, tally
+from supolar.methods.offsets import without_offsets
+from supolar.native import Array
 from supolar.operations.base import Result, rows_of
 from supolar.stations.batch import Batch
+from supolar.stations.gather import SET_ASIDE
 from supolar.stations.headers import Headers
 
+_LEVEL_FROM = 65535  # the first samples of a record, from which its offsets are found
 _LEAST = 3  # samples of a window that make it worth taking
 
 
@@ -26,6 +30,7 @@ class Needs(NamedTuple):
     window: Callable[[Headers], tuple[float, float]] | None = None  # pieces that it misses are passed over
     once: bool = False  # a window with two ends is taken whole, with the piece in which it begins
     joined: bool = False  # the pieces are wanted as one trace
+    level: bool = False  # constant offsets are to be set aside, and must be the same in every piece
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,7 @@ class Extended(Batch):
 
     cores: Sequence[tuple[Batch, int]] = ()  # the pieces that it stands for, each with its first sample here
     rank: int = 0  # its place among those that are not passed over, from 1
+    levelled: bool = False  # its record's offsets have been set aside
 
 
 def in_pieces(batch: Batch) -> bool:
@@ -61,6 +67,7 @@ class _Run:
         self.t0, self.start, self.dt = float(first.t0[0]), _start(first), first.traces.shape.dt
         self.pieces: deque[tuple[int, Batch]] = deque()
         self.size, self.open = 0, True
+        self.levels: Array | None = None  # of each component
 
     def continues(self, piece: Batch) -> bool:
         follows = self.open and _has(piece, labels.FOLLOWS) and piece.traces.shape.dt == self.dt
@@ -70,6 +77,15 @@ class _Run:
         self.pieces.append((at := self.size, piece))
         self.size, self.open = at + piece.traces.shape.ns, _has(piece, labels.FOLLOWED)
         return at
+
+    def find_levels(self) -> None:
+        first = [piece for at, piece in self.pieces if at < _LEVEL_FROM]
+        samples = np.hstack([piece.samples(_rows(piece), False) for piece in first])[:, :_LEVEL_FROM]
+        size = len(first[0].components)
+        rest = np.vstack([without_offsets(rows[None])[0][0] for rows in (samples[:size], *samples[size:, None])])
+        self.levels = np.median(samples.astype(np.float64) - rest, axis=1)
+        if self.levels.any():
+            notice(SET_ASIDE)
 
     def extended(self, lo: int, hi: int, cores: Sequence[tuple[int, Batch]], rank: int) -> Extended:
         piece, own = cores[0][1].alone(), {at for at, _ in cores}
@@ -84,15 +100,28 @@ class _Run:
         for at, other in self.pieces:
             if (a := max(lo, at)) < (b := min(hi, at + other.traces.shape.ns)):
                 values = other.samples(_rows(other), at in own)
-                target[_rows(piece), a - lo : b - lo] = values[:, a - at : b - at]
+                values = values[:, a - at : b - at]
+                if self.levels is not None and self.levels.any():
+                    values = values - self.levels[:, None] * values.any(axis=0)
+                target[_rows(piece), a - lo : b - lo] = values
         places = [(core, at - lo) for at, core in cores]
         alive = np.zeros(len(traces), bool)
         return Extended(
-            traces, piece.index, piece.components, alive, piece.first, (), piece.further, None, places, rank
+            traces,
+            piece.index,
+            piece.components,
+            alive,
+            piece.first,
+            (),
+            piece.further,
+            None,
+            places,
+            rank,
+            self.levels is not None,
         )
 
 
-def _rows(piece: Batch) -> np.ndarray:
+def _rows(piece: Batch) -> Array:
     return np.concatenate([piece.index[0], *piece.further.values()])
 
 
@@ -156,8 +185,11 @@ class _Stitcher:
                 found = None
             elif run:
                 (margin, grid), wanted = self.needs.margin(run.dt), self._wanted(piece, run, at)
-                if wanted and self._is_waiting(run, wanted[1] + margin):
+                unlevelled = self.needs.level and run.levels is None
+                if wanted and self._is_waiting(run, max(wanted[1] + margin, _LEVEL_FROM * unlevelled)):
                     return
+                if unlevelled:
+                    run.find_levels()
                 found = self._release(piece, run, at, self._wanted(piece, run, at), margin, grid)
             self.queue.popleft()
             self.bytes -= piece.traces.raw.size

@@ -100,7 +100,9 @@ class Collector:
         o = self.options
         estimated = self.kind == "stations" and o.type in ("attr", "vectors")
         needs = seams.Needs(
-            lambda dt: (drawing.margin(o, dt) * estimated, 1), lambda headers: seconds(headers, o.tmin, o.tmax)
+            lambda dt: (drawing.margin(o, dt) * estimated, 1),
+            lambda headers: seconds(headers, o.tmin, o.tmax),
+            level=self.kind == "stations" and o.demean,
         )
         for whole in seams.extended(batches, needs, o.hold):
             for batch in choice.chosen(whole, o.station):

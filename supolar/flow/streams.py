@@ -204,4 +204,5 @@ class Input:
 
     def gather(self, pieces: Sequence[Batch], own: Batch | None = None) -> Stations:
         gather = Stations.of(pieces, self.options.zpos, own)
-        return gather.levelled() if self.options.demean else gather
+        done = all(getattr(piece, "levelled", False) for piece in pieces)  # as pieces of a long record are
+        return gather.levelled() if self.options.demean and not done else gather

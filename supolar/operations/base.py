@@ -120,6 +120,11 @@ class Operation:
         size = 2 * (sum(lengths.values()) + (self.options.get("nw") or 0)) + (_FAR if endless else 0)
         return math.ceil(size) + 16 * bool(size), max(round(lengths.get("frame", 0) / 4), 1)
 
+    @property
+    def needs_record(self) -> bool:
+        """Whether one measurement of a record, as of its noise or its level, changes all of its samples."""
+        return any(self.options.values(("noise", "pbal", "maxbal")).values())
+
     def __call__(self, gather: Stations) -> Result:
         raise NotImplementedError
 

@@ -13,7 +13,7 @@ from supolar.methods.gather import PLANES
 from supolar.methods.polarisation.estimators import COVARIANCE_METHODS, METHODS, WINDOWED, Estimator
 from supolar.methods.windows import TAPERS
 from supolar.operations.base import Operation
-from supolar.parameters import kinds
+from supolar.parameters import kinds, times
 from supolar.parameters.options import GIVEN, Options, Param
 from supolar.stations.gather import Stations
 from supolar.stations.headers import Headers
@@ -32,9 +32,7 @@ ESTIMATOR = (
         "win", kinds.choice(("boxcar", *TAPERS)), "boxcar", "its weights: boxcar, hann, bartlett or welch", _COVARIANCE
     ),
     PLANE,
-    Param(
-        "noise", kinds.PAIR.of("s"), None, "T1,T2: subtract the covariance of this signal-free interval", _COVARIANCE
-    ),
+    Param("noise", times.PAIR, None, "T1,T2: subtract the covariance of this signal-free interval", _COVARIANCE),
     Param("nnoise", _STATIONS, "1", "stations over which that covariance is averaged; odd", {"noise": GIVEN}),
     Param(
         "forcelin",

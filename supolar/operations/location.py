@@ -10,7 +10,7 @@ from supolar.methods.polarisation.estimators import Estimator
 from supolar.methods.windows import TAPERS
 from supolar.operations import velocities
 from supolar.operations.base import Columns, Operation, Result, joined, rows_of
-from supolar.parameters import kinds
+from supolar.parameters import kinds, times
 from supolar.parameters.options import Options, Param
 from supolar.stations.gather import Stations
 
@@ -48,8 +48,8 @@ class Location(Operation):
         Param(
             "ensemble", kinds.KEY_OR_NONE, "fldr", "they are neighbours only while this key stays the same", _SECTION
         ),
-        Param("tmin", kinds.TIME, None, "earliest time of an event", _SECTION),
-        Param("tmax", kinds.TIME, None, "latest", _SECTION),
+        Param("tmin", times.TIME, None, "earliest time of an event", _SECTION),
+        Param("tmax", times.TIME, None, "latest", _SECTION),
         Param("minlin", kinds.number(0, 1), "0.6", "least lin of an event", _SECTION),
         Param("threshold", kinds.number(0, 1), "0.3", "least amplitude, as a share of the strongest event's", _SECTION),
     )
@@ -71,7 +71,11 @@ class Location(Operation):
 
     def __call__(self, gather: Stations) -> Result:
         rows, found = self.events.find(location.measure(gather, self.how), gather.t0, gather.interval())
-        return Result(table=found, rows=rows)
+        kept = np.ones(len(rows), bool)
+        for limit, side in ((self.options.tmin, 1), (self.options.tmax, -1)):
+            if limit is not None:
+                kept &= side * (found["t"] - gather.headers.seconds(limit)[rows]) >= 0
+        return Result(table=rows_of(found, kept), rows=rows[kept])
 
     def _strong(self, table: Columns) -> Columns:
         return rows_of(table, table["amplitude"] >= self.options.threshold * self._strongest)

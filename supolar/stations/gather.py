@@ -17,6 +17,8 @@ from supolar.stations import geometry
 from supolar.stations.batch import Batch
 from supolar.stations.headers import Headers, Stated
 
+SET_ASIDE = "the data have a constant offset, which is no ground motion and was set aside; demean=0 keeps it"
+
 
 def upright(data: Array, zpos: str) -> Array:
     """Turn z from the data's convention to ours, or back, in place."""
@@ -85,7 +87,7 @@ class Stations(Gather):
         data, moved = without_offsets(self.data)
         others = {name: without_offsets(values[:, None]) for name, values in self.others.items()}
         if len(moved) or any(len(rows) for _, rows in others.values()):
-            notice("the data have a constant offset, which is no ground motion and was set aside; demean=0 keeps it")
+            notice(SET_ASIDE)
         return self._replace(data=data, others={name: values[:, 0] for name, (values, _) in others.items()})
 
     def along(self, key: str) -> Stations:

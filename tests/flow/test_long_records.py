@@ -5,7 +5,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from field import MOTION, START, cat, motion, recorded, rows, sac, write
+from field import MOTION, START, T, cat, motion, recorded, rows, sac, write
 from helpers import ENV, Stream, fails, noise, run, shell, su, traces_of
 
 import supolar
@@ -35,7 +35,9 @@ def by_sensor(dataset):
         ("filter_shape", {"wl": 0.5, "nsta": 3}),
         ("filter_shape", {"type": "groundroll", "frame": 0.52}),
         ("filter_direction", {"dip": (30, 90), "wl": 0.3, "spread": 10, "taper": 20}),
+        ("filter_shape", {"wl": 0.5, "noise": (START + 2, START + 4)}),
         ("gain", {"wagc": 1.0}),
+        ("gain", {"pbal": True}),
         ("rotate", {"orient": True, "tmin": 4.8, "tmax": 5.2}),
     ],
 )
@@ -43,6 +45,24 @@ def test_cuts_leave_no_seam(name, keywords):
     whole, cut = (getattr(supolar, name)(data, **keywords) for data in both())
     assert len(cut) == 8
     np.testing.assert_allclose(by_sensor(cut), by_sensor(whole), atol=2e-4)
+
+
+def test_an_offset_leaves_no_seam():
+    drifting = NOISY + 40 + np.linspace(0, 1, 1000)
+    data = both(recorded(drifting) + recorded(drifting[::-1], station="BBB"))
+    whole, cut = (supolar.filter_shape(each, wl=0.5) for each in data)
+    np.testing.assert_allclose(by_sensor(cut), by_sensor(whole), atol=2e-3)
+
+
+def test_events_are_located_once_and_between_dates():
+    whole, cut = (supolar.locate(data, v=2000, wl=0.3, tmin=START + 4, tmax=START + 6) for data in both(maxns=500))
+    assert len(whole["t"]) and np.abs(whole["t"] - 5).max() < 1
+    assert sorted(cut["t"]) == pytest.approx(sorted(whole["t"]), abs=1e-3)
+
+
+def test_stations_a_fraction_of_a_sample_apart_are_neighbours():
+    stream = recorded(MOTION) + recorded(motion(T + 0.003), start=0.003, station="BBB")
+    assert supolar.attributes(supolar.read(stream), "baz", nsta=3, wl=0.3)["baz"][:, 500] == pytest.approx(70, abs=0.01)
 
 
 def test_attributes_through_a_pipe():

@@ -7,7 +7,7 @@ import obspy
 import pytest
 from field import MOTION, START, T, back, cat, inventory, motion, recorded, seg2, stations_of, towards, write
 from helpers import Stream, noise, segy, su, traces_of
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 import supolar
@@ -145,7 +145,7 @@ CODES = ["HHZ HHN HHE", "BHZ BH1 BH2", "EH1 EH2 EH3", "HNZ HN2 HN3", "BHU BHV BH
 
 
 @pytest.mark.parametrize("form", FORMATS)
-@settings(max_examples=6, suppress_health_check=list(HealthCheck))
+@settings(max_examples=6, suppress_health_check=list(HealthCheck), phases=[Phase.generate])
 @given(seed=st.integers(0, 2**32 - 1))
 def test_a_known_motion_comes_back(form, seed):
     """Under random gains, directions, start times and names, each stated in the way that the format has for it."""

@@ -44,8 +44,6 @@ class Events(NamedTuple):
     """Which maxima of the envelope count as events. The fields are supolloc's parameters of the same names."""
 
     wl: float
-    tmin: float | None
-    tmax: float | None
     minlin: float
     angles: tuple[float, ...] | None
 
@@ -55,12 +53,13 @@ class Events(NamedTuple):
         rows, samples = picking.peaks(envelope, odd_length(self.wl, dt))
         around = (envelope[rows, np.clip(samples + k, 0, envelope.shape[1] - 1)].astype(float) for k in (-1, 0, 1))
         t = t0[rows] + dt * (samples + picking.vertex(*around))
-        found = {"t": t.astype(np.float32), "angle": angle[rows, samples], "lin": lin[rows, samples]}
+        found = {
+            "t": t if np.abs(t0).max() > 100 else t.astype(np.float32),
+            "angle": angle[rows, samples],
+            "lin": lin[rows, samples],
+        }
         found["amplitude"] = envelope[rows, samples]
         keep = found["lin"] >= self.minlin
-        keep &= (t >= (-np.inf if self.tmin is None else self.tmin)) & (
-            t <= (np.inf if self.tmax is None else self.tmax)
-        )
         if self.angles:
             keep &= angles.beyond_sector(found["angle"], *self.angles) <= 0
         return rows[keep], {name: values[keep] for name, values in found.items()}
