@@ -22,7 +22,7 @@ def attributes(
     nw: int | None = None,
     win: str = 'boxcar',
     plane: str = 'zy',
-    noise: Sequence[float] | None = None,
+    noise: Sequence[float | str | datetime] | None = None,
     nnoise: int = 1,
     forcelin: bool = False,
     nsta: int = 1,
@@ -113,7 +113,7 @@ def attributes(
         its weights: boxcar, hann, bartlett or welch
     plane : str, default 'zy'
         zy, zx or xy; with two components the default is theirs
-    noise : Sequence[float], in s, optional
+    noise : Sequence[float | str | datetime], in s, optional
         T1,T2: subtract the covariance of this signal-free interval
     nnoise : int, default 1
         stations over which that covariance is averaged; odd (with noise=)
@@ -317,7 +317,7 @@ def filter_direction(
     nw: int | None = None,
     win: str = 'boxcar',
     plane: str = 'zy',
-    noise: Sequence[float] | None = None,
+    noise: Sequence[float | str | datetime] | None = None,
     nnoise: int = 1,
     forcelin: bool = False,
     nsta: int = 1,
@@ -391,7 +391,7 @@ def filter_direction(
         its weights: boxcar, hann, bartlett or welch
     plane : str, default 'zy'
         zy, zx or xy; with two components the default is theirs
-    noise : Sequence[float], in s, optional
+    noise : Sequence[float | str | datetime], in s, optional
         T1,T2: subtract the covariance of this signal-free interval
     nnoise : int, default 1
         stations over which that covariance is averaged; odd (with noise=)
@@ -478,7 +478,7 @@ def filter_shape(
     nw: int | None = None,
     win: str = 'boxcar',
     plane: str = 'zy',
-    noise: Sequence[float] | None = None,
+    noise: Sequence[float | str | datetime] | None = None,
     nnoise: int = 1,
     forcelin: bool = False,
     nsta: int = 1,
@@ -570,7 +570,7 @@ def filter_shape(
     plane : str, default 'zy'
         zy, zx or xy; with two components the default is theirs (with type='project' or 'flinn' or 'mk' or
         'svd')
-    noise : Sequence[float], in s, optional
+    noise : Sequence[float | str | datetime], in s, optional
         T1,T2: subtract the covariance of this signal-free interval (with type='project' or 'flinn' or 'mk' or
         'svd')
     nnoise : int, default 1
@@ -732,7 +732,7 @@ def hodogram(
     method: str = 'cov',
     gamma: float = 0.5,
     plane: str = 'zy',
-    noise: Sequence[float] | None = None,
+    noise: Sequence[float | str | datetime] | None = None,
     nnoise: int = 1,
     nsta: int = 1,
     ensemble: str = 'fldr',
@@ -773,7 +773,7 @@ def hodogram(
         the power in lin
     plane : str, default 'zy'
         zy, zx or xy; with two components the default is theirs
-    noise : Sequence[float], in s, optional
+    noise : Sequence[float | str | datetime], in s, optional
         T1,T2: subtract the covariance of this signal-free interval
     nnoise : int, default 1
         stations over which that covariance is averaged; odd (with noise=)
@@ -857,8 +857,8 @@ def locate(
     win: str = 'hann',
     nsta: int = 1,
     ensemble: str = 'fldr',
-    tmin: float | None = None,
-    tmax: float | None = None,
+    tmin: float | str | datetime | None = None,
+    tmax: float | str | datetime | None = None,
     minlin: float = 0.6,
     threshold: float = 0.3,
     dt: float | None = None,
@@ -903,9 +903,9 @@ def locate(
         neighbouring stations over which the angle is taken; odd (with no t=)
     ensemble : str, default 'fldr'
         they are neighbours only while this key stays the same (with no t=)
-    tmin : float, in s, optional
+    tmin : float | str | datetime, in s, optional
         earliest time of an event (with no t=)
-    tmax : float, in s, optional
+    tmax : float | str | datetime, in s, optional
         latest (with no t=)
     minlin : float, default 0.6
         least lin of an event (with no t=)
@@ -1179,7 +1179,7 @@ def plot_hodogram(
     method: str = 'cov',
     gamma: float = 0.5,
     plane: str = 'zy',
-    noise: Sequence[float] | None = None,
+    noise: Sequence[float | str | datetime] | None = None,
     nnoise: int = 1,
     nsta: int = 1,
     ensemble: str = 'fldr',
@@ -1221,7 +1221,7 @@ def plot_hodogram(
         the power in lin
     plane : str, default 'zy'
         zy, zx or xy; with two components the default is theirs
-    noise : Sequence[float], in s, optional
+    noise : Sequence[float | str | datetime], in s, optional
         T1,T2: subtract the covariance of this signal-free interval
     nnoise : int, default 1
         stations over which that covariance is averaged; odd (with noise=)
