@@ -85,8 +85,8 @@ def _translate(given: Traces, out: Traces) -> None:
         carried += ["xtracl", "xtracr", "xfldr", "xcdp", "xoffset", "xgdepth", "xnsec"]
         carried += ["x" + key for keys in lengths.SCALED.values() for key in keys]
         rest[:, _NAME], rest[:, HEADER + _NAME.start : HEADER + _NAME.stop] = 0, 0
-    if kind == "su":
-        labels.set_flag(out, labels.FEET, source.feet)
+    if kind == "su" and source.feet:
+        labels.set_flag(out, labels.FEET)
     elif (picked := labels.flagged(given, labels.PICKED)).any():
         notice("SEG-Y has no place for SAC's picks; they are cleared")
         for key in (key for keys in labels.PICKS.values() for key in keys):

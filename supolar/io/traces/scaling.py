@@ -33,6 +33,9 @@ class Scaling(NamedTuple):
 
     def factors(self, layout: Layout, headers: Array) -> Array | None:
         """One for each trace, or None if all are 1."""
+        stated = (layout.field(key).bytes for key in ("trwf", "tdcm")[: 1 + self.constants])
+        if not (self.gains or any(headers[:, place].any() for place in stated)):
+            return None
         found = np.ones(len(headers))
         if self.weights and (powers := layout.get(headers, "trwf")).any():
             found *= 2.0 ** -np.where(np.abs(powers) < 100, powers, 0)
