@@ -29,6 +29,7 @@ if TYPE_CHECKING:
         read,
         rotate,
         separate,
+        spectra,
         splitting,
         stack,
         synthetic,
@@ -59,6 +60,7 @@ __all__ = [
     "read",
     "rotate",
     "separate",
+    "spectra",
     "splitting",
     "stack",
     "synthetic",
@@ -66,7 +68,10 @@ __all__ = [
     "waves",
     "write",
 ]
-_HOMES = dict.fromkeys(("Dataset", "read", "synthetic", "write"), "files") | {"prepare": "conditioning"}
+_HOMES = dict.fromkeys(("Dataset", "read", "synthetic", "write"), "files") | {
+    "prepare": "conditioning",
+    "spectra": "spectral",
+}
 _HOMES |= {name: "figures" for name in __all__ if name.startswith("plot_")}
 
 

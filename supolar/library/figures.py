@@ -11,6 +11,7 @@ from supolar.library.given import Data, given
 from supolar.library.keywords import DATA, SECOND
 from supolar.operations import section
 from supolar.operations.hodogram import Hodogram
+from supolar.operations.picture import Picture
 from supolar.operations.splitting import Split
 
 if TYPE_CHECKING:
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 @function([DATA], keywords.in_words((*section.PARAMS, *keywords.STATED, *streams.STATIONS)), section.prepare)
 def plot_section(call: Call, data: Data) -> Figure:
     """Draw stations side by side, or their attributes in colour, as supolplot does.
+
+    With `freqs`, draw a station's attributes in time and frequency; with type='curve', against frequency alone.
 
     Returns
     -------
@@ -32,6 +35,9 @@ def plot_section(call: Call, data: Data) -> Figure:
     >>> [axes.get_title() for axes in figure.axes[:2]]
     ['lin', 'dip']
     """
+    if call.options.get("freqs"):
+        figure: Figure = given(call, data).figure(Picture(call.options))
+        return figure
     return section.draw(call.options, given(call, data).section())
 
 

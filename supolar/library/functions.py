@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from supolar.library import keywords
 from supolar.library.function import Call, function
-from supolar.library.given import Data, given
+from supolar.library.given import Data, given, has_headers
 from supolar.library.keywords import DATA, SECOND
 from supolar.messages import UsageError
 from supolar.native import Array
@@ -18,6 +20,7 @@ from supolar.operations.location import Location, given_events
 from supolar.operations.rotation import Rotation
 from supolar.operations.separation import Separate
 from supolar.operations.shape import ByShape
+from supolar.operations.spectral import InFrequency
 from supolar.operations.splitting import Split
 from supolar.operations.stack import Stack
 from supolar.parameters import kinds
@@ -37,6 +40,7 @@ def attributes(call: Call, data: Data) -> dict[str, Array]:
     -------
     dict of arrays
         For each name in `attr`, an array shaped (station, sample), or (sample,) if `data` has no station axis.
+        With `freqs` it is (station, frequency, sample) or (frequency, sample), and 'frequency' holds those in Hz.
 
     References
     ----------
@@ -49,7 +53,13 @@ def attributes(call: Call, data: Data) -> dict[str, Array]:
     >>> {name: round(float(values[0, 125]), 1) for name, values in found.items()}
     {'lin': 1.0, 'azimuth': 30.0, 'dip': 60.0}
     """
-    return dict(zip(call.options.attr, given(call, data).sections(Attributes(call.options)), strict=True))
+    if not call.options.freqs:
+        return dict(zip(call.options.attr, given(call, data).sections(Attributes(call.options)), strict=True))
+    operation = InFrequency(call.options)
+    operation.flat, count = has_headers(data), len(operation.frequencies)
+    found = given(call, data).sections(operation)
+    found = [np.stack(found[k : k + count], 1) for k in range(0, len(found), count)] if operation.flat else found
+    return dict(zip(call.options.attr, found, strict=True)) | {"frequency": operation.frequencies.values}
 
 
 @function([DATA], keywords.of(ByShape), ByShape.prepare)

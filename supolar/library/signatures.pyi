@@ -17,6 +17,9 @@ def attributes(
     attr: str | Sequence[str] = 'lin',
     *,
     gamma: float = 0.5,
+    freqs: Sequence[float] | None = None,
+    cycles: float = 1.0,
+    periods: float = 4.0,
     method: str = 'cov',
     wl: float = 0.05,
     nw: int | None = None,
@@ -92,8 +95,16 @@ def attributes(
         - cphase: phase of the complex component; degrees
         - cfreq: frequency of the complex component; Hz
         - effective: cphase at maxima of camp, held; degrees
+        - hv: horizontal over vertical amplitude: sqrt((Mxx+Myy)/(2 Mzz))
+        - rbaz: back-azimuth of a retrograde Rayleigh wave; degrees
     gamma : float, default 0.5
         the power in lin
+    freqs : Sequence[float], in Hz, optional
+        LO,HI,N: work at N frequencies from LO to HI Hz, even in their logarithm
+    cycles : float, default 1.0
+        the Gaussian window's width in periods; more sharpens frequency and blurs time (with freqs=)
+    periods : float, default 4.0
+        periods over which the covariance is averaged (with freqs=)
     method : str, default 'cov'
         the estimator
         - cov: covariance, mean removed (Montalbetti & Kanasewich)
@@ -164,6 +175,7 @@ def attributes(
     -------
     dict of arrays
         For each name in `attr`, an array shaped (station, sample), or (sample,) if `data` has no station axis.
+        With `freqs` it is (station, frequency, sample) or (frequency, sample), and 'frequency' holds those in Hz.
 
     References
     ----------
@@ -197,7 +209,7 @@ def fast_and_slow(
     tablekey: str | Sequence[str] | None = None,
     autopick: bool = False,
     after: float | str | datetime | None = None,
-    wl: float = 0.05,
+    wl: float | str = 0.05,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
     x: float | ArrayLike | None = None,
@@ -255,8 +267,8 @@ def fast_and_slow(
         True picks the first break
     after : float | str | datetime, in s, optional
         time before which no first break is picked (with autopick=True)
-    wl : float, in s, default 0.05
-        length in s of the window after a pick
+    wl : float | str, in s, default 0.05
+        length in s of the window after a pick; auto follows the arrival's period
     dt : float, in s, optional
         the sample interval; a Stream or a Dataset brings its own
     t0 : float | ArrayLike, in s, default 0.0
@@ -312,6 +324,9 @@ def filter_direction(
     gamma: float = 1.0,
     sl: float | None = None,
     spread: float | None = None,
+    freqs: Sequence[float] | None = None,
+    cycles: float = 1.0,
+    periods: float = 4.0,
     method: str = 'cov',
     wl: float = 0.05,
     nw: int | None = None,
@@ -372,6 +387,12 @@ def filter_direction(
         length in s over which the filter's factors are smoothed; default 0
     spread : float, in degrees, optional
         weight by 1/(1 + (s/spread)^2), s being the attribute spread; degrees
+    freqs : Sequence[float], in Hz, optional
+        LO,HI,N: work at N frequencies from LO to HI Hz, even in their logarithm
+    cycles : float, default 1.0
+        the Gaussian window's width in periods; more sharpens frequency and blurs time (with freqs=)
+    periods : float, default 4.0
+        periods over which the covariance is averaged (with freqs=)
     method : str, default 'cov'
         the estimator
         - cov: covariance, mean removed (Montalbetti & Kanasewich)
@@ -464,12 +485,20 @@ def filter_shape(
     spread: float | None = None,
     wpow: float = 1.0,
     dpow: float = 1.0,
-    frame: float = 0.25,
+    frame: float | str = 0.25,
+    freqs: Sequence[float] | None = None,
+    cycles: float = 1.0,
+    periods: float = 4.0,
     ellip: Sequence[float] | None = None,
     dop: Sequence[float] | None = None,
     dip: Sequence[float] | None = None,
     azimuth: Sequence[float] | None = None,
     f: Sequence[float] | None = None,
+    incidence: Sequence[float] | None = None,
+    baz: Sequence[float] | None = None,
+    rbaz: Sequence[float] | None = None,
+    hv: Sequence[float] | None = None,
+    t: Sequence[float] | None = None,
     vmax: float | None = None,
     ensemble: str = 'fldr',
     xkey: str = 'gx',
@@ -532,8 +561,16 @@ def filter_shape(
         power of lin (with type='mk')
     dpow : float, default 1.0
         power of the axis's components (with type='mk')
-    frame : float, in s, default 0.25
-        length of a frame in s (with type='tf' or 'groundroll')
+    frame : float | str, in s, default 0.25
+        length of a frame in s; auto follows the data's period (with type='tf' or 'groundroll')
+    freqs : Sequence[float], in Hz, optional
+        LO,HI,N: work at N frequencies from LO to HI Hz, even in their logarithm (with type='tf' or
+        'groundroll')
+    cycles : float, default 1.0
+        the Gaussian window's width in periods; more sharpens frequency and blurs time (with type='tf' or
+        'groundroll') (with freqs=)
+    periods : float, default 4.0
+        periods over which the covariance is averaged (with type='tf' or 'groundroll') (with freqs=)
     ellip : Sequence[float], optional
         range of minor over major axis; for groundroll 0.15,0.3,1,1 (with type='tf' or 'groundroll')
     dop : Sequence[float], optional
@@ -544,6 +581,17 @@ def filter_shape(
         range of its azimuth; it may wrap (with type='tf' or 'groundroll')
     f : Sequence[float], in Hz, optional
         range of frequency in Hz (with type='tf' or 'groundroll')
+    incidence : Sequence[float], in degrees, optional
+        range of the major axis's angle from the vertical (with freqs=) (with type='tf' or 'groundroll')
+    baz : Sequence[float], in degrees, optional
+        range of the back-azimuth of a P wave; it may wrap (with freqs=) (with type='tf' or 'groundroll')
+    rbaz : Sequence[float], in degrees, optional
+        range of the back-azimuth of a retrograde Rayleigh wave; it may wrap (with freqs=) (with type='tf' or
+        'groundroll')
+    hv : Sequence[float], optional
+        range of horizontal over vertical amplitude (with freqs=) (with type='tf' or 'groundroll')
+    t : Sequence[float], in s, optional
+        range of time in s (with freqs=) (with type='tf' or 'groundroll')
     vmax : float, in m/s, optional
         use the whole shot, and remove what crosses it slower than this, in m/s (with type='groundroll')
     ensemble : str, default 'fldr'
@@ -744,7 +792,7 @@ def hodogram(
     tablekey: str | Sequence[str] | None = None,
     autopick: bool = False,
     after: float | str | datetime | None = None,
-    wl: float = 0.05,
+    wl: float | str = 0.05,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
     x: float | ArrayLike | None = None,
@@ -797,8 +845,8 @@ def hodogram(
         True picks the first break
     after : float | str | datetime, in s, optional
         time before which no first break is picked (with autopick=True)
-    wl : float, in s, default 0.05
-        length in s of the window after a pick
+    wl : float | str, in s, default 0.05
+        length in s of the window after a pick; auto follows the arrival's period
     dt : float, in s, optional
         the sample interval; a Stream or a Dataset brings its own
     t0 : float | ArrayLike, in s, default 0.0
@@ -965,7 +1013,7 @@ def orient(
     picks: str | PathLike[str] | ArrayLike | None = None,
     autopick: bool = False,
     after: float | str | datetime | None = None,
-    wl: float = 0.05,
+    wl: float | str = 0.05,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
     x: float | ArrayLike | None = None,
@@ -1006,8 +1054,8 @@ def orient(
         True picks the first break
     after : float | str | datetime, in s, optional
         time before which no first break is picked (with autopick=True)
-    wl : float, in s, default 0.05
-        length in s of the window after a pick
+    wl : float | str, in s, default 0.05
+        length in s of the window after a pick; auto follows the arrival's period
     dt : float, in s, optional
         the sample interval; a Stream or a Dataset brings its own
     t0 : float | ArrayLike, in s, default 0.0
@@ -1069,7 +1117,7 @@ def orientation_log(
     tablekey: str | Sequence[str] | None = None,
     autopick: bool = False,
     after: float | str | datetime | None = None,
-    wl: float = 0.05,
+    wl: float | str = 0.05,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
     x: float | ArrayLike | None = None,
@@ -1129,8 +1177,8 @@ def orientation_log(
         True picks the first break
     after : float | str | datetime, in s, optional
         time before which no first break is picked (with autopick=True)
-    wl : float, in s, default 0.05
-        length in s of the window after a pick
+    wl : float | str, in s, default 0.05
+        length in s of the window after a pick; auto follows the arrival's period
     dt : float, in s, optional
         the sample interval; a Stream or a Dataset brings its own
     t0 : float | ArrayLike, in s, default 0.0
@@ -1192,7 +1240,7 @@ def plot_hodogram(
     tablekey: str | Sequence[str] | None = None,
     autopick: bool = False,
     after: float | str | datetime | None = None,
-    wl: float = 0.05,
+    wl: float | str = 0.05,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
     x: float | ArrayLike | None = None,
@@ -1247,8 +1295,8 @@ def plot_hodogram(
         True picks the first break
     after : float | str | datetime, in s, optional
         time before which no first break is picked (with autopick=True)
-    wl : float, in s, default 0.05
-        length in s of the window after a pick
+    wl : float | str, in s, default 0.05
+        length in s of the window after a pick; auto follows the arrival's period
     dt : float, in s, optional
         the sample interval; a Stream or a Dataset brings its own
     t0 : float | ArrayLike, in s, default 0.0
@@ -1326,6 +1374,8 @@ def plot_section(
     demean: bool = True,
 ) -> Figure:
     """Draw stations side by side, or their attributes in colour, as supolplot does.
+
+    With `freqs`, draw a station's attributes in time and frequency; with type='curve', against frequency alone.
 
     Parameters
     ----------
@@ -1436,7 +1486,7 @@ def plot_splitting(
     tablekey: str | Sequence[str] | None = None,
     autopick: bool = False,
     after: float | str | datetime | None = None,
-    wl: float = 0.05,
+    wl: float | str = 0.05,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
     x: float | ArrayLike | None = None,
@@ -1498,8 +1548,8 @@ def plot_splitting(
         True picks the first break
     after : float | str | datetime, in s, optional
         time before which no first break is picked (with autopick=True)
-    wl : float, in s, default 0.05
-        length in s of the window after a pick
+    wl : float | str, in s, default 0.05
+        length in s of the window after a pick; auto follows the arrival's period
     dt : float, in s, optional
         the sample interval; a Stream or a Dataset brings its own
     t0 : float | ArrayLike, in s, default 0.0
@@ -1723,7 +1773,7 @@ def rotate(
     picks: str | PathLike[str] | ArrayLike | None = None,
     autopick: bool = False,
     after: float | str | datetime | None = None,
-    wl: float = 0.05,
+    wl: float | str = 0.05,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
     x: float | ArrayLike | None = None,
@@ -1788,8 +1838,8 @@ def rotate(
         True picks the first break (with orient=True)
     after : float | str | datetime, in s, optional
         time before which no first break is picked (with orient=True) (with autopick=True)
-    wl : float, in s, default 0.05
-        length in s of the window after a pick (with orient=True)
+    wl : float | str, in s, default 0.05
+        length in s of the window after a pick; auto follows the arrival's period (with orient=True)
     dt : float, in s, optional
         the sample interval; a Stream or a Dataset brings its own
     t0 : float | ArrayLike, in s, default 0.0
@@ -1843,7 +1893,7 @@ def separate(
     nsta: int | None = None,
     tmin: float | None = None,
     tmax: float | None = None,
-    wl: float | None = None,
+    wl: float | str | None = None,
     f: Sequence[float] | None = None,
     slow: Sequence[float] | None = None,
     refine: bool = True,
@@ -1902,8 +1952,8 @@ def separate(
         start of the time window in s; outside it there are no waves (with method='transfer')
     tmax : float, in s, optional
         its end (with method='transfer')
-    wl : float, in s, optional
-        length in s of windows that slide within it by half of this (with method='transfer')
+    wl : float | str, in s, optional
+        length in s of windows that slide within it by half of this, or auto (with method='transfer')
     f : Sequence[float], in Hz, optional
         LO,HI: the band in Hz; default all (with method='transfer')
     slow : Sequence[float], in s/m, optional
@@ -1969,6 +2019,177 @@ def separate(
     60
     """
 
+def spectra(
+    data: Data,
+    attr: str | Sequence[str] = 'lin',
+    *,
+    gamma: float = 0.5,
+    freqs: Sequence[float] | None = None,
+    cycles: float = 1.0,
+    periods: float = 4.0,
+    station: int | str | Sequence[int] | None = None,
+    wl: float = 0.05,
+    plane: str = 'zy',
+    noise: Sequence[float | str | datetime] | None = None,
+    nnoise: int = 1,
+    nsta: int = 1,
+    ensemble: str = 'fldr',
+    slow: float | Sequence[float] | None = None,
+    xkey: str = 'gx',
+    tmin: float | str | datetime | None = None,
+    tmax: float | str | datetime | None = None,
+    pickkey: str | None = None,
+    pickunit: float | None = None,
+    picks: str | PathLike[str] | ArrayLike | None = None,
+    tablekey: str | Sequence[str] | None = None,
+    autopick: bool = False,
+    after: float | str | datetime | None = None,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+    demean: bool = True,
+) -> dict[str, Array]:
+    """Measure the polarisation of a window of time at each frequency, as supolattr format=table does.
+
+    `freqs` is needed. Without `tmin`, `tmax` or a pick, the window is the whole trace.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    attr : str | Sequence[str], default 'lin'
+        the attributes to write
+        - lin: the method's linearity
+        - azimuth: of the axis, from x towards y; degrees
+        - dip: of the axis above the horizontal; degrees
+        - incidence: of the axis from the vertical; degrees
+        - baz: back-azimuth of an upgoing P wave; degrees
+        - angle: of the axis in plane=; degrees
+        - reliability: of the azimuth: lin cos(dip)
+        - ez: the axis's upward component
+        - ex: the axis's x component
+        - ey: the axis's y component
+        - l1: the largest eigenvalue
+        - l2: the middle eigenvalue
+        - l3: the smallest eigenvalue
+        - rect: 1 - ((l2+l3)/(2 l1))^gamma (Jurkevics)
+        - planarity: 1 - 2 l3/(l1+l2)
+        - e21: sqrt(l2/l1)
+        - e31: sqrt(l3/l1)
+        - e32: sqrt(l3/l2)
+        - tau: global polarisation (Samson)
+        - dop: degree of polarisation: tau^2
+        - flatness: 1 - 3 e31/(1+e21+e31)
+        - lincoef: 1 - 1.5 (e21+e31)/(1+e21+e31)
+        - eigamp: sqrt(l1)
+        - rms: sqrt(l1+l2+l3)
+        - amp: the length of the sample's vector
+        - ellip: minor over major axis
+        - sense: 1 prograde, -1 retrograde, 0 neither, in zx for travel towards +x
+        - spread: scatter of the axis over the window and nsta=; degrees
+        - slowness: the best of slow=(LO, HI, N); s/m
+        - semblance: of the vector beam that slow= aligns
+        - camp: amplitude of the complex component
+        - cphase: phase of the complex component; degrees
+        - cfreq: frequency of the complex component; Hz
+        - effective: cphase at maxima of camp, held; degrees
+        - hv: horizontal over vertical amplitude: sqrt((Mxx+Myy)/(2 Mzz))
+        - rbaz: back-azimuth of a retrograde Rayleigh wave; degrees
+    gamma : float, default 0.5
+        the power in lin
+    freqs : Sequence[float], in Hz, optional
+        LO,HI,N: work at N frequencies from LO to HI Hz, even in their logarithm
+    cycles : float, default 1.0
+        the Gaussian window's width in periods; more sharpens frequency and blurs time (with freqs=)
+    periods : float, default 4.0
+        periods over which the covariance is averaged (with freqs=)
+    station : int | str | Sequence[int], optional
+        stations to take, counted from 1, as in 1,4,10-12
+    wl : float, in s, default 0.05
+        window length in s; made an odd number of samples
+    plane : str, default 'zy'
+        zy, zx or xy; with two components the default is theirs
+    noise : Sequence[float | str | datetime], in s, optional
+        T1,T2: subtract the covariance of this signal-free interval
+    nnoise : int, default 1
+        stations over which that covariance is averaged; odd (with noise=)
+    nsta : int, default 1
+        neighbouring stations whose covariances are averaged; odd
+    ensemble : str, default 'fldr'
+        stations are neighbours only while this key stays the same
+    slow : float | Sequence[float], in s/m, optional
+        slowness in s/m that aligns them; LO,HI,N tries N at each sample
+    xkey : str, default 'gx'
+        header key of their positions; unless it is given, gx and gy both count (with slow=)
+    tmin : float | str | datetime, in s, optional
+        start of the window, in s or UTC; default the trace's. With a pick: after it, default 0
+    tmax : float | str | datetime, in s, optional
+        its end. With a pick: after it, default tmin + wl
+    pickkey : str, optional
+        header key that holds a pick; or SAC's a, o, t0 to t9
+    pickunit : float, in s, optional
+        seconds in its unit; default 0.001, or 1 for a float key (with pickkey=)
+    picks : str | PathLike[str] | ArrayLike, in s, optional
+        a time for each station; or a file with a table of them, in a column named pick, first_break, time or t
+    tablekey : str | Sequence[str], optional
+        header keys, or station, that find a table's row; default: the keys that its header row names
+    autopick : bool, default False
+        True picks the first break
+    after : float | str | datetime, in s, optional
+        time before which no first break is picked (with autopick=True)
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
+
+    Returns
+    -------
+    dict of arrays
+        Columns by name, with a row for each station and frequency: station (and its keys, for data with headers),
+        frequency (Hz), each name in `attr`, then NAME_low and NAME_high of each, which lie one standard deviation
+        over time to either side, and the window as tmin and tmax (s).
+
+    References
+    ----------
+    After Stockwell et al. (1996) for the transform, and Pinnegar (2006) for its ellipses.
+
+    Examples
+    --------
+    >>> shot = supolar.synthetic("plane", azimuth=30, dip=60)
+    >>> found = supolar.spectra(shot, "dip", freqs=(10, 40, 3), station=1)
+    >>> found["frequency"].tolist(), found["dip"].round().tolist()
+    ([10.0, 20.0, 40.0], [60.0, 60.0, 60.0])
+    """
+
 def splitting(
     data: Data,
     second: Data = None,
@@ -1989,7 +2210,7 @@ def splitting(
     tablekey: str | Sequence[str] | None = None,
     autopick: bool = False,
     after: float | str | datetime | None = None,
-    wl: float = 0.05,
+    wl: float | str = 0.05,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
     x: float | ArrayLike | None = None,
@@ -2049,8 +2270,8 @@ def splitting(
         True picks the first break
     after : float | str | datetime, in s, optional
         time before which no first break is picked (with autopick=True)
-    wl : float, in s, default 0.05
-        length in s of the window after a pick
+    wl : float | str, in s, default 0.05
+        length in s of the window after a pick; auto follows the arrival's period
     dt : float, in s, optional
         the sample interval; a Stream or a Dataset brings its own
     t0 : float | ArrayLike, in s, default 0.0
@@ -2337,7 +2558,7 @@ def unsplit(
     tablekey: str | Sequence[str] | None = None,
     autopick: bool = False,
     after: float | str | datetime | None = None,
-    wl: float = 0.05,
+    wl: float | str = 0.05,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
     x: float | ArrayLike | None = None,
@@ -2389,8 +2610,8 @@ def unsplit(
         True picks the first break
     after : float | str | datetime, in s, optional
         time before which no first break is picked (with autopick=True)
-    wl : float, in s, default 0.05
-        length in s of the window after a pick
+    wl : float | str, in s, default 0.05
+        length in s of the window after a pick; auto follows the arrival's period
     dt : float, in s, optional
         the sample interval; a Stream or a Dataset brings its own
     t0 : float | ArrayLike, in s, default 0.0
@@ -2445,7 +2666,7 @@ def waves(
     nsta: int | None = None,
     tmin: float | None = None,
     tmax: float | None = None,
-    wl: float | None = None,
+    wl: float | str | None = None,
     f: Sequence[float] | None = None,
     refine: bool = True,
     smax: float | None = None,
@@ -2487,8 +2708,8 @@ def waves(
         start of the time window in s; outside it there are no waves (with method='transfer')
     tmax : float, in s, optional
         its end (with method='transfer')
-    wl : float, in s, optional
-        length in s of windows that slide within it by half of this (with method='transfer')
+    wl : float | str, in s, optional
+        length in s of windows that slide within it by half of this, or auto (with method='transfer')
     f : Sequence[float], in Hz, optional
         LO,HI: the band in Hz; default all (with method='transfer')
     refine : bool, default True

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -45,6 +45,11 @@ class Gather:
 
     def _replace(self: Kind, **changes: Any) -> Kind:
         return dataclasses.replace(self, **changes)
+
+    def rows(self, which: Array | slice) -> Gather:
+        """Some of the stations: their motion, times and positions."""
+        x = None if self.x is None else self.x[which]
+        return Gather(self.data[which], self.dt, self.t0[which], x, self.components)
 
     @property
     def slots(self) -> tuple[int, ...]:
@@ -125,3 +130,12 @@ def peak_scale(data: Array) -> Array:
 def even_spacing(x: Array) -> bool:
     """Whether increasing positions lie within a tenth of a step of even ones."""
     return bool(np.abs(x - np.linspace(x[0], x[-1], len(x))).max() < 0.1 * np.ptp(x) / (len(x) - 1))
+
+
+def in_slices(function: Callable[[Gather], Sequence[Array]], gather: Gather, samples: int = 1 << 15) -> list[Array]:
+    """Apply a function that gives several arrays a few stations at a time, to bound its temporary ones."""
+    step = max(1, samples // gather.ns)
+    if len(gather) <= step:
+        return list(function(gather))
+    parts = [function(gather.rows(slice(i, i + step))) for i in range(0, len(gather), step)]
+    return [np.concatenate(each) for each in zip(*parts, strict=True)]

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from supolar.messages import UsageError, notice
+from supolar.methods.gather import Gather
 from supolar.methods.polarisation import attributes
-from supolar.methods.polarisation.estimators import Polarisation
-from supolar.operations import answerable, estimation
+from supolar.methods.polarisation.estimators import Estimator, Polarisation
+from supolar.methods.spectral import periods
+from supolar.native import Array
+from supolar.operations import answerable, estimation, frequencies
 from supolar.operations.base import Result
+from supolar.operations.periods import Doubt
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
 from supolar.stations.gather import Stations
@@ -23,6 +27,7 @@ class Attributes(estimation.Estimating):
             "the attributes to write",
         ),
         estimation.gamma("0.5"),
+        *frequencies.PARAMS,
     )
 
     @staticmethod
@@ -31,6 +36,7 @@ class Attributes(estimation.Estimating):
         if in_complex and "plane" not in options.given and ("angle" in options.attr or options.method == "dls"):
             raise UsageError(f"{min(in_complex)} defaults to plane=xy and the rest to plane=zy; give plane=")
         estimation.default_plane(options, "xy" if in_complex else "zy")
+        frequencies.prepare(options, "" if options.get("format") == "table" else "wl")
 
     def __init__(self, options: Options) -> None:
         self.options, self.names, self.sections = options, options.attr, len(options.attr)
@@ -40,8 +46,14 @@ class Attributes(estimation.Estimating):
         if idle and not answerable.needs_estimator(self.names):
             notice(f"{idle[0]}= has no effect on {', '.join(self.names)}, which the samples alone give")
         self.neighbours = attributes.reach(self.names, self.how)
+        self.doubt = Doubt(options, used=answerable.needs_estimator(self.names))
+
+    def _sections(self, gather: Gather, how: Estimator) -> list[Array]:
+        polarisation = Polarisation(gather, how)
+        return [attributes.compute(polarisation, name) for name in self.names]
 
     def __call__(self, gather: Stations) -> Result:
         answerable.check(self.names, gather.components, self.how)
-        polarisation = Polarisation(self.placed(gather), self.how)
-        return Result(sections=[attributes.compute(polarisation, name) for name in self.names])
+        sections = periods.following(self.placed(gather), self.how, self._sections)
+        self.doubt(gather)
+        return Result(sections=sections)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from supolar.methods.filters.direction import DirectionFilter, Directions
 from supolar.methods.filters.time import Weighting
-from supolar.operations import answerable, estimation
+from supolar.operations import answerable, estimation, frequencies
 from supolar.operations.base import Result
+from supolar.operations.periods import Doubt
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
 from supolar.stations.gather import Stations
@@ -13,7 +14,7 @@ from supolar.stations.gather import Stations
 _SECTOR = kinds.several(kinds.number(-360, 360), 2)
 
 
-class ByDirection(estimation.Estimating):
+class ByDirection(frequencies.Filtering):
     PARAMS = (
         Param("angles", _SECTOR.of("degrees"), None, "LO,HI: sector of the axis's angle in plane=, 0 to 180"),
         Param("azimuth", _SECTOR.of("degrees"), None, "LO,HI: sector of its azimuth, 0 to 180"),
@@ -46,16 +47,22 @@ class ByDirection(estimation.Estimating):
         estimation.gamma("1")._replace(only={"type": ("project",), **(estimation.SPREAD.only or {})}),
         estimation.SMOOTHING._replace(help="length in s over which the filter's factors are smoothed; default 0"),
         estimation.SPREAD,
+        *frequencies.PARAMS,
     )
 
-    prepare = staticmethod(estimation.default_plane)
+    @staticmethod
+    def prepare(options: Options) -> None:
+        estimation.default_plane(options)
+        frequencies.prepare(options, "wl")
 
     def __init__(self, o: Options) -> None:
         window, how, weighting = o.settings(Directions), estimation.estimator(o, bool(o.angles)), o.settings(Weighting)
-        self.method = DirectionFilter(window, how, weighting, reject=o.mode == "reject", gate=o.type == "gate")
+        self.sampling, self.doubt = frequencies.Sampling(o) if o.freqs else None, Doubt(o)
+        voices = self.sampling.frequencies if self.sampling else None
+        self.method = DirectionFilter(window, how, weighting, o.mode == "reject", o.type == "gate", voices)
         self.options, self.neighbours = o, weighting.reach(how)
 
     def __call__(self, gather: Stations) -> Result:
         asked = [name for name in ("angles", "azimuth", "dip", "axis") if self.options.get(name)]
         answerable.check(asked, gather.components, self.method.how)
-        return Result(self.method(self.placed(gather)))
+        return Result(self.checked(gather, self.method))

@@ -11,6 +11,7 @@ from supolar.methods.separation.modal import Modal
 from supolar.methods.separation.transfer import Separation
 from supolar.native import Array
 from supolar.operations.base import Operation, Result
+from supolar.operations.periods import LENGTH
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
 from supolar.stations import line
@@ -64,7 +65,7 @@ class Separate(Operation):
         Param("nsta", kinds.integer(1, 1e6), None, "stations in a sliding window; default the ensemble", _TRANSFER),
         Param("tmin", kinds.TIME, None, "start of the time window in s; outside it there are no waves", _TRANSFER),
         Param("tmax", kinds.TIME, None, "its end", _TRANSFER),
-        Param("wl", kinds.DURATION, None, "length in s of windows that slide within it by half of this", _TRANSFER),
+        Param("wl", LENGTH, None, "length in s of windows that slide within it by half of this, or auto", _TRANSFER),
         Param("f", kinds.BAND, None, "LO,HI: the band in Hz; default all", _TRANSFER),
         Param("slow", kinds.PAIR.of("s/m"), None, "LO,HI: choose waves by their slowness in s/m", MEASURED),
         Param("refine", kinds.FLAG, "1", "0 stops at the paper's transfer matrix, without the joint fit", _TRANSFER),

@@ -34,6 +34,8 @@ _FORMATS = {
     "png": "or pdf, svg...: waveforms and hodograms before and after, and how well each trial fits",
 }
 
+_PERIODS = 2.5  # in a window of wl=auto: the wavelet, and room for its delayed copy
+
 
 class Split(Operation):
     """With a second source, the gather has its horizontals as x2 and y2."""
@@ -95,7 +97,7 @@ class Split(Operation):
             raise UsageError("a figure holds at most 24 stations; choose fewer")
 
     def __init__(self, o: Options) -> None:
-        self.options, self.windows, self.how = o, Windows(o), o.settings(Splitting)
+        self.options, self.windows, self.how = o, Windows(o, cycles=_PERIODS), o.settings(Splitting)
         self.rotated = True if o.format == "split" else None
         self.chosen, self.usual = o.station, 3 * (o.format in figures.FORMATS)
 

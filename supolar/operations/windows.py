@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from supolar.io.traces.labels import PICKS
 from supolar.messages import DataError, UsageError, about, tally
+from supolar.methods.gather import length
 from supolar.methods.orientation.firstbreaks import Picks, first_breaks
+from supolar.methods.spectral import periods
 from supolar.native import Array
 from supolar.operations.lookup import TABLEKEY, Lookup
+from supolar.operations.periods import LENGTH, Doubt
 from supolar.parameters import kinds, times
 from supolar.parameters.options import GIVEN, Options, Param
 from supolar.stations.gather import Stations
@@ -37,14 +41,16 @@ WINDOW = (
     TABLEKEY,
     Param("autopick", kinds.FLAG, "0", "1 picks the first break"),
     Param("after", times.TIME, None, "time before which no first break is picked", {"autopick": (True,)}),
-    Param("wl", kinds.DURATION, "0.05", "length in s of the window after a pick"),
+    Param("wl", LENGTH, "0.05", "length in s of the window after a pick; auto follows the arrival's period"),
 )
 _PICK_COLUMNS = ("pick", "picks", "first_break", "fb", "time", "t")
 
 
 class Windows:
-    def __init__(self, options: Options, other_table: bool = False) -> None:
+    def __init__(self, options: Options, other_table: bool = False, cycles: float = periods.WINDOW) -> None:
+        """`cycles` is the number of periods in a window of wl=auto."""
         o = self.options = options
+        self.auto, self.cycles = o.wl == periods.AUTO, cycles
         o.at_most_one("pickkey picks autopick")
         o.at_most_one("tmax wl")
         self.picked = bool(o.pickkey or o.picks is not None or o.autopick)
@@ -54,9 +60,10 @@ class Windows:
         self.tmin, self.tmax = o.tmin, o.tmax
         if self.picked or ("wl" in o.given and o.tmin is not None):
             self.tmin = o.tmin or 0.0
-            self.tmax = self.tmin + o.wl if o.tmax is None else o.tmax
+            self.tmax = self.tmin + o.wl if o.tmax is None and not self.auto else o.tmax
         else:
             o.refuse("wl", "without tmin= or a pick")
+        self.doubt = Doubt(o, used=self.picked and o.tmax is None)
         times.check_order(self.tmin, self.tmax)
         if self.picked and times.Moment in (type(self.tmin), type(self.tmax)):
             raise UsageError("with a pick, tmin= and tmax= are seconds after it, and no dates")
@@ -80,27 +87,57 @@ class Windows:
         if self.options.autopick:
             return seconds(headers, self.options.after, None)
         picks = self._picks(headers)
-        lo, hi = seconds(headers, self.tmin, self.tmax)
+        lo, hi = seconds(headers, self.tmin, self.tmin if self.auto else self.tmax)
         return (lo, hi) if picks is None else (picks[0] + lo, picks[0] + hi)
 
-    def _first_breaks(self, gather: Stations) -> Picks:
-        after, length = self.options.after, self.tmax - self.tmin
+    def _breaks(self, gather: Stations, wl: float) -> Picks:
+        after = self.options.after
         shift = gather.headers.seconds(after) if isinstance(after, times.Moment) else 0.0
-        found = first_breaks(gather._replace(t0=gather.t0 - shift), length, 0.0 if np.ndim(shift) else after)
+        found = first_breaks(gather._replace(t0=gather.t0 - shift), wl, 0.0 if np.ndim(shift) else after)
+        return found._replace(time=found.time + shift)
+
+    def _lengths(self, gather: Stations, local: Array, starts: Array) -> Array:
+        """In s, for windows that begin at these times. The period is taken in the middle of each."""
+        rows, first = np.arange(len(gather)), (starts - gather.t0) / gather.interval()
+        period = np.zeros(len(gather))
+        for _ in range(3):
+            period = local[rows, np.clip(np.rint(first + 0.6 * period), 0, gather.ns - 1).astype(int)]
+        return np.maximum(self.cycles * period, 5) * gather.dt
+
+    def _following_breaks(self, gather: Stations, local: Array) -> Picks:
+        """Pick with the period of the strongest motion, and again with that of what was picked."""
+        energy = length(gather.data)
+        found = Picks(gather.t0 + gather.interval() * energy.argmax(axis=1), np.zeros(len(gather), np.float32))
+        for _ in range(2):
+            octaves = np.rint(2 * np.log2(self._lengths(gather, local, found.time) / gather.dt)) / 2
+            for octave in np.unique(octaves):
+                for kept, new in zip(found, self._breaks(gather, 2**octave * gather.dt), strict=True):
+                    kept[octaves == octave] = new[octaves == octave]
+        return found
+
+    def _first_breaks(self, gather: Stations, local: Array | None) -> Picks:
+        found = self._breaks(gather, self.tmax - self.tmin) if local is None else self._following_breaks(gather, local)
         unsure = int(((found.confidence < 0.5) & gather.data.any(axis=(1, 2))).sum())
         tally(
             "{} stations have no clear first break, and their windows may hold only noise; see after= and wl=", unsure
         )
-        return found._replace(time=found.time + shift)
+        return found
 
     def spans(self, gather: Stations) -> tuple[list[slice], dict[str, Array]]:
         """Each station's window; and the columns that end a table, if the first breaks were picked."""
-        found = self._first_breaks(gather) if self.options.autopick else None
+        local = periods.local(gather) if self.auto else None
+        found = self._first_breaks(gather, local) if self.options.autopick else None
         picks, spans = found.time if found else self._picks(gather.headers), []
+        limits: Any = [(self.tmin, self.tmax)] * len(gather)
+        if local is not None:
+            starts = gather.headers.seconds(self.tmin) + (0 if picks is None else picks)
+            limits = np.column_stack([starts, starts + self._lengths(gather, local, starts)]).tolist()
+        elif picks is not None:
+            limits = [(pick + self.tmin, pick + self.tmax) for pick in picks]
         for i, number in enumerate(gather.numbers):
             with about(f"station {number}"):
-                ends = (self.tmin, self.tmax) if picks is None else (picks[i] + self.tmin, picks[i] + self.tmax)
-                spans.append(gather.span(i, *ends, least=3))
+                spans.append(gather.span(i, limits[i][0], limits[i][1], least=3))
+        self.doubt(gather, spans)
         return spans, {"pick": found.time, "confidence": found.confidence} if found else {}
 
 

@@ -2,8 +2,10 @@ from __future__ import annotations
 
 from supolar.cli.program import Program
 from supolar.flow import loop, outputs, streams
+from supolar.flow.spectral import Voices
 from supolar.operations.attributes import Attributes
 from supolar.operations.base import Reach
+from supolar.operations.spectral import ByFrequency, InFrequency
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
 
@@ -11,12 +13,24 @@ from supolar.parameters.options import Options, Param
 def run(options: Options) -> None:
     options.at_most_one("file out")
     paths = [f"{options.file}.{name}" for name in options.attr] if options.file else [options.out]
-    loop.run(Attributes(options), outputs.Sections(*paths))
+    if not options.freqs:
+        return loop.run(Attributes(options), outputs.Sections(*paths))
+    if options.format == "table":
+        return loop.run(ByFrequency(options), outputs.Table(options.out))
+    return loop.run(InFrequency(options), Voices(*paths))
+
+
+def reach(options: Options) -> Reach:
+    if options.file:
+        return Reach(never="it writes files")
+    return (ByFrequency if options.format == "table" else InFrequency if options.freqs else Attributes)(options).reach()
 
 
 PROGRAM = Program(
     summary="polarisation attributes at every sample",
-    usage="supolattr <stations >attributes [attr=lin method=cov wl=0.05 ...]",
+    usage="supolattr <stations >attributes [attr=lin method=cov wl=0.05 ...]\n"
+    "supolattr <stations >attributes freqs=LO,HI,N [attr=lin ...]\n"
+    "supolattr <stations >table.csv freqs=LO,HI,N format=table [attr=lin tmin= tmax= ...]",
     about="""
         Writes, for each station, one trace for each name in attr=, in that order. l1 >= l2 >= l3 are the
         eigenvalues of the covariance in a window centred on the sample, and the axis is the principal one,
@@ -24,14 +38,25 @@ PROGRAM = Program(
 
         angle is measured in plane=, from the horizontal towards up. The complex components are x + iy
         unless plane= is given.
+
+        freqs= tells waves that arrive together apart by their frequency. Each attribute then has N traces, from LO
+        up to HI, measured as by method=complex in the S-transform. format=table gives instead a row for each
+        station and frequency: the attributes of the whole window, then NAME_low and NAME_high, which lie one
+        standard deviation over time to either side.
         """,
-    params=(*Attributes.PARAMS, Param("file", kinds.FILE, None, "BASE: write BASE.lin and so on, in place of stdout")),
-    shared={**Attributes.SHARED, **streams.READS_AND_WRITES},
+    params=(
+        *Attributes.PARAMS,
+        Param("format", kinds.choice(("traces", "table")), "traces", "traces; or with freqs=, table"),
+        Param("file", kinds.FILE, None, "BASE: write BASE.lin and so on, in place of stdout", {"format": ("traces",)}),
+    ),
+    shared={**ByFrequency.SHARED, **streams.READS_AND_WRITES},
     holds="It streams.",
     keys="Each trace has the header of its station's z, or first, component, with trid=1 and mark set to the "
-    "attribute's place in attr=, from 1. In SEG-Y, mark is at bytes 209-210 and bytes 205-208 are cleared.",
+    "attribute's place in attr=, from 1. In SEG-Y, mark is at bytes 209-210 and bytes 205-208 are cleared. "
+    "With freqs=, cdpt is the frequency in mHz and nvs its number from 1; in SU, f2 is the frequency "
+    "in Hz.",
     example="supolsynth model=vsp | supolattr attr=lin,dip,azimuth wl=0.03 >attributes.su",
     run=run,
-    prepare=Attributes.prepare,
-    reach=lambda options: Reach(never="it writes files") if options.file else Attributes(options).reach(),
+    prepare=ByFrequency.prepare,
+    reach=reach,
 )

@@ -13,6 +13,9 @@ PROGRAM = Program(
         Passes linear motion whose axis lies in a window of directions (Zheng 1995). An angle of 90 is vertical;
         a P wave from below on the +y side has more. Sectors run from LO up to HI and may wrap, as in
         azimuth=170,30.
+
+        With freqs=, each frequency is judged by its own axis, as supolplot freqs= draws it, so that waves which
+        arrive together can be parted. Frequencies outside LO to HI count as outside the window.
         """,
     params=ByDirection.PARAMS,
     shared={**ByDirection.SHARED, **streams.READS_AND_WRITES},

@@ -19,6 +19,9 @@ PROGRAM = Program(
 
         A range is LO,HI, with a taper just outside, or four corners as in SU's sufilter: 0 at the first and
         last, 1 between the other two. For groundroll the ranges say what is removed.
+
+        With freqs=, both work in the S-transform in place of frames, on the very cells that supolplot freqs= draws.
+        Frequencies outside LO to HI are not selected. With no range, the input comes back.
         """,
     params=ByShape.PARAMS,
     shared={**ByShape.SHARED, **streams.READS_AND_WRITES},

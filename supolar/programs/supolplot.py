@@ -1,9 +1,10 @@
 from __future__ import annotations
 
 from supolar.cli.program import Program
-from supolar.flow import outputs, streams
+from supolar.flow import loop, outputs, streams
 from supolar.flow.section import Collector
 from supolar.operations import figures, section
+from supolar.operations.picture import Picture
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
 from supolar.stations.section import MOST_STATIONS
@@ -15,6 +16,8 @@ def prepare(options: Options) -> None:
 
 
 def run(options: Options) -> None:
+    if options.get("freqs"):
+        return loop.run(Picture(options), outputs.Figure(options.out))
     source = streams.Input(options)
     with outputs.opened(options.out) as file:
         figure = section.draw(options, Collector(source).collect())
@@ -24,12 +27,18 @@ def run(options: Options) -> None:
 PROGRAM = Program(
     summary="sections of data and attributes",
     usage="supolplot <stations >figure.png [type=wiggle tmin= tmax= station= ...]\n"
-    "supolattr <stations attr=lin,dip | supolplot >figure.png attr=lin,dip",
+    "supolattr <stations attr=lin,dip | supolplot >figure.png attr=lin,dip\n"
+    "supolplot <stations >figure.png freqs=LO,HI,N [type=curve attr= station= ...]",
     about="""
         Draws stations, supolattr's output, or traces of one component. One station is drawn with time across.
         Given stations, attr= computes the attributes; given supolattr's output, it names them in their order,
         which sets their scales and colours. Directions have faded to white where lin is 0.3, and azimuths fade too
         within 17 degrees of the vertical; supolattr's output needs lin and dip in it for that.
+
+        freqs= draws the first station's seismogram, and under it a panel in time and frequency for each attribute,
+        by default amp, dop, ellip, azimuth and dip; station= chooses up to four. Colours fade to white from a tenth
+        to a hundredth of the greatest amplitude, and as dop falls from 0.85 to 0.5. type=curve draws instead what
+        supolattr format=table gives, by default amp, hv, ellip and azimuth, for up to 100 stations.
         """,
     params=(
         *section.PARAMS,

@@ -45,6 +45,12 @@ class Batch:
     def t0(self) -> Array:
         return self.traces.t0[self.leaders]
 
+    @property
+    def own_times(self) -> Array:
+        """(station, 2): the times of the first and the last sample, less any that were borrowed from other pieces."""
+        own = [core for core, _ in getattr(self, "cores", ())] or [self]
+        return np.column_stack([own[0].t0, own[-1].t0 + (own[-1].traces.shape.ns - 1) * self.traces.shape.dt])
+
     def key(self, name: str) -> Array:
         return self.numbers if name == "station" else lengths.stated(self.traces, name)[self.leaders]
 

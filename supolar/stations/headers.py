@@ -36,6 +36,10 @@ class Headers:
         return self._each(lambda traces: labels.flagged(traces, flag))
 
     @property
+    def own_times(self) -> Array:
+        return np.concatenate([piece.own_times for piece in self._pieces])
+
+    @property
     def in_feet(self) -> bool:
         return lengths.in_feet(self._pieces[0].traces)
 

@@ -11,6 +11,9 @@ from supolar.methods import angles
 from supolar.methods.filters.time import Weighting, along_axis
 from supolar.methods.gather import Gather, dot, length
 from supolar.methods.polarisation.estimators import Estimator, Polarisation
+from supolar.methods.spectral import periods, selection
+from supolar.methods.spectral.transform import Frequencies
+from supolar.methods.spectral.voices import Voice
 from supolar.native import Array
 
 
@@ -32,6 +35,11 @@ class Directions:
             raise UsageError("give one window: angles=LO,HI, or azimuth= and/or dip=, or axis= with cone=")
         if self.dip and self.dip[0] > self.dip[1]:
             raise UsageError("dip=LO,HI needs LO at most HI; dips do not wrap")
+
+    @property
+    def takes_all(self) -> bool:
+        sectors = [hi - lo >= 180 for lo, hi in filter(None, (self.angles, self.azimuth))]
+        return all(sectors) and self.dip in (None, (0, 90)) and self.cone in (None, 90)
 
     def weight(self, axis: Array, plane: str) -> Array:
         """Zheng's G3 (eq. 4.1): 1 inside the window, falling to 0 over `taper` degrees outside it."""
@@ -61,11 +69,22 @@ class DirectionFilter:
     weighting: Weighting
     reject: bool
     gate: bool
+    frequencies: Frequencies | None = None  # if it works on each of these
 
     def __call__(self, gather: Gather) -> Array:
-        p, w = Polarisation(gather, self.how), self.weighting
+        if self.frequencies:
+            beyond = self.reject != (self.window.takes_all and (self.gate or self.reject))
+            return selection.select(gather, self.frequencies, self.how, self._of_band, beyond)
+        return periods.following(gather, self.how, lambda *each: [self._filtered(Polarisation(*each))], blend=True)[0]
+
+    def _of_band(self, voice: Voice, f: float, band: Array) -> Array:
+        voice.gather = voice.gather._replace(data=band[:, :3])
+        return self._filtered(voice)
+
+    def _filtered(self, p: Polarisation) -> Array:
+        w = self.weighting
         weight = self.window.weight(p.axis, p.how.plane)
         weight = w.steady(p, 1 - weight if self.reject else weight)
         if self.gate:
-            return w.smooth(p, weight)[:, None] * gather.data
+            return w.smooth(p, weight)[:, None] * p.gather.data
         return along_axis(p, w.smooth(p, weight * p.lin if p.method.lin else weight))

@@ -11,6 +11,8 @@ from supolar.methods.filters.time import FILTERS, Weighting
 from supolar.methods.filters.timefrequency import Cells
 from supolar.methods.gather import Gather
 from supolar.methods.polarisation.estimators import Estimator, Polarisation
+from supolar.methods.spectral import periods
+from supolar.methods.spectral.transform import Frequencies
 from supolar.native import Array
 
 IN_FREQUENCY = {
@@ -27,6 +29,7 @@ class ShapeFilter:
     how: Estimator
     weighting: Weighting
     cells: Cells
+    frequencies: Frequencies | None = None  # of the S-transform, if it takes the place of frames
 
     def __post_init__(self) -> None:
         if self.type not in TYPES:
@@ -44,16 +47,24 @@ class ShapeFilter:
     def reach(self) -> int:
         return self.weighting.reach(self.how)
 
+    def _select(self, gather: Gather, cells: Cells, polarised: bool) -> Array:
+        if self.frequencies:
+            return timefrequency.select_voices(gather, cells, polarised, self.frequencies)
+        return timefrequency.select(gather, cells, polarised)
+
+    def _in_time(self, gather: Gather, how: Estimator) -> list[Array]:
+        return [FILTERS[self.type].apply(Polarisation(gather, how), self.weighting)]
+
     def __call__(self, gather: Gather) -> Array:
         reject = self.mode == "reject"
         if self.type == "groundroll":
             ranges: dict[str, Any] = timefrequency.GROUNDROLL | self.cells.ranges()
             cells = replace(self.cells, **ranges)
-            part, reject = timefrequency.select(gather, cells, polarised=True), not reject
+            part, reject = self._select(gather, cells, polarised=True), not reject
         elif self.type != "tf":
-            part = FILTERS[self.type].apply(Polarisation(gather, self.how), self.weighting)
+            (part,) = periods.following(gather, self.how, self._in_time, blend=True)
         elif reject and not self.cells.ranges():
             return gather.data
         else:
-            part = timefrequency.select(gather, self.cells, polarised=reject)
+            part = self._select(gather, self.cells, polarised=reject)
         return gather.data - part if reject else part

@@ -17,6 +17,7 @@ from supolar.methods.windows import covariance, neighbour_mean
 from supolar.native import Array
 
 _LARGEST = float(np.finfo(np.float32).max)
+_FLATTEST = 1e6  # hv of motion that has no vertical part
 
 
 def _eigenvalue(p: Polarisation, ratio: Array | float) -> Array:
@@ -54,6 +55,20 @@ def _sense(p: Polarisation) -> Array:
     major, minor = p.ellipsoid.axis, _minor(p)
     turning = major[:, 1] * minor[:, 0] - major[:, 0] * minor[:, 1]
     return np.sign(turning) * (np.abs(turning) > 1e-3)
+
+
+def _hv(p: Polarisation) -> Array:
+    m = p.covariance
+    horizontal = np.maximum(m[:, 1] + m[:, 2], 0) / 2
+    return np.sqrt(horizontal / np.maximum(m[:, 0], horizontal * _FLATTEST**-2 + 1e-300))
+
+
+def _rbaz(p: Polarisation) -> Array:
+    """At the top of a retrograde ellipse the ground moves towards the source (after Stachnik et al. 2012)."""
+    m = p.complex_covariance
+    size = np.abs(m[:, 6]) + np.abs(m[:, 7]) + 1e-300
+    found = angles.turn(m[:, 7] / size, m[:, 6] / size, 360)
+    return found if p.how.method == "complex" else p.where_moving(found)
 
 
 def spread(p: Polarisation) -> Array:
@@ -116,7 +131,7 @@ ATTRIBUTES = {
     "rms": Attribute(
         lambda p: p.ellipsoid.size * np.sqrt(1 + p.eigenvalues.r2 + p.eigenvalues.r3), "sqrt(l1+l2+l3)", limits=None
     ),
-    "amp": Attribute(lambda p: length(p.gather.data), "the length of the sample's vector", _ALL, None),
+    "amp": Attribute(lambda p: p.amplitude, "the length of the sample's vector", _ALL, None),
     "ellip": Attribute(lambda p: np.minimum(length(_minor(p)), 1), "minor over major axis", ("complex",)),
     "sense": Attribute(
         _sense, "1 prograde, -1 retrograde, 0 neither, in zx for travel towards +x", ("complex",), (-1, 1)
@@ -128,6 +143,8 @@ ATTRIBUTES = {
     "cphase": _angle(_component(complex_components.phase), "phase of the complex component", -180, 180),
     "cfreq": Attribute(_cfreq, "frequency of the complex component", _ALL, None, "Hz"),
     "effective": _angle(_component(complex_components.effective), "cphase at maxima of camp, held", -180, 180),
+    "hv": Attribute(_hv, "horizontal over vertical amplitude: sqrt((Mxx+Myy)/(2 Mzz))", limits=None),
+    "rbaz": Attribute(_rbaz, "back-azimuth of a retrograde Rayleigh wave", WINDOWED, (0, 360), "degrees", True),
 }
 COMPLEX_COMPONENTS = ("camp", "cphase", "cfreq", "effective")
 

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from supolar.messages import UsageError, nearest
 from supolar.methods.angles import ramp
-from supolar.methods.gather import PLANES, Gather, divide, peak_scale
+from supolar.methods.gather import PLANES, Gather, divide, length, peak_scale
 from supolar.methods.polarisation import aspect, scans
 from supolar.methods.polarisation.beams import aligned_covariance
 from supolar.methods.polarisation.eigen import Ellipsoid, analyse, eigen, upward
@@ -27,7 +27,7 @@ class Estimator:
     """How to estimate. The fields are the programs' parameters of the same names."""
 
     method: str = "cov"
-    wl: float = 0.05
+    wl: Any = 0.05  # s; or "auto", which spectral.periods turns into values of nw
     nw: int | None = None
     gamma: float = 0.5
     win: str = "boxcar"
@@ -151,6 +151,17 @@ class Polarisation:
                 if part is not None:
                     part *= live if part.ndim == 2 else live[:, None]
         return found
+
+    @property
+    def amplitude(self) -> Array:
+        return length(self.gather.data)
+
+    @property
+    def complex_covariance(self) -> Array:
+        """That of the analytic signal in the same windows, whatever the method."""
+        if self.how.method == "complex":
+            return self.covariance
+        return Polarisation(self.gather, replace(self.how, method="complex", nw=self.n, step=False)).covariance
 
     @cached_property
     def moving(self) -> Array:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,9 +14,11 @@ from supolar.methods.gather import Gather, divide, even_spacing, peak_scale
 from supolar.methods.resample import fast_length
 from supolar.methods.separation import measures, planewaves, search
 from supolar.methods.separation.planewaves import Spectra, Waves
+from supolar.methods.spectral import periods
 from supolar.methods.windows import window_mean
 from supolar.native import Array
 
+_PERIODS = 8  # in a window of wl=auto
 _MOST_BINS = 400
 _MANY = 200  # windows in an ensemble, beyond which they are fitted in single precision and from their neighbours
 _AT_ONCE = 600_000  # values of one component's spectra that are worked on together
@@ -71,7 +73,7 @@ class Separation:
     nsta: int | None = None
     tmin: float | None = None
     tmax: float | None = None
-    wl: float | None = None
+    wl: Any = None  # s, or "auto"
     f: tuple[float, ...] | None = None
     smax: float | None = None
     refine: bool = True
@@ -84,11 +86,15 @@ class Separation:
     def _stretches(self, gather: Gather) -> Iterator[_Stretch]:
         whole, dt, t0 = gather.span(0, self.tmin, self.tmax, least=8), gather.interval(), float(gather.t0[0])
         first, last = whole.start, whole.stop - 1
-        gather.doubt_length("wl", self.wl or 0)
-        if not self.wl or self.wl >= (last - first) * dt:
+        wl = self.wl
+        if wl == periods.AUTO:
+            wl = _PERIODS * (periods.dominant(gather.data[..., whole]) or np.inf) * dt
+        else:
+            gather.doubt_length("wl", wl or 0)
+        if not wl or wl >= (last - first) * dt:
             yield _Stretch(whole, np.ones(last - first + 1), t0 + first * dt, t0 + last * dt)
             return
-        hop = round(self.wl / dt / 2)
+        hop = round(wl / dt / 2)
         if hop < 4:
             raise DataError(f"wl={self.wl:g} holds fewer than 8 samples of {dt:g} s; raise it")
         for middle in range(first, last + hop, hop):  # a wave is rebuilt from beyond its window, where it may lie

@@ -1,0 +1,170 @@
+"""The ellipse at each time and frequency (after Pinnegar 2006), and over a window of time."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from supolar.methods.gather import Gather, divide
+from supolar.methods.polarisation import attributes
+from supolar.methods.polarisation.attributes import ATTRIBUTES
+from supolar.methods.polarisation.eigen import Ellipsoid, analyse, eigen
+from supolar.methods.polarisation.estimators import Estimator, Polarisation
+from supolar.methods.spectral.transform import TAIL, Frequencies, Spectra
+from supolar.methods.windows import covariance, odd_length
+from supolar.native import Array
+
+_TOGETHER = 340_000  # cells
+_OF_THE_CELLS = ("spread", "slowness", "semblance")  # which no covariance gives
+
+
+class Voice(Polarisation):
+    """method=complex on one frequency's row of the transform, in a window of `n` samples."""
+
+    def __init__(self, gather: Gather, how: Estimator, signal: Array, n: int) -> None:
+        super().__init__(gather, how)
+        vars(self).update(signal=signal, n=n)
+
+    @cached_property
+    def eigenvalues(self) -> Ellipsoid:
+        if self.how.nsta == 1 and not self.how.noise and "measured" not in vars(self):
+            return analyse(self.signal, self.n, False)
+        return eigen(self.covariance)
+
+    @property
+    def amplitude(self) -> Array:
+        return np.sqrt(np.einsum("sct,sct->st", self.signal, self.signal, dtype=np.float64))
+
+
+class _Chord(Voice):
+    """The voices of several frequencies, as if they were more stations. That saves NumPy many small calls."""
+
+    def __init__(self, gather: Gather, how: Estimator, signal: Array, lengths: Sequence[int]) -> None:
+        super().__init__(gather, how, signal, lengths[0])
+        each = len(gather)
+        starts = [k for k, n in enumerate(lengths) if not k or n != lengths[k - 1]]
+        self._runs = [(signal[a * each : b * each], lengths[a]) for a, b in itertools.pairwise([*starts, len(lengths)])]
+
+    @cached_property
+    def measured(self) -> Array:
+        return _joined([covariance(signal, n, False) for signal, n in self._runs])
+
+    @cached_property
+    def eigenvalues(self) -> Ellipsoid:
+        parts = [analyse(signal, n, False) for signal, n in self._runs]
+        return Ellipsoid(*map(_joined, zip(*parts, strict=True)))
+
+
+def _joined(parts: Sequence[Array]) -> Array:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+
+class Transform:
+    """A gather's voices, each made when it is asked for."""
+
+    def __init__(self, gather: Gather, frequencies: Frequencies, how: Estimator) -> None:
+        self.gather, self.frequencies, self.how = gather, frequencies, replace(how, method="complex")
+        self.spectra, self.f = Spectra(gather.data), frequencies.values * gather.interval()
+
+    def groups(self, names: Sequence[str], rows: range | None = None) -> Iterator[range]:
+        """The runs of these frequencies that can be taken together for these attributes."""
+        plain = not (self.how.reach or self.how.noise or "spread" in names)
+        most = min(max(_TOGETHER // self.gather.data[:, 0].size // 4 * 4, 1), 12) if plain else 1
+        room = TAIL * self.frequencies.cycles / self.f
+        for _, run in itertools.groupby(rows or range(len(self.f)), lambda k: self.spectra.size(float(room[k]))):
+            ks = list(run)
+            yield from (range(k, min(k + most, ks[-1] + 1)) for k in ks[::most])
+
+    def __getitem__(self, group: range) -> Voice:
+        """Its stations are those of the gather at the first frequency, then at the next, and so on."""
+        f, frequencies = self.f[group.start : group.stop], self.frequencies
+        signal, lengths = self.spectra.voices(f, frequencies.cycles), [odd_length(frequencies.periods, v) for v in f]
+        if len(group) == 1:
+            return Voice(self.gather, self.how, signal, lengths[0])
+        return _Chord(self.gather, self.how, signal, lengths)
+
+    def attributes(self, group: range, names: Sequence[str]) -> list[Array]:
+        """Each is (frequency, station, sample)."""
+        voice = self[group]
+        return [attributes.compute(voice, name).reshape(len(group), len(self.gather), -1) for name in names]
+
+
+def _is_ratio(name: str) -> bool:
+    """Whether it scatters by factors, as an amplitude does."""
+    return ATTRIBUTES[name].limits is None and name != "slowness"
+
+
+def _radians(name: str) -> float:
+    """Those of the full circle that one unit of a cyclic attribute stands for."""
+    lo, hi = ATTRIBUTES[name].limits or (0, 360)
+    return 2 * np.pi / (hi - lo)
+
+
+def _moments(name: str, values: Array) -> tuple[Array, Array]:
+    if ATTRIBUTES[name].cyclic:
+        turned = values * np.float32(_radians(name))
+        return np.cos(turned), np.sin(turned)
+    wide = (np.log(np.maximum(values, np.float32(1e-37))) if _is_ratio(name) else values).astype(np.float64)
+    return wide, wide * wide
+
+
+def sums(voice: Voice, spans: Sequence[slice], names: Sequence[str]) -> Array:
+    """(station, term): what `summary` needs of each station's window. The sums of a window's parts add up to its own.
+
+    The terms are the nine of the covariance, the number of samples, their energy, and two moments of each attribute.
+    """
+    moments = [term for name in names for term in _moments(name, attributes.compute(voice, name))]
+    plain = not (voice.how.reach or voice.how.noise)
+    each = None if plain else Voice(voice.gather, voice.how, voice.signal, voice.n if voice.how.slow else 1).covariance
+    found = np.zeros((len(spans), 11 + len(moments)))
+    for i, span in enumerate(spans):
+        parts = voice.signal[i, :, span].astype(np.float64)
+        energy = np.einsum("ct,ct->t", parts, parts)
+        found[i, :9] = _summed(parts) if each is None else each[i, :, span].sum(axis=-1)
+        found[i, 9:] = [len(energy), energy.sum(), *(np.einsum("t,t", energy, term[i, span]) for term in moments)]
+    return found
+
+
+def _summed(parts: Array) -> Array:
+    m = parts @ parts.T
+    real, imaginary, pairs = m[:3, :3] + m[3:, 3:], m[3:, :3] - m[:3, 3:], ([0, 0, 1], [1, 2, 2])
+    return np.concatenate([real.diagonal(), real[pairs], imaginary[pairs]])
+
+
+class _Mean(Voice):
+    """One covariance for each frequency, in place of one for each sample."""
+
+    def __init__(self, rows: Array, how: Estimator) -> None:
+        gather = Gather(np.zeros((1, 3, rows.shape[-1]), np.float32), 0.0, np.zeros(1))
+        super().__init__(gather, Estimator("complex", gamma=how.gamma, plane=how.plane), gather.data, 1)
+        vars(self).update(measured=rows[None])
+
+    @property
+    def amplitude(self) -> Array:
+        return np.sqrt(np.maximum(self.measured[:, :3].sum(axis=1), 0))
+
+
+def summary(terms: Array, names: Sequence[str], how: Estimator) -> dict[str, Array]:
+    """From (frequency, term): the attributes of the window's covariance, and then NAME_low and NAME_high of each.
+
+    These lie one standard deviation of the cells, weighted by their energy, to either side. It is taken on the circle
+    for an angle that wraps, whose limits may so lie outside its range, and in the logarithm for an amplitude or hv.
+    """
+    mean = _Mean(np.ascontiguousarray(divide(terms[:, :9], terms[:, 9:10]).T), how)
+    moments, values, limits = divide(terms[:, 11:], terms[:, 10:11]).T, {}, {}
+    for name, first, second in zip(names, moments[::2], moments[1::2], strict=True):
+        row = ATTRIBUTES[name]
+        value = values[name] = first if name in _OF_THE_CELLS else attributes.compute(mean, name)[0]
+        if row.cyclic:
+            angle = np.sqrt(-2 * np.log(np.clip(np.hypot(first, second), 1e-30, 1))) * (terms[:, 10] > 0)
+            deviation = np.minimum(angle, np.pi) / _radians(name)
+        else:
+            deviation = np.sqrt(np.maximum(second - first * first, 0))
+        for side, sign in (("low", -1), ("high", 1)):
+            end = np.minimum(value * np.exp(sign * deviation), 3e38) if _is_ratio(name) else value + sign * deviation
+            limits[f"{name}_{side}"] = np.clip(end, *row.limits) if row.limits and not row.cyclic else end
+    return {name: column.astype(np.float32) for name, column in (values | limits).items()}
