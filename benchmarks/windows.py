@@ -21,7 +21,7 @@ def arrivals(frequencies, dt, noise, seed=0, apart=(2.5, 4.0)):
     rng, f = np.random.default_rng(seed), np.asarray(frequencies, float)
     room = rng.uniform(*apart, len(f)) / f
     at = np.rint((np.cumsum(room) - room / 2 + 1 / f[0]) / dt).astype(int)
-    t = dt * np.arange(at[-1] + round(3 / f[-1] / dt))
+    t = dt * np.arange(at[-1] + round((room[-1] / 2 + 1 / f[-1]) / dt))
     axes = rng.standard_normal((STATIONS, 3, len(f)))
     axes /= np.linalg.norm(axes, axis=1, keepdims=True)
     clean = axes @ ricker(t - dt * at[:, None], f[:, None])

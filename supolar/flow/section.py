@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from supolar.flow import choice, seams
+from supolar.flow import choice, panels, seams
 from supolar.flow.streams import Input
 from supolar.io.traces.block import Traces
 from supolar.messages import DataError, notice, tally
 from supolar.methods.gather import Gather
 from supolar.operations import section as drawing
+from supolar.operations.picture import Panels
 from supolar.operations.windows import seconds
 from supolar.stations import geometry, section
 from supolar.stations.batch import Batch
@@ -31,6 +32,7 @@ class Collector:
     def __init__(self, source: Input) -> None:
         self.source, self.options = source, source.options
         self.kind, self._singles = "stations", 0
+        self._panels: Panels | None = None
 
     def _alone(self, traces: Traces) -> Batch:
         """Each trace as a station of its own."""
@@ -62,7 +64,12 @@ class Collector:
         coded, first, blocks = source.look(source.traces())
         if first and not (coded or source.rules.order or source.rules.blocks):
             marks = np.concatenate([block.get("mark") for block in first]).tolist()
-            if all(marks):
+            if all(marks) and panels.by_frequency(first):
+                self.kind = "traces"
+                if self.options.type in (None, "attr") and self.options.group:
+                    self._panels = panels.collect(blocks, self.options)
+                    return
+            elif all(marks):
                 self.kind = "attributes"
                 yield from self._by_mark(blocks, list(dict.fromkeys(marks)))
                 return
@@ -147,13 +154,15 @@ class Collector:
             found, [headers.ids[0] for headers in each], [section.origins(headers)[0] for headers in each]
         )
 
-    def collect(self) -> section.Section:
-        o = self.options
-        batches = choice.until_last(filter(len, self._batches()), o.station, self.source.is_file)
-        first = list(itertools.islice(batches, 1))
+    def collect(self) -> section.Section | Panels:
+        o, found = self.options, filter(len, self._batches())
+        first = list(itertools.islice(found, 1))
+        if self._panels:
+            return self._panels
+        batches = choice.until_last(itertools.chain(first, found), o.station, self.source.is_file)
         if self.source.rules.order and not o.order:
             o.default("order", self.source.rules.order)
             drawing.prepare(o)
         if first and seams.in_pieces(first[0]) and o.group and o.type != "offline":
-            return self._overview(itertools.chain(first, batches))
-        return section.collect(self._columns(itertools.chain(first, batches)))._replace(kind=self.kind)
+            return self._overview(batches)
+        return section.collect(self._columns(batches))._replace(kind=self.kind)

@@ -35,7 +35,7 @@ def plot_section(call: Call, data: Data) -> Figure:
     >>> [axes.get_title() for axes in figure.axes[:2]]
     ['lin', 'dip']
     """
-    if call.options.get("freqs"):
+    if call.options.freqs:
         figure: Figure = given(call, data).figure(Picture(call.options))
         return figure
     return section.draw(call.options, given(call, data).section())

@@ -21,6 +21,7 @@ from supolar.native import LARGEST, Array
 from supolar.operations import naming
 from supolar.operations import section as drawing
 from supolar.operations.base import Operation, Result, joined
+from supolar.operations.picture import Panels
 from supolar.operations.stack import Stack
 from supolar.stations import obspy_segy, section
 from supolar.stations.gather import Stations, second_source, upright
@@ -216,7 +217,7 @@ class Headed:
     def figure(self, operation: Operation) -> Any:
         return self._run(operation, outputs.Drawing()).figure
 
-    def section(self) -> section.Section:
+    def section(self) -> section.Section | Panels:
         return Collector(self.dataset._open(self.options)).collect()
 
     def stacked(self, operation: Stack) -> Data:

@@ -21,7 +21,7 @@ def attributes(
     cycles: float = 1.0,
     periods: float = 4.0,
     method: str = 'cov',
-    wl: float = 0.05,
+    wl: float | str = 0.05,
     nw: int | None = None,
     win: str = 'boxcar',
     plane: str = 'zy',
@@ -116,8 +116,8 @@ def attributes(
         - aspect: greatest aspect ratio (Shih et al.)
         - inst: the sample itself; no window and no lin
         - dls: direct least squares in plane= (Zheng)
-    wl : float, in s, default 0.05
-        window length in s; made an odd number of samples
+    wl : float | str, in s, default 0.05
+        window length in s, made an odd number of samples; auto follows the period
     nw : int, optional
         window length in samples, in place of wl=
     win : str, default 'boxcar'
@@ -328,7 +328,7 @@ def filter_direction(
     cycles: float = 1.0,
     periods: float = 4.0,
     method: str = 'cov',
-    wl: float = 0.05,
+    wl: float | str = 0.05,
     nw: int | None = None,
     win: str = 'boxcar',
     plane: str = 'zy',
@@ -404,8 +404,8 @@ def filter_direction(
         - aspect: greatest aspect ratio (Shih et al.)
         - inst: the sample itself; no window and no lin
         - dls: direct least squares in plane= (Zheng)
-    wl : float, in s, default 0.05
-        window length in s; made an odd number of samples
+    wl : float | str, in s, default 0.05
+        window length in s, made an odd number of samples; auto follows the period
     nw : int, optional
         window length in samples, in place of wl=
     win : str, default 'boxcar'
@@ -503,7 +503,7 @@ def filter_shape(
     ensemble: str = 'fldr',
     xkey: str = 'gx',
     method: str = 'cov',
-    wl: float = 0.05,
+    wl: float | str = 0.05,
     nw: int | None = None,
     win: str = 'boxcar',
     plane: str = 'zy',
@@ -609,8 +609,9 @@ def filter_shape(
         - aspect: greatest aspect ratio (Shih et al.)
         - inst: the sample itself; no window and no lin
         - dls: direct least squares in plane= (Zheng)
-    wl : float, in s, default 0.05
-        window length in s; made an odd number of samples (with type='project' or 'flinn' or 'mk' or 'svd')
+    wl : float | str, in s, default 0.05
+        window length in s, made an odd number of samples; auto follows the period (with type='project' or
+        'flinn' or 'mk' or 'svd')
     nw : int, optional
         window length in samples, in place of wl= (with type='project' or 'flinn' or 'mk' or 'svd')
     win : str, default 'boxcar'
@@ -901,7 +902,7 @@ def locate(
     vpvs: float | None = None,
     t: float | Sequence[float] | None = None,
     angles: float | Sequence[float] | None = None,
-    wl: float = 0.03,
+    wl: float | str = 0.03,
     win: str = 'hann',
     nsta: int = 1,
     ensemble: str = 'fldr',
@@ -943,8 +944,8 @@ def locate(
         two-way times in s of events to locate
     angles : float | Sequence[float], in degrees, optional
         their angles; in a section, LO,HI limits events
-    wl : float, in s, default 0.03
-        window in s for the angle; events lie half of it apart or more (with no t=)
+    wl : float | str, in s, default 0.03
+        window in s for the angle, or auto; events lie half of it apart or more (with no t=)
     win : str, default 'hann'
         its weights; a taper keeps the next event out (with no t=)
     nsta : int, default 1
@@ -1343,6 +1344,9 @@ def plot_section(
     *,
     type: str | None = None,
     attr: str | Sequence[str] | None = None,
+    freqs: Sequence[float] | None = None,
+    cycles: float = 1.0,
+    periods: float = 4.0,
     station: int | str | Sequence[int] | None = None,
     tmin: float | str | datetime | None = None,
     tmax: float | str | datetime | None = None,
@@ -1352,7 +1356,7 @@ def plot_section(
     clip: float | None = None,
     fade: bool = True,
     method: str = 'cov',
-    wl: float = 0.05,
+    wl: float | str = 0.05,
     gamma: float = 0.5,
     plane: str | None = None,
     v: float | Sequence[float] | None = None,
@@ -1390,8 +1394,16 @@ def plot_section(
         - phase: amplitude wiggles of the complex component over its phase, modulo 180 (Li & Crampin)
         - vectors: a dash along each axis in plane=, as long as lin/(1 + (spread/10)^2) (Capizzi)
         - offline: linear energy in y and depth, summed along the line (Zheng)
+        - tf: attributes in time and frequency, under the seismogram; the default with freqs=
+        - curve: attributes of the time from tmin= to tmax= against frequency, with their spread
     attr : str | Sequence[str], optional
-        attributes, as for supolattr (with type='attr')
+        attributes, as for supolattr (with type='attr' or 'tf' or 'curve')
+    freqs : Sequence[float], in Hz, optional
+        LO,HI,N: work at N frequencies from LO to HI Hz, even in their logarithm
+    cycles : float, default 1.0
+        the Gaussian window's width in periods; more sharpens frequency and blurs time (with freqs=)
+    periods : float, default 4.0
+        periods over which the covariance is averaged (with freqs=)
     station : int | str | Sequence[int], optional
         stations to take, counted from 1, as in 1,4,10-12
     tmin : float | str | datetime, in s, optional
@@ -1407,16 +1419,15 @@ def plot_section(
     clip : float, optional
         that amplitude itself, to give figures one scale (with type='wiggle' or 'image' or 'phase')
     fade : bool, default True
-        False does not fade unreliable directions (with type='attr')
+        False does not fade unreliable directions (with type='attr' or 'tf')
     method : str, default 'cov'
         the estimator, as for supolattr (with type='attr' or 'vectors' or 'offline')
-    wl : float, in s, default 0.05
-        its window in s (with type='attr' or 'vectors' or 'offline')
+    wl : float | str, in s, default 0.05
+        its window in s, or auto (with type='attr' or 'vectors' or 'offline')
     gamma : float, default 0.5
-        the power in lin (with type='attr' or 'vectors' or 'offline')
+        the power in lin
     plane : str, optional
-        zy, zx or xy; default xy for phase, zx for vectors, else as for supolattr (with type='attr' or 'phase'
-        or 'vectors')
+        zy, zx or xy; default xy for phase, zx for vectors, else as for supolattr
     v : float | Sequence[float], in m/s, optional
         velocity in m/s; for layers, one for each from the top down (with type='offline')
     thickness : float | Sequence[float], in m, optional
@@ -2028,7 +2039,7 @@ def spectra(
     cycles: float = 1.0,
     periods: float = 4.0,
     station: int | str | Sequence[int] | None = None,
-    wl: float = 0.05,
+    wl: float | str = 0.05,
     plane: str = 'zy',
     noise: Sequence[float | str | datetime] | None = None,
     nnoise: int = 1,
@@ -2114,8 +2125,8 @@ def spectra(
         periods over which the covariance is averaged (with freqs=)
     station : int | str | Sequence[int], optional
         stations to take, counted from 1, as in 1,4,10-12
-    wl : float, in s, default 0.05
-        window length in s; made an odd number of samples
+    wl : float | str, in s, default 0.05
+        window length in s, made an odd number of samples; auto follows the period
     plane : str, default 'zy'
         zy, zx or xy; with two components the default is theirs
     noise : Sequence[float | str | datetime], in s, optional

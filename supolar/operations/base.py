@@ -10,6 +10,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from supolar.messages import DataError, notice
+from supolar.methods.spectral import periods
 from supolar.methods.timeaxis import CommonAxis
 from supolar.native import Array
 from supolar.parameters.options import Options, Param
@@ -115,9 +116,12 @@ class Operation:
         """
         found = self.options.values(("wl", "sl", "wagc", "frame"))
         lengths = {name: value / dt for name, value in found.items() if isinstance(value, float)}
-        endless = self.options.get("method") == "complex" or "auto" in found.values() or self.options.get("f")
+        endless = self.options.get("method") == "complex" or "rbaz" in (self.options.get("attr") or ())
+        endless = endless or self.options.get("f")
         endless = endless or self.whole or self.windows
         size = 2 * (sum(lengths.values()) + (self.options.get("nw") or 0)) + (_FAR if endless else 0)
+        if periods.AUTO in found.values():
+            return math.ceil(size) + periods.MARGIN, periods.GRID if found.get("frame") == periods.AUTO else 1
         return math.ceil(size) + 16 * bool(size), max(round(lengths.get("frame", 0) / 4), 1)
 
     @property

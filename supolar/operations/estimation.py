@@ -13,6 +13,7 @@ from supolar.methods.gather import PLANES
 from supolar.methods.polarisation.estimators import COVARIANCE_METHODS, METHODS, WINDOWED, Estimator
 from supolar.methods.windows import TAPERS
 from supolar.operations.base import Operation
+from supolar.operations.periods import LENGTH
 from supolar.parameters import kinds, times
 from supolar.parameters.options import GIVEN, Options, Param
 from supolar.stations.gather import Stations
@@ -26,7 +27,9 @@ _STATIONS = kinds.integer(1, 1001)
 PLANE = Param("plane", kinds.choice(PLANES), "zy", "zy, zx or xy; with two components the default is theirs")
 ESTIMATOR = (
     Param("method", kinds.explained({name: method.help for name, method in METHODS.items()}), "cov", "the estimator"),
-    Param("wl", kinds.DURATION, "0.05", "window length in s; made an odd number of samples", _WINDOWED),
+    Param(
+        "wl", LENGTH, "0.05", "window length in s, made an odd number of samples; auto follows the period", _WINDOWED
+    ),
     Param("nw", kinds.integer(1, 1e9), None, "window length in samples, in place of wl=", _WINDOWED),
     Param(
         "win", kinds.choice(("boxcar", *TAPERS)), "boxcar", "its weights: boxcar, hann, bartlett or welch", _COVARIANCE

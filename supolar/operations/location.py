@@ -10,6 +10,7 @@ from supolar.methods.polarisation.estimators import Estimator
 from supolar.methods.windows import TAPERS
 from supolar.operations import velocities
 from supolar.operations.base import Columns, Operation, Result, joined, rows_of
+from supolar.operations.periods import LENGTH, Doubt
 from supolar.parameters import kinds, times
 from supolar.parameters.options import Options, Param
 from supolar.stations.gather import Stations
@@ -38,7 +39,9 @@ class Location(Operation):
             None,
             "their angles; in a section, LO,HI limits events",
         ),
-        Param("wl", kinds.DURATION, "0.03", "window in s for the angle; events lie half of it apart or more", _SECTION),
+        Param(
+            "wl", LENGTH, "0.03", "window in s for the angle, or auto; events lie half of it apart or more", _SECTION
+        ),
         Param(
             "win", kinds.choice(("boxcar", *TAPERS)), "hann", "its weights; a taper keeps the next event out", _SECTION
         ),
@@ -68,9 +71,11 @@ class Location(Operation):
         )
         self.options, self.neighbours = options, self.how.reach
         self._found, self._strongest = list[Columns](), 0.0
+        self.doubt = Doubt(options)
 
     def __call__(self, gather: Stations) -> Result:
         rows, found = self.events.find(location.measure(gather, self.how), gather.t0, gather.interval())
+        self.doubt(gather)
         kept = np.ones(len(rows), bool)
         for limit, side in ((self.options.tmin, 1), (self.options.tmax, -1)):
             if limit is not None:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from supolar.messages import DataError, UsageError, notice
 from supolar.methods.spectral import voices
 from supolar.methods.spectral.view import View
+from supolar.native import Array
 from supolar.operations import estimation, frequencies
 from supolar.operations.base import Result
 from supolar.operations.spectral import OverWindow, sensors
@@ -21,7 +22,7 @@ TYPES = {
     "curve": "attributes of the time from tmin= to tmax= against frequency, with their spread",
 }
 USUAL = {"tf": ("amp", "dop", "ellip", "azimuth", "dip"), "curve": ("amp", "hv", "ellip", "azimuth")}
-_MOST = {"tf": 4, "curve": 100}  # stations
+MOST = {"tf": 4, "curve": 100}  # stations
 
 
 def prepare(options: Options) -> None:
@@ -38,14 +39,34 @@ def prepare(options: Options) -> None:
     frequencies.prepare(options, "wl")
 
 
+def only_first(count: int) -> str:
+    return f"drawing the first {f'{count} stations' if count > 1 else 'station'}; station= chooses others"
+
+
+class Panels(NamedTuple):
+    """Attributes in time and frequency that were computed already."""
+
+    views: Sequence[View]
+    f: Array
+    attributes: int
+
+    def draw(self, names: Sequence[str], options: Options) -> Any:
+        from supolar.plot import timefrequency
+
+        for view in self.views:
+            view.names = names
+        return timefrequency.panels([view.drawn() for view in self.views], self.f, names, options.fade, options.title)
+
+
 class Picture(OverWindow):
     """Each sensor is drawn once, however many pieces its record has."""
 
     def __init__(self, options: Options) -> None:
         super().__init__(options)
         self.chosen, self.panels = options.station, options.type == "tf"
-        self._most = _MOST[options.type] if self.chosen or not self.panels else 1
+        self._most = MOST[options.type] if self.chosen or not self.panels else 1
         self._views, self._lock = dict[Any, View | None](), threading.Lock()
+        self._more = False
 
     def placed(self, gather: Stations) -> Stations:
         return gather
@@ -57,8 +78,7 @@ class Picture(OverWindow):
             if len(self._views) < self._most:
                 self._views[key] = None
             else:
-                which = f"{self._most} stations" if self._most > 1 else "station"
-                notice(f"drawing the first {which}; station= chooses others")
+                self._more = True
 
     def _view(self, gather: Stations, i: int, span: slice, key: Any, label: str) -> View:
         with self._lock:
@@ -83,6 +103,8 @@ class Picture(OverWindow):
         from supolar.plot import timefrequency
 
         o, f = self.options, self.frequencies.values
+        if self._more:
+            notice(only_first(self._most))
         if self.panels:
             if min(view.samples for _, view in details) < 2:
                 raise DataError("there are fewer than 2 samples to draw")

@@ -14,10 +14,13 @@ from supolar.methods.imaging import location
 from supolar.methods.polarisation import attributes, complex_components
 from supolar.methods.polarisation.attributes import ATTRIBUTES
 from supolar.methods.polarisation.estimators import WINDOWED, Estimator, Polarisation
+from supolar.methods.spectral import periods
 from supolar.native import Array
-from supolar.operations import estimation, figures, velocities
+from supolar.operations import estimation, figures, frequencies, picture, velocities
+from supolar.operations.periods import LENGTH, Doubt
 from supolar.parameters import kinds, times
 from supolar.parameters.options import Options, Param
+from supolar.stations.gather import Stations
 from supolar.stations.section import Section, Time
 
 if TYPE_CHECKING:
@@ -30,6 +33,7 @@ _TYPES = {
     "phase": "amplitude wiggles of the complex component over its phase, modulo 180 (Li & Crampin)",
     "vectors": "a dash along each axis in plane=, as long as lin/(1 + (spread/10)^2) (Capizzi)",
     "offline": "linear energy in y and depth, summed along the line (Zheng)",
+    **picture.TYPES,
 }
 _ESTIMATES = {"type": ("attr", "vectors", "offline")}
 _AMPLITUDES = {"type": (None, "wiggle", "image", "phase")}
@@ -39,7 +43,8 @@ _OF_THE_AXIS = ("azimuth", "baz", "dip", "incidence", "angle", "ez", "ex", "ey")
 
 PARAMS = (
     Param("type", kinds.explained(_TYPES), None, "the display"),
-    Param("attr", kinds.several(kinds.KEY), None, "attributes, as for supolattr", {"type": ("attr",)}),
+    Param("attr", kinds.several(kinds.KEY), None, "attributes, as for supolattr", {"type": ("attr", *picture.TYPES)}),
+    *frequencies.PARAMS,
     figures.STATION,
     Param("tmin", times.TIME, None, "first time to draw, in s or UTC"),
     Param("tmax", times.TIME, None, "last"),
@@ -49,16 +54,16 @@ PARAMS = (
     ),
     Param("perc", kinds.number(0, 100, above=True), "99.5", "percentile of amplitude that sets the scale", _AMPLITUDES),
     Param("clip", kinds.POSITIVE, None, "that amplitude itself, to give figures one scale", _AMPLITUDES),
-    Param("fade", kinds.FLAG, "1", "0 does not fade unreliable directions", {"type": ("attr",)}),
+    Param("fade", kinds.FLAG, "1", "0 does not fade unreliable directions", {"type": ("attr", "tf")}),
     Param("method", kinds.choice(WINDOWED), "cov", "the estimator, as for supolattr", _ESTIMATES),
-    Param("wl", kinds.DURATION, "0.05", "its window in s", _ESTIMATES),
-    estimation.gamma("0.5")._replace(only=_ESTIMATES),
+    Param("wl", LENGTH, "0.05", "its window in s, or auto", _ESTIMATES),
+    estimation.gamma("0.5")._replace(only={"type": (*_ESTIMATES["type"], *picture.TYPES)}),
     Param(
         "plane",
         kinds.choice(PLANES),
         None,
         "zy, zx or xy; default xy for phase, zx for vectors, else as for supolattr",
-        {"type": ("attr", "phase", "vectors")},
+        {"type": ("attr", "phase", "vectors", *picture.TYPES)},
     ),
     *(param._replace(only={"type": ("offline",)}) for param in velocities.LAYERS),
     figures.TITLE,
@@ -66,7 +71,10 @@ PARAMS = (
 
 
 def prepare(options: Options) -> None:
-    options.default("type", "attr" if options.attr else None)
+    if options.freqs or options.type in picture.TYPES:
+        picture.prepare(options)
+    else:
+        options.default("type", "attr" if options.attr else None)
     in_complex = options.type == "phase" or set(options.attr or ()) & set(attributes.COMPLEX_COMPONENTS)
     estimation.default_plane(options, "xy" if in_complex else "zx" if options.type == "vectors" else "zy")
     options.at_most_one("clip perc")
@@ -80,6 +88,8 @@ def prepare(options: Options) -> None:
 
 def limits(o: Options) -> tuple[Time, Time]:
     """The times to read: a window beyond those that are drawn, where one is needed."""
+    if o.wl == periods.AUTO:
+        return None, None
     margin = o.wl if o.type in _ESTIMATES["type"] else 0
     return None if o.tmin is None else o.tmin - margin, None if o.tmax is None else o.tmax + margin
 
@@ -115,9 +125,8 @@ def _coloured(options: Options, names: list[str], found: dict[str, Array]) -> li
     return panels
 
 
-def _attribute_names(options: Options, section: Section) -> list[str]:
+def _attribute_names(options: Options, count: int) -> list[str]:
     options.refuse("wl method gamma plane", "on attributes that are computed already")
-    count = section.gather.data.shape[1]
     if options.attr and len(options.attr) != count:
         raise DataError(f"the stream has {count} attribute(s) for each station, and attr= names {len(options.attr)}")
     return list(options.attr or (f"attribute {k + 1}" for k in range(count)))
@@ -129,16 +138,26 @@ def _estimator(o: Options) -> Estimator:
 
 def margin(o: Options, dt: float) -> int:
     """The samples on each side that an estimate depends on."""
-    return round(2 * o.wl / dt) + (4096 if o.method == "complex" else 4)
+    if o.wl == periods.AUTO:
+        return periods.MARGIN
+    return round(2 * o.wl / dt) + (4096 if o.method == "complex" or "rbaz" in (o.attr or ()) else 4)
 
 
 def estimates(o: Options, gather: Gather) -> dict[str, Array]:
     """What type=vectors or type=attr shows of these stations."""
-    p = Polarisation(gather, _estimator(o))
-    if o.type == "vectors":
-        return {"angle": angles.in_plane(p.axis, o.plane), "weight": p.lin / (1 + (attributes.spread(p) / 10) ** 2)}
-    attributes.check(names := o.attr or _USUAL, p.how)
-    return {name: attributes.compute(p, name) for name in dict.fromkeys([*names, "lin", "dip"])}
+
+    def estimated(some: Gather, how: Estimator) -> list[Array]:
+        p = Polarisation(some, how)
+        if o.type == "vectors":
+            return [angles.in_plane(p.axis, o.plane), p.lin / (1 + (attributes.spread(p) / 10) ** 2)]
+        attributes.check(names, how)
+        return [attributes.compute(p, name) for name in names]
+
+    names = ["angle", "weight"] if o.type == "vectors" else list(dict.fromkeys([*(o.attr or _USUAL), "lin", "dip"]))
+    found = dict(zip(names, periods.following(gather, _estimator(o), estimated), strict=True))
+    if not isinstance(gather, Stations) or gather.numbers[0] == min((span[0] for span in o.station or ()), default=1):
+        Doubt(o).judge(gather)
+    return found
 
 
 def _span(o: Options, section: Section) -> slice:
@@ -149,9 +168,11 @@ def _span(o: Options, section: Section) -> slice:
     return section.gather.span(0, ends[0], ends[1])
 
 
-def draw(o: Options, section: Section) -> Any:
+def draw(o: Options, section: Section | picture.Panels) -> Any:
     from supolar.plot import sections
 
+    if isinstance(section, picture.Panels):
+        return section.draw(_attribute_names(o, section.attributes), o)
     gather, span = section.gather, _span(o, section)
     kind = o.type or ("attr" if section.kind == "attributes" else "wiggle" if len(gather.data) <= 150 else "image")
     ids = section.names if o.xkey == "station" or len(section.names) == 1 else ()
@@ -163,7 +184,7 @@ def draw(o: Options, section: Section) -> Any:
     elif section.kind == "stations":
         names, shown = list(gather.components), data[:, gather.slots]
     else:
-        names, shown = _attribute_names(o, section) if section.kind == "attributes" else [""], data
+        names, shown = _attribute_names(o, data.shape[1]) if section.kind == "attributes" else [""], data
     if kind in ("wiggle", "image"):
         return (sections.wiggle if kind == "wiggle" else sections.image)(frame, names, shown, _clip(o, shown))
     if kind == "attr" and section.kind == "attributes":
@@ -175,6 +196,7 @@ def draw(o: Options, section: Section) -> Any:
         return sections.phase(frame, f"{COMPONENTS[first]} + i{COMPONENTS[second]}", trace, _clip(o, trace))
     if kind == "offline":
         cut = gather._replace(data=np.ascontiguousarray(data), t0=gather.t0 + span.start * gather.dt)
+        Doubt(o).judge(gather)
         return sections.offline(*location.image(cut, _estimator(o), velocities.layers(o)), o.title)
     found = dict(zip(names, gather.data.swapaxes(0, 1), strict=True)) if section.estimates else estimates(o, gather)
     found = {name: values[:, span] for name, values in found.items()}

@@ -134,6 +134,10 @@ class Windows:
             limits = np.column_stack([starts, starts + self._lengths(gather, local, starts)]).tolist()
         elif picks is not None:
             limits = [(pick + self.tmin, pick + self.tmax) for pick in picks]
+        if self.picked and not self.options.given & {"wl", "tmax"} and self.options.wl < gather.interval():
+            raise DataError(
+                f"the default wl={self.options.wl:g} s holds fewer than 3 samples; raise it, or give wl=auto"
+            )
         for i, number in enumerate(gather.numbers):
             with about(f"station {number}"):
                 spans.append(gather.span(i, limits[i][0], limits[i][1], least=3))

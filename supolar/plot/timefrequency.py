@@ -12,7 +12,7 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from supolar.methods.polarisation.attributes import ATTRIBUTES
+from supolar.methods.polarisation.attributes import ATTRIBUTES, Attribute
 from supolar.methods.spectral.view import Drawn
 from supolar.native import Array
 from supolar.plot.canvas import COLOURS, new_figure
@@ -25,8 +25,13 @@ _OF_PURITY = ("dop", "tau", "lin", "rect", "planarity", "flatness", "lincoef", "
 _NAMED = 8  # curves that a legend can tell apart
 
 
+def _row(name: str) -> Attribute:
+    """One that was not named is scaled by its values."""
+    return ATTRIBUTES.get(name, ATTRIBUTES["l1"])
+
+
 def _label(name: str) -> str:
-    return f"{name} ({ATTRIBUTES[name].unit})" if ATTRIBUTES[name].unit else name
+    return f"{name} ({_row(name).unit})" if _row(name).unit else name
 
 
 def _in_decades(axis: Axis, lo: float, hi: float) -> None:
@@ -58,13 +63,13 @@ def opacity(name: str, cells: Mapping[str, Array]) -> Array:
 
 
 def _scale(name: str, records: Sequence[Drawn]) -> ScalarMappable:
-    row = ATTRIBUTES[name]
+    row = _row(name)
     if name == "hv":
         return ScalarMappable(LogNorm(0.1, 10, clip=True), "Spectral_r")
     top = max(float(np.nanmax(np.abs(record.cells[name]))) for record in records) or 1.0
     if name in _SIZES:
         return ScalarMappable(LogNorm(top * _SPAN ** (1 + name.startswith("l")), top, clip=True), "magma_r")
-    lo, hi = row.limits or (-top, top)
+    lo, hi = row.limits or (-top * any(np.nanmin(record.cells[name]) < 0 for record in records), top)
     return ScalarMappable(Normalize(lo, hi), "hsv" if row.cyclic else "RdBu_r" if lo < 0 else "viridis")
 
 
@@ -103,9 +108,7 @@ def panels(records: Sequence[Drawn], f: Array, names: Sequence[str], fade: bool,
         for axes, record in zip(row, records, strict=True):
             _paint(axes, record, f, name, scale, fade)
         row[0].set_ylabel("frequency (Hz)")
-        ticks = (
-            np.linspace(*scale.get_clim(), num=5 - (name in ("dip", "incidence"))) if ATTRIBUTES[name].unit else None
-        )
+        ticks = np.linspace(*scale.get_clim(), num=5 - (name in ("dip", "incidence"))) if _row(name).unit else None
         figure.colorbar(scale, ax=list(row), label=_label(name), ticks=ticks, aspect=10, pad=0.01)
     for column, record in zip(grid.T, records, strict=True):
         if above:
@@ -119,7 +122,7 @@ def panels(records: Sequence[Drawn], f: Array, names: Sequence[str], fade: bool,
 
 def _curve(axes: Axes, f: Array, name: str, found: Mapping[str, Array], colour: str, label: str | None) -> None:
     """With its spread if it has a label. An angle that wraps leaves at one edge and comes in at the other."""
-    row, value = ATTRIBUTES[name], found[name].astype(np.float64)
+    row, value = _row(name), found[name].astype(np.float64)
     below, above, turns = value - found[f"{name}_low"], found[f"{name}_high"] - value, [0.0]
     if row.cyclic and row.limits:
         value = np.unwrap(value, period=(period := row.limits[1]))
@@ -132,7 +135,7 @@ def _curve(axes: Axes, f: Array, name: str, found: Mapping[str, Array], colour: 
 
 def _of_all(name: str, stations: Sequence[Mapping[str, Array]]) -> dict[str, Array]:
     """The median of the stations, and the range that holds two thirds of them."""
-    values, row = np.array([found[name] for found in stations], np.float64), ATTRIBUTES[name]
+    values, row = np.array([found[name] for found in stations], np.float64), _row(name)
     if row.cyclic and row.limits:
         turn = row.limits[1] / (2 * np.pi)
         middle = turn * np.angle(np.exp(1j * values / turn).sum(axis=0))
@@ -160,8 +163,8 @@ def curves(
             )
         axes.set(xscale="log", xlim=f[[0, -1]], ylabel=_label(name))
         values = np.array([found[name] for _, found in stations])
-        if limits := ATTRIBUTES[name].limits:
-            pad = 0 if ATTRIBUTES[name].cyclic else 0.02 * (limits[1] - limits[0])
+        if limits := _row(name).limits:
+            pad = 0 if _row(name).cyclic else 0.02 * (limits[1] - limits[0])
             axes.set_ylim(limits[0] - pad, limits[1] + pad)
             axes.set_yticks(np.linspace(*limits, num=4 if limits[1] == 90 else 5))
         elif values.max() > 0 and name != "slowness":

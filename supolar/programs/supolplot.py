@@ -16,7 +16,7 @@ def prepare(options: Options) -> None:
 
 
 def run(options: Options) -> None:
-    if options.get("freqs"):
+    if options.freqs:
         return loop.run(Picture(options), outputs.Figure(options.out))
     source = streams.Input(options)
     with outputs.opened(options.out) as file:
@@ -38,7 +38,8 @@ PROGRAM = Program(
         freqs= draws the first station's seismogram, and under it a panel in time and frequency for each attribute,
         by default amp, dop, ellip, azimuth and dip; station= chooses up to four. Colours fade to white from a tenth
         to a hundredth of the greatest amplitude, and as dop falls from 0.85 to 0.5. type=curve draws instead what
-        supolattr format=table gives, by default amp, hv, ellip and azimuth, for up to 100 stations.
+        supolattr format=table gives, by default amp, hv, ellip and azimuth, for up to 100 stations. What
+        supolattr freqs= wrote is drawn as panels too, without freqs=.
         """,
     params=(
         *section.PARAMS,

@@ -33,7 +33,7 @@ def test_help_shows_every_keyword_and_an_example_that_runs(name, tmp_path, monke
 
 
 def test_units_are_shown():
-    assert "wl : float, in s, default 0.05" in supolar.attributes.__doc__
+    assert "wl : float | str, in s, default 0.05" in supolar.attributes.__doc__
     assert "vp : float, in m/s, optional" in supolar.separate.__doc__
 
 
@@ -49,7 +49,7 @@ def test_the_defaults_that_a_signature_shows_may_be_passed():
     [
         ("attributes", {"gama": 1}, "attributes() has no keyword gama=; did you mean gamma=?"),
         ("attributes", {"out": "a.su"}, "attributes() has no keyword out=; it has no meaning here"),
-        ("attributes", {"wl": [1, 2]}, "wl=[1, 2]: expected a number above 0"),
+        ("attributes", {"wl": [1, 2]}, "wl=[1, 2]: expected a number above 0, or auto"),
         ("attributes", {"attr": "ellip"}, "method='cov' does not give ellip; use method='complex'"),
         ("attributes", {"noise": (2, 1)}, "noise=(T1, T2) needs T1 before T2"),
         ("attributes", {"ensemble": "cdp", "nsta": 3}, "ensemble= has no effect on data without headers; leave it out"),

@@ -72,6 +72,8 @@ CASES = [
         for method in ("cov", "data", "complex")
     ),
     Case("attributes", "supolattr", {"attr": "camp"}),
+    Case("filter_shape", "supolfilt", {"type": "tf", "freqs": (5, 90, 6), "dip": (40, 90)}),
+    Case("spectra", "supolattr format=table", {"attr": "dip,hv", "freqs": (20, 40, 2)}, ("dip", "hv", "hv_low")),
     Case("attributes", "supolattr", {"attr": "eigamp", "wl": 0.05, "nsta": 3, "slow": 0.0002}, skip=IN_THE_STREAM),
     *(Case("filter_shape", "supolfilt", {"type": kind, "wl": 0.05}) for kind in ("project", "mk", "svd")),
     Case("filter_shape", "supolfilt", {"type": "tf", "frame": 0.08, "dip": (40, 90)}),
@@ -98,6 +100,8 @@ def answer(case, survey, as_program=False):
         name: np.multiply(value, float(survey.stretch) ** STRETCHED[name]).tolist() if name in STRETCHED else value
         for name, value in case.keywords.items()
     }
+    if "freqs" in keywords:
+        keywords["freqs"] = (*np.divide(keywords["freqs"][:2], survey.stretch).tolist(), keywords["freqs"][2])
     if as_program:
         words = (f"{name}={','.join(map(str, np.ravel(value)))}" for name, value in keywords.items())
         raw = run(f"{case.program} {' '.join(words)}", survey.raw())

@@ -140,7 +140,7 @@ def select(gather: Gather, cells: Cells, polarised: bool) -> Array:
 
     dt = gather.interval()
     if cells.frame != periods.AUTO and cells.frame < 8 * dt:
-        raise UsageError(f"frame={cells.frame:g} holds fewer than 8 samples of {dt:g} s; raise it")
+        raise UsageError(f"frame={cells.frame:g} holds fewer than 8 samples of {dt:g} s; raise it, or give frame=auto")
     gather.check_band(cells.f)
     if cells.frame == periods.AUTO:
         return periods.following_frames(gather, framed)

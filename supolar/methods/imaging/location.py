@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from supolar.methods import angles, picking
 from supolar.methods.gather import Gather
 from supolar.methods.polarisation.estimators import Estimator, Polarisation
+from supolar.methods.spectral import periods
 from supolar.methods.windows import odd_length
 from supolar.native import Array
 
@@ -34,23 +35,34 @@ class Layers(NamedTuple):
 
 
 def measure(gather: Gather, how: Estimator) -> list[Array]:
-    """At each sample, of the motion in the zy plane: its angle, its lin and its envelope."""
+    """At each sample, of the motion in the zy plane: its angle, its lin, the window's length and the envelope."""
+
+    def estimated(some: Gather, each: Estimator) -> list[Array]:
+        p = Polarisation(some, each)
+        return [angles.in_plane(p.axis, "zy"), p.lin, np.broadcast_to(np.float32(p.n), p.lin.shape)]
+
     gather = gather._replace(data=gather.data * np.array([1, 0, 1], np.float32)[:, None])
-    p = Polarisation(gather, how)
-    return [angles.in_plane(p.axis, "zy"), p.lin, picking.envelope(gather.data)]
+    return [*periods.following(gather, how, estimated), picking.envelope(gather.data)]
 
 
 class Events(NamedTuple):
     """Which maxima of the envelope count as events. The fields are supolloc's parameters of the same names."""
 
-    wl: float
+    wl: Any  # s, or "auto"
     minlin: float
     angles: tuple[float, ...] | None
 
     def find(self, measured: list[Array], t0: Array, dt: float) -> tuple[Array, dict[str, Array]]:
         """The row of each event's station, and its t, angle, lin and amplitude."""
-        angle, lin, envelope = measured
-        rows, samples = picking.peaks(envelope, odd_length(self.wl, dt))
+        angle, lin, lengths, envelope = measured
+        if self.wl == periods.AUTO:
+            peaks = np.zeros(envelope.shape, bool)
+            for n in np.unique(lengths):
+                at = picking.peaks(envelope, int(n))
+                peaks[at] |= lengths[at] == n
+            rows, samples = np.nonzero(peaks)
+        else:
+            rows, samples = picking.peaks(envelope, odd_length(self.wl, dt))
         around = (envelope[rows, np.clip(samples + k, 0, envelope.shape[1] - 1)].astype(float) for k in (-1, 0, 1))
         t = t0[rows] + dt * (samples + picking.vertex(*around))
         found = {
@@ -67,7 +79,7 @@ class Events(NamedTuple):
 
 def image(gather: Gather, how: Estimator, layers: Layers, cells: int = 300) -> tuple[Array, float]:
     """Linear energy by (depth, y), summed along the line, and the depth that it covers. y spans as much each way."""
-    angle, lin, envelope = measure(gather, how)
+    angle, lin, _, envelope = measure(gather, how)
     y, depth = layers.locate(gather.times(), angle)
     reach = float(layers.locate(np.array(max(gather.times().max(), gather.dt)), np.array(90.0))[1])
     real = np.isfinite(y) & np.isfinite(depth)

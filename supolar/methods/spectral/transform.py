@@ -16,6 +16,7 @@ import numpy as np
 
 from supolar.messages import DataError, UsageError
 from supolar.methods.angles import ramp
+from supolar.methods.gather import divide, length
 from supolar.methods.resample import fast_length
 from supolar.native import Array
 
@@ -83,11 +84,21 @@ class _Padded(NamedTuple):
     ends: Array  # (2, frequency): of a 1 that lasts before the trace and dies away, and of one after it
 
 
+def _levels(data: Array, periods: Array) -> Array:
+    """(period, station, 3): the mean of the first period, shortened to the length of the first few samples' motion."""
+    means = (
+        np.cumsum(data[..., : int(periods.max())], axis=-1, dtype=np.float64)[..., periods.astype(int) - 1] / periods
+    )
+    most = length(data[..., :4]).max(axis=-1, keepdims=True)
+    return np.moveaxis(means * np.minimum(divide(most, length(means)), 1)[:, None], -1, 0).astype(np.float32)
+
+
 class Spectra:
     """Some stations, ready to be filtered in many bands. Frequencies are in cycles per sample.
 
     Beyond its ends a trace goes on at the mean of its last period. Motion within the band averages to nothing there,
     and stronger motion at lower frequencies, as field records have, meets no step that would spread it into the band.
+    A trace that is at rest at its end stays at rest.
     """
 
     def __init__(self, data: Array) -> None:
@@ -112,20 +123,18 @@ class Spectra:
             self._padded = {size: found}  # frequencies come in order, so no other is needed again
         return found
 
-    def _bands(self, f: Array, lo: float, hi: float, size: int, gain: Gain, length: int) -> Array:
-        """(filter x station, 3, length): filtered spectra. NumPy is faster if it need not pad them itself."""
+    def _bands(self, f: Array, lo: float, hi: float, size: int, gain: Gain, count: int) -> Array:
+        """(filter x station, 3, count): filtered spectra. NumPy is faster if it need not pad them itself."""
         spectrum, ends = self._of_size(size)
         some = slice(max(int(lo * size), 0), min(int(hi * size) + 2, size // 2 + 1))
         nu, periods = np.arange(some.start, some.stop) / size, np.minimum(np.rint(1 / f), self.data.shape[-1])
         weights = gain(nu) if hi < 0.5 - _EDGE else gain(nu) * ramp(nu - (0.5 - _EDGE), _EDGE)
-        bands = np.zeros((len(f), *self.data.shape[:2], length), np.complex64)
+        bands = np.zeros((len(f), *self.data.shape[:2], count), np.complex64)
         inside = np.broadcast_to(spectrum[..., some], (len(f), *spectrum.shape[:2], len(nu))).copy()
         for end, samples in zip(ends, (self.data, self.data[..., ::-1]), strict=True):
-            totals = np.cumsum(samples[..., : int(periods.max())], axis=-1, dtype=np.float64)
-            levels = np.moveaxis(totals[..., periods.astype(int) - 1] / periods, -1, 0)
-            inside.view(np.float32)[...] += levels[..., None].astype(np.float32) * end[some].view(np.float32)
+            inside.view(np.float32)[...] += _levels(samples, periods)[..., None] * end[some].view(np.float32)
         np.multiply(inside, weights.astype(np.complex64).reshape(len(f), 1, 1, -1), out=bands[..., some])
-        return bands.reshape(-1, 3, length)
+        return bands.reshape(-1, 3, count)
 
     def real(self, f: float, lo: float, hi: float, room: float, gain: Gain) -> Array:
         """The traces after a filter about f that passes nothing outside lo to hi, and rings for `room` samples."""

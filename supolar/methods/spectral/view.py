@@ -59,6 +59,7 @@ class View:
 
     def __init__(self, label: str, dt: float, components: str) -> None:
         self.label, self.dt, self.components, self.samples = label, dt, components, 0
+        self.names: Sequence[str] = ()  # of the layers
         self._blocks, self._lock = list[_Block](), threading.Lock()
         self._start, self._stop, self._late = np.inf, -np.inf, 0.0
 
@@ -66,22 +67,28 @@ class View:
     def _width(self) -> int:
         return 1 << int(max(np.ceil(np.log2((self._stop - self._start) / _COLUMNS)), 0))
 
-    def add(self, transform: Transform, names: Sequence[str], span: slice) -> None:
-        """A stretch of one station."""
-        self._names, place = list(dict.fromkeys([*GUIDES, *names])), transform.gather.t0[0] / self.dt
-        first, data = round(place) + span.start, transform.gather.data[0, :, span]
+    def reserve(self, place: float, size: int) -> tuple[int, int]:
+        """For samples that begin `place` samples after time 0: the number of the first, and a column's width."""
         with self._lock:
-            if first < self._start:
-                self._start, self._late = first, place - round(place)
-            self._stop, self.samples = max(self._stop, first + data.shape[-1]), self.samples + data.shape[-1]
-            width = self._width
-        rows = [
-            _strongest([values[:, 0, span] for values in transform.attributes(group, self._names)], first, width)
-            for group in transform.groups(self._names)
-        ]
-        block = _Block(first // width, width, _envelope(np.stack([data, data]), first, width), np.hstack(rows))
+            if (first := round(place)) < self._start:
+                self._start, self._late = first, place - first
+            self._stop, self.samples = max(self._stop, first + size), self.samples + size
+            return first, self._width
+
+    def put(self, first: int, width: int, cells: Array, envelope: Array) -> None:
+        block = _Block(first // width, width, envelope, cells)
         with self._lock:
             self._blocks = [each.coarser(self._width) for each in (*self._blocks, block)]
+
+    def add(self, transform: Transform, names: Sequence[str], span: slice) -> None:
+        """A stretch of one station."""
+        self.names, data = list(dict.fromkeys([*GUIDES, *names])), transform.gather.data[0, :, span]
+        first, width = self.reserve(transform.gather.t0[0] / self.dt + span.start, data.shape[-1])
+        rows = [
+            _strongest([values[:, 0, span] for values in transform.attributes(group, self.names)], first, width)
+            for group in transform.groups(self.names)
+        ]
+        self.put(first, width, np.hstack(rows), _envelope(np.stack([data, data]), first, width))
 
     def drawn(self) -> Drawn:
         width = self._width
@@ -93,4 +100,4 @@ class View:
             cells[own] = np.where(cells[0][own] >= block.cells[0], cells[own], block.cells)
             envelope[own] = np.fmin(envelope[0][own], block.envelope[0]), np.fmax(envelope[1][own], block.envelope[1])
         times = self.dt * (width * np.arange(first, last + 1) + (width - 1) / 2 + self._late)
-        return Drawn(self.label, self.components, times, envelope, dict(zip(self._names, cells, strict=True)))
+        return Drawn(self.label, self.components, times, envelope, dict(zip(self.names, cells, strict=True)))

@@ -69,6 +69,7 @@ class Transform:
     def __init__(self, gather: Gather, frequencies: Frequencies, how: Estimator) -> None:
         self.gather, self.frequencies, self.how = gather, frequencies, replace(how, method="complex")
         self.spectra, self.f = Spectra(gather.data), frequencies.values * gather.interval()
+        np.empty(1 << 24, np.uint8)  # once it has freed so much, glibc keeps the temporary arrays' memory for reuse
 
     def groups(self, names: Sequence[str], rows: range | None = None) -> Iterator[range]:
         """The runs of these frequencies that can be taken together for these attributes."""
