@@ -3,7 +3,7 @@ from __future__ import annotations
 from supolar.cli.program import Program
 from supolar.flow.cluster import plan
 from supolar.parameters import kinds
-from supolar.parameters.options import Param
+from supolar.parameters.options import GIVEN, Param
 from supolar.programs import NAMES, load
 
 PROGRAM = Program(
@@ -19,8 +19,9 @@ PROGRAM = Program(
         station alone, or with ensemble= each ensemble. Stations are told apart as the flow's first program of ours
         tells them.
 
-        Parts wait in the folder OUT.parts, so the run needs twice the output's size on disk. The same command
-        resumes a run that was interrupted, unless the input, the flow or a file that it names has changed.
+        The output grows in the folder OUT.parts. Where its size is in proportion to the input's, workers write it in
+        place; otherwise the parts are joined at the end, which needs twice the disk. The same command resumes a run
+        that was interrupted, unless the input, the flow or a file that it names has changed.
         """,
     params=(
         Param("in", kinds.FILE, None, "the input: a regular file whose traces are of one length"),
@@ -37,6 +38,13 @@ PROGRAM = Program(
             None,
             "of the local cluster; default one for each core",
             {"scheduler": (None,)},
+        ),
+        Param(
+            "wait",
+            kinds.DURATION,
+            "600",
+            "seconds after the last worker is gone at which to give up; if given, also for the first",
+            {"scheduler": GIVEN},
         ),
         Param("progress", kinds.FLAG, None, "1 shows a progress bar; default: when stderr is a terminal"),
     ),

@@ -75,23 +75,33 @@ class Cutter:
             valid &= np.diff(values, prepend=values[0]) != 0
         return first + rows[valid]
 
-    def near(self, k: int) -> int | None:
-        """A cut in the stretch that would be part k + 1 if parts were equal, if there is one."""
+    def _search(self, k: int) -> tuple[int | None, int]:
+        """As `near`; and the trace before which there is no cut, from that stretch on."""
         count = self.file.count
         target, limit = k * count // self.parts, (k + 1) * count // self.parts
         if k in (0, self.parts):
-            return target
+            return target, target
         width = 32
         while target < limit:
             cuts = self._valid(max(target - width, 0), min(target + width, count))
-            cuts = cuts[(cuts >= target) & (cuts < limit) & (cuts > 0)]
-            if len(cuts):
-                return int(cuts[0])
-            if width >= min(max(2 * (limit - target), _FURTHEST), count):
+            cuts = cuts[(cuts >= target) & (cuts > 0)]
+            if len(cuts) and cuts[0] < limit:
+                return int(cuts[0]), target
+            if len(cuts) > 1:
                 break
+            if width >= min(max(2 * (limit - target), _FURTHEST), count):
+                return None, int(min([*cuts, target + width // 2, count]))
             width *= 4
-        return None
+        return None, limit
+
+    def near(self, k: int) -> int | None:
+        """A cut in the stretch that would be part k + 1 if parts were equal, if there is one."""
+        return self._search(k)[0]
 
     def cut(self, k: int) -> int:
         """The trace, from 0, with which part k + 1 begins. It never decreases with k; a part may be empty."""
-        return next(cut for later in range(k, self.parts + 1) if (cut := self.near(later)) is not None)
+        while (found := self._search(k))[0] is None:
+            k = min(
+                max(k + 1, ((found[1] + 1) * self.parts - 1) // self.file.count), self.parts
+            )  # the part that holds it
+        return found[0]

@@ -211,7 +211,7 @@ def test_only_a_regular_file_is_cut():
 
 
 def test_a_scheduler_file_that_never_comes(here):
-    fails("supolrun scheduler=nosuch.json in=in out=out flow=cat", says="no scheduler file nosuch.json")
+    fails("supolrun scheduler=nosuch.json wait=0.3 in=in out=out flow=cat", says="no scheduler file nosuch.json")
 
 
 def test_segy_parts_join_though_some_are_empty(here):
@@ -220,3 +220,54 @@ def test_segy_parts_join_though_some_are_empty(here):
     done = shell("supolcat group=0 p?")
     assert (done.returncode, done.stderr.count(b"is empty")) == (0, 3)
     assert done.stdout == run("supolfilt <in")
+
+
+@pytest.mark.parametrize("ensemble", ["", "ensemble=fldr"])
+def test_more_parts_than_traces(here, ensemble):
+    assert run(f"supolcat in part=1/999999999 {ensemble}").startswith((here / "in").read_bytes()[:240])
+    assert not run(f"supolcat in part=500000000/999999999 {ensemble}")
+
+
+def test_a_size_that_was_foreseen_wrongly(here, cluster):
+    """Only later stations have a trace that supolattr leaves out."""
+    traces = traces_of(noise(60, 3, 50))
+    for k in range(177, 90, -3):
+        traces.insert(k, ({"trid": 6}, traces[0][1]))
+    (here / "in").write_bytes(su(traces))
+    done = shell(f"{cluster} in=in out=out parts=4 flow=supolattr")
+    assert done.returncode == 0 and b"starts again" in done.stderr
+    assert (here / "out").read_bytes() == run("supolattr <in")
+
+
+def test_parts_written_in_place_resume_and_look_like_no_output(here, cluster):
+    traces = traces_of(noise(60, 3, 50), tracf=range(60))
+    (here / "in").write_bytes(su(traces))
+    (here / "bin").mkdir()
+    (here / "bin/cat").write_text("#!/bin/sh\n/bin/cat >$$; cmp -s -i 440 -n 200 $$ stop && exit 3; exec /bin/cat $$\n")
+    (here / "bin/cat").chmod(0o755)
+    (here / "stop").write_bytes(su(traces)[135 * 440 :])  # the last part's own start
+    call = f"PATH=$PWD/bin:$PATH {cluster} in=in out=out parts=4 flow='cat | supolgain scale=2'"
+    fails(call, says="failed with status 3")
+    assert not (here / "out").exists()
+    assert [path.stat().st_size for path in here.glob("out.parts/*/whole")] == [180 * 440]
+    assert not list(here.glob("out.parts/*/[0-9]"))
+    (here / "stop").write_bytes(b"")
+    assert b"resuming" in shell(call).stderr
+    assert (here / "out").read_bytes() == run("supolgain scale=2 <in")
+
+
+def test_a_run_gives_up_when_every_worker_is_gone(here):
+    import distributed
+
+    (here / "wait").touch()
+    local = {"n_workers": 1, "threads_per_worker": 1, "processes": False, "protocol": "tcp", "host": "127.0.0.1"}
+    with distributed.LocalCluster(dashboard_address="127.0.0.1:0", **local) as own:
+        call = f"supolrun scheduler={own.scheduler_address} wait=1 in=in out=out flow='./gate | {FLOW}'"
+        with started(call, stderr=subprocess.PIPE) as job:
+            until(lambda: len(calls(here)) == 4)
+            own.sync(own.scheduler.remove_worker, address=own.workers[0].address, stimulus_id="test", close=False)
+            own.sync(own.workers[0].close, executor_wait=False)
+            said = job.stderr.read()
+            assert job.wait() == 1 and b"every worker is gone" in said and b"the same command resumes" in said
+    (here / "wait").unlink()
+    assert b"resuming: 3 of 8" in shell(f"supolrun in=in out=out flow='./gate | {FLOW}'").stderr

@@ -22,7 +22,7 @@ READING = tuple(p for p in streams.INPUT if p.name not in ("threads", "verbose")
 
 def run(o: Options, ours: Callable[[str], Any]) -> None:
     """`ours` gives a program's declaration, if it is one of ours."""
-    from supolar.flow.cluster import driver, parts, pool
+    from supolar.flow.cluster import driver, parts, pipeline, pool
     from supolar.flow.cluster import stages as flow
 
     path = getattr(o, "in")
@@ -37,18 +37,21 @@ def run(o: Options, ours: Callable[[str], Any]) -> None:
         if reader and param.name in reader.given:
             o.default(param.name, getattr(reader, param.name))
 
-    given, rules = streams.overrides(o), streams.rules(o)
-    with open_input(path) as file, about(path):
-        traces = TraceFile(file.fileno(), given)
-        count = o.parts or max(-(-traces.size // _PART), LEAST)
-        Cutter(traces, rules, keys, count).near(min(1, count))  # so that a fault in the keys shows before any cluster
     for name in files:
         protect(name)
-    refuse_input(o.out)
     environment = {"PATH": os.defpath} | {name: os.environ[name] for name in _PASSED_ON if name in os.environ}
     commands, names = [stage.command() for stage in stages], [stage.name for stage in stages if stage.options]
-    job = parts.Job(
-        os.path.realpath(path), given, rules, keys, count, commands, names, os.getcwd(), environment, "", ""
-    )
-    workers = pool.Pool(o.scheduler, o.workers or min(cores(), count))
-    driver.run(job, files, os.path.realpath(o.out), workers, o.progress)
+    with open_input(path) as file, about(path):
+        refuse_input(o.out)
+        traces = TraceFile(file.fileno(), given := streams.overrides(o))
+        count, rules = min(o.parts or max(-(-traces.size // _PART), LEAST), max(traces.count, LEAST)), streams.rules(o)
+        Cutter(traces, rules, keys, count).near(min(1, count))  # so that a fault in the keys shows before any cluster
+        job = parts.Job(
+            os.path.realpath(path), given, rules, keys, count, pipeline.Flow(commands, names, os.getcwd(), environment)
+        )
+        if all(stage.keeps_step() for stage in stages):
+            first = Cutter(traces, rules, keys, max(traces.count // 24, count)).cut(1)
+            few = first <= max(traces.count // count, 1000)
+            job = job._replace(sizes=parts.foresee(job, traces, first) if few else None)
+    workers = pool.Pool(o.scheduler, o.workers or min(cores(), count), o.wait, "wait" in o.given)
+    driver.run(job, traces.count, files, os.path.realpath(o.out), workers, o.progress)

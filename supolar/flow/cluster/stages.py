@@ -20,6 +20,7 @@ _QUOTED = r"""\\.|'[^']*'|"(?:\\.|[^"\\])*\""""
 _ACROSS_TRACES = re.compile(
     r"su(sort|stack|stolt|mix|median|dipfilt|flip|transp|specfk|taup|radon|mig\w*|dmo\w*|velan)"
 )
+_TRACE_FOR_TRACE = ("cat", "subfilt", "suchw", "sufilter", "sugain", "sumute", "sunmo", "sushw", "sustatic")
 
 
 class Stage(NamedTuple):
@@ -32,6 +33,10 @@ class Stage(NamedTuple):
         """Parts run side by side, so each stage gets one thread unless it asks for more."""
         ours = self.options and "threads" in self.options.params and "threads" not in self.options.given
         return [*self.words, "threads=1"] if ours else self.words
+
+    def keeps_step(self) -> bool:
+        """Whether its output's size is likely to be in proportion to its input's. Each part is checked for that."""
+        return self.options.get("incomplete") != "skip" if self.options else self.name in _TRACE_FOR_TRACE
 
     def files(self) -> list[str]:
         """The program, a script that follows its name, and files named as key=FILE."""
