@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import os
 import signal
 import sys
@@ -28,6 +29,7 @@ def _stop(number: int, frame: object) -> NoReturn:
 
 
 def _tune_process() -> None:
+    gc.disable()  # while modules load, a collection finds nothing to free
     # The programs have their own threads; those of the linear algebra library would only spin.
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
@@ -52,6 +54,8 @@ def _run(name: str, arguments: Sequence[str], names: Sequence[str], load: Callab
     from supolar import native
 
     chosen = load(name) if name != "supolar" else None
+    gc.freeze()
+    gc.enable()
     if "--version" in arguments:
         print(f"{name} {supolar.__version__} ({native.describe()})")
     elif not chosen or {"-h", "--help"} & set(arguments) or (not arguments and os.isatty(0)):

@@ -160,5 +160,4 @@ def run(how: Conditioning, source: Input, target: outputs.Target) -> None:
     with contextlib.ExitStack() as stack:
         writer = stack.enter_context(outputs.writing(source, target, same_count=True))
         spool = functools.cache(lambda: _Spool(stack.enter_context(_temporary())))
-        source.resize(1 / 4)  # so that a block and its spectra stay in the processor's cache
         in_order(_jobs(source, how, writer.format, spool), lambda job: job(), writer.write, source.threads)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from supolar.flow import choice, seams
-from supolar.flow.outputs import Output, Stations, Unchanged
+from supolar.flow.outputs import Output, Rows, Stations, Unchanged
 from supolar.flow.streams import Input
 from supolar.flow.threads import in_order
 from supolar.messages import about, notice
@@ -111,6 +111,8 @@ def run(operation: Operation, *outputs: Output, source: Input | None = None, sec
     with contextlib.ExitStack() as stack:
         for output in outputs:
             output.open(stack, source, operation)
+        if all(isinstance(output, Rows) for output in outputs) and operation.windows:
+            source.resize(3)  # little is done to each station, so a block's own cost counts
         jobs = _batches(source, second)
         if source.rules.order and not o.order:
             operation.adopt(source.rules.order)

@@ -85,7 +85,7 @@ class _Run:
         rest = np.vstack([without_offsets(rows[None])[0][0] for rows in (samples[:size], *samples[size:, None])])
         self.levels = np.median(samples.astype(np.float64) - rest, axis=1)
         if self.levels.any():
-            notice(SET_ASIDE)
+            tally(SET_ASIDE)
 
     def extended(self, lo: int, hi: int, cores: Sequence[tuple[int, Batch]], rank: int) -> Extended:
         piece, own = cores[0][1].alone(), {at for at, _ in cores}

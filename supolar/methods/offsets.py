@@ -61,7 +61,7 @@ def without_offsets(data: Array) -> tuple[Array, Array]:
     found, out = list[int](), data
     if data.shape[-1] >= _FEWEST:
         blocks = _blocks(data)
-        means = (blocks @ np.ones(blocks.shape[-1], np.float32)).astype(np.float64)
+        means = np.einsum("...t->...", blocks).astype(np.float64)
         muted = ~data[..., [0, -1]].any(axis=1).all(axis=-1)
         # Under a long mute most blocks are 0, but the others agree on their sign.
         one_sided = np.abs(np.sign(means).sum(axis=-1)) >= np.maximum(np.count_nonzero(means, axis=-1), 4)

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import functools
-import math
 
 import numpy as np
 
-from supolar.native import Array
+from supolar import native
+from supolar.native import Array, Op
 
 _HALF = 5  # samples on each side in the interpolating filter: under 1 % error up to 0.7 Nyquist
 _STEPS = 1024  # positions between two samples for which it is tabulated
 
 
 @functools.cache
-def _taps() -> Array:
+def tap_table() -> Array:
     """(position, tap): Kaiser-windowed sinc functions."""
     distance = np.arange(1 - _HALF, _HALF + 1) - np.arange(_STEPS + 1)[:, None] / _STEPS
     taps = np.sinc(distance) * np.i0(4.7 * np.sqrt(1 - (distance / _HALF) ** 2))
@@ -22,13 +22,21 @@ def _taps() -> Array:
     return (taps / taps.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
+def shift_taps(samples: Array) -> Array:
+    """For each shift, its taps and then the lag of the first."""
+    whole = np.floor(samples)
+    taps = tap_table()[np.rint((samples - whole) * _STEPS).astype(np.intp)]
+    return np.concatenate([taps, np.clip(whole + 1 - _HALF, -(2**23), 2**23)[..., None]], axis=-1, dtype=np.float32)
+
+
 def advance(traces: Array, samples: float) -> Array:
     """out[i] = traces[i + samples] along the last axis, and 0 beyond the trace."""
-    ns = traces.shape[-1]
-    whole = math.floor(samples)
-    taps = _taps()[round((samples - whole) * _STEPS)]
+    ns, taps = traces.shape[-1], shift_taps(np.array(samples))
+    if native.kernel and traces.dtype == np.float32 and traces.size:
+        rows = traces.reshape(-1, ns)
+        return native.run(Op.SHIFT, rows, np.empty(rows.shape, np.float32), table=taps).reshape(traces.shape)
     out = np.zeros_like(traces)
-    for lag, tap in enumerate(taps, whole + 1 - _HALF):
+    for lag, tap in enumerate(taps[:-1], int(taps[-1])):
         if tap and abs(lag) < ns:
             out[..., max(-lag, 0) : ns - max(lag, 0)] += tap * traces[..., max(lag, 0) : ns + min(lag, 0)]
     return out
@@ -38,7 +46,7 @@ def interpolate(traces: Array, places: Array) -> Array:
     """The values of (trace, sample) at fractional sample numbers, and 0 beyond the trace."""
     places = np.clip(places, -_HALF, traces.shape[-1] - 1 + _HALF)
     whole = np.floor(places).astype(np.intp)
-    taps = _taps()[np.rint((places - whole) * _STEPS).astype(np.intp)]
+    taps = tap_table()[np.rint((places - whole) * _STEPS).astype(np.intp)]
     padded = np.pad(traces, ((0, 0), (2 * _HALF, 2 * _HALF)))
     out = np.zeros((len(traces), len(places)), traces.dtype)
     for k in range(2 * _HALF):

@@ -135,6 +135,10 @@ def covariance(data: Array, n: int, demean: bool, win: str = "boxcar") -> Array:
 
 def span_covariance(data: Array, spans: list[slice], demean: bool) -> Array:
     """The covariance of one stretch of each station, shaped like that of a trace of one sample."""
+    if native.kernel and data.dtype == np.float32:
+        ends = np.array([span.indices(data.shape[-1])[:2] for span in spans], np.int64)
+        flags, shape = kernel_flags(data, demean)
+        return native.run(Op.SPAN, data, np.empty((*shape[:2], 1)), flags=flags, extra=ends)
     rows = []
     for station, span in zip(data, spans, strict=True):
         d = station[None, :, span].astype(np.float64)

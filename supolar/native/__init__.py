@@ -9,36 +9,44 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+Array = np.ndarray[Any, np.dtype[Any]]
 
 LARGEST = 1e32  # beyond this a sample counts as infinite: float32 sums of such samples would overflow
 
 
 class Op(enum.IntEnum):
-    """The kernel's loops, in the order of the enum in kernel.c."""
+    """The kernel's loops, in the order of the enum in job.h."""
 
     ANALYSE = 0
     COVARIANCE = 1
-    TAPERED = 2
-    EIGEN = 3
-    MEAN = 4
-    ASPECT_START = 5
-    ASPECT_SUMS = 6
-    ANGLE = 7
-    IBM = 8
-    SWAP = 9
-    CHOLESKY = 10
+    BEAM = 2
+    MEAN = 3
+    TAPERED = 4
+    SPAN = 5
+    EIGEN = 6
+    ASPECT_START = 7
+    ASPECT_SUMS = 8
+    CHOLESKY = 9
+    ANGLE = 10
+    IBM = 11
+    SWAP = 12
+    MIX = 13
+    SHIFT = 14
+    MOVE = 15
+    CELLS = 16
+    POLARISED = 17
+    FILTER = 18
 
 
 def _load() -> ModuleType | None:
     if os.environ.get("SUPOLAR_KERNEL") == "numpy":
         return None
     try:
-        return importlib.import_module("supolar._kernel")
+        module = importlib.import_module("supolar._kernel")
     except ImportError:
         return None
+    return module if getattr(module, "OPS", 0) == len(Op) else None  # one left from an older build would misread calls
 
 
 kernel = _load()
@@ -53,11 +61,14 @@ def _by_rows(a: Array) -> Array:
     return a if a.flags.aligned and a[:1].flags.c_contiguous else np.array(a, order="C")
 
 
-def run(op: Op, data: Array, out: Array, n: int = 1, flags: int = 0, extra: Array | None = None) -> Array:
+def run(
+    op: Op, data: Array, out: Array, n: int = 1, flags: int = 0, extra: Array | None = None, table: Array | None = None
+) -> Array:
     """Fill `out` from `data`, whose first axis counts stations (or rows) and whose last counts samples.
 
     The caller answers for the types and for the shapes in between.
     """
     assert kernel is not None
-    kernel.run(op, len(data), data.shape[-1], n, flags, _by_rows(data), out, out if extra is None else _by_rows(extra))
+    extra, table = out if extra is None else _by_rows(extra), out if table is None else table
+    kernel.run(op, len(data), data.shape[-1], n, flags, _by_rows(data), out, extra, table)
     return out

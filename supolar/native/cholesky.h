@@ -6,7 +6,6 @@
 typedef float Side __attribute__((vector_size(4 * SIDE), aligned(4)));
 typedef struct { Side re, im; } Pair;
 
-#define CHOLESKY_SCRATCH(n) (((n) * ((n) + 3) / 2 + 3 * (n)) * sizeof(Pair))
 #define TRIANGLE(i) ((i) * ((i) + 1) / 2)
 
 /* sum - the product of a with the conjugate of b, over `count` items */
@@ -28,7 +27,7 @@ INLINE void side_by_side(const float *in, len systems, len size, Pair *out)
 }
 
 /* Each matrix is its lower triangle, row by row, and has `sides` (at most 3) right-hand sides of n values. */
-INLINE void cholesky(const float *matrices, const float *right, len systems, len n, len sides, Pair *l, float *out)
+APART void cholesky(const float *matrices, const float *right, len systems, len n, len sides, Pair *l, float *out)
 {
     Pair *inverse = l + TRIANGLE(n), *x = inverse + n;
     for (len first = 0; first < systems; first += SIDE) {

@@ -34,36 +34,40 @@ INLINE void solve_hard(const double *m, len pitch, const len *which, len count, 
             out[r * ns + which[k]] = o[r][k];
 }
 
-INLINE void eigen(const double *m, len pitch, len ns, const int cplx, float *out)
+/* `total` matrices, whose rows are `pitch` apart; those of the results are `ns` apart. */
+INLINE void eigen(const double *m, len pitch, len total, const int cplx, float *out, len ns)
 {
     const int rows = cplx ? 9 : 6;
-    len which[TILE], waiting = 0;
-    for (len start = 0; start < ns; start += TILE) {
+    len which[2 * TILE], waiting = 0;
+    for (len start = 0; start < total; start += TILE) {
         float b[9][TILE], size[TILE], one[TILE], o[9][TILE];
         int easy[TILE], any = 0, all = 1;
-        len count = MIN(TILE, ns - start);
+        len count = MIN(TILE, total - start);
         for (len i = 0; i < count; i++) {
             double mean = mean_of(m + start + i, pitch);
             float unit = 1 / MAX((float)mean, 1e-30f);
-            size[i] = mean, one[i] = 1;
+            size[i] = mean, one[i] = mean != 0; /* a window without motion gives zeros as it is */
             UNROLLED for (int r = 0; r < rows; r++)
                 b[r][i] = (float)(m[r * pitch + start + i] - (r < 3 ? mean : 0)) * unit;
-            any |= easy[i] = (size[i] > 1e-30f) & (size[i] < 1e30f) & (MIN(MIN(b[0][i], b[1][i]), b[2][i]) > -0.98f);
+            any |= easy[i] = ((size[i] > 1e-30f) & (size[i] < 1e30f) & (MIN(MIN(b[0][i], b[1][i]), b[2][i]) > -0.98f)) |
+                             (mean == 0);
         }
         if (any) {
             solve_single(b, one, count, cplx, o);
-            for (len i = 0; i < count; i++) {
-                all &= easy[i] &= (o[2][i] > 0.02f) & (o[1][i] < 0.98f);
-                o[0][i] *= sqrt(MAX(size[i], 0));
-            }
-            for (int r = 0; r < rows; r++)
-                memcpy(out + r * ns + start, o[r], count * sizeof(float));
+            for (len i = 0; i < count; i++)
+                all &= easy[i] &= ((o[2][i] > 0.02f) & (o[1][i] < 0.98f)) | ((one[i] == 0) & (o[0][i] == 0));
+            _Pragma("GCC ivdep") for (len i = 0; i < count; i++)
+                UNROLLED for (int r = 0; r < rows; r++)
+                    out[r * ns + start + i] = o[r][i] * (r ? 1 : sqrt(MAX(size[i], 0)));
         }
-        for (len i = 0; i < count && !(any && all); i++) {
+        for (len i = 0; i < count && !(any && all); i++)
             which[waiting] = start + i, waiting += !easy[i];
-            if (waiting == TILE)
-                solve_hard(m, pitch, which, waiting, cplx, out, ns), waiting = 0;
+        while (waiting >= TILE || (waiting && start + TILE >= total)) {
+            len some = MIN(waiting, TILE);
+            solve_hard(m, pitch, which + (waiting -= some), some, cplx, out, ns);
         }
     }
-    solve_hard(m, pitch, which, waiting, cplx, out, ns);
 }
+
+APART void eigen_real(const double *m, len pitch, len total, float *out, len ns) { eigen(m, pitch, total, 0, out, ns); }
+APART void eigen_complex(const double *m, len pitch, len total, float *out, len ns) { eigen(m, pitch, total, 1, out, ns); }

@@ -1,7 +1,7 @@
 /* Functions of single samples that NumPy does not vectorise on most processors. */
 
-/* atan2(y, x) in degrees, from 0 up to `period` (180 or 360). Good to the rounding of a float. */
-INLINE void angle(const float *y, const float *x, len count, float period, float *restrict out)
+/* atan2(sign y, sign x) in degrees, from 0 up to `period` (180 or 360). Good to the rounding of a float. */
+APART void angle(const float *y, const float *x, len count, float period, float sign, float *restrict out)
 {
     for (len i = 0; i < count; i++) {
         float ax = fabsf(x[i]), ay = fabsf(y[i]), big = MAX(ax, ay), t = MIN(ax, ay) / (big > 0 ? big : 1);
@@ -11,14 +11,14 @@ INLINE void angle(const float *y, const float *x, len count, float period, float
                        s4 * ((6.08387823f - 4.27246309f * s) + s2 * (2.41430798f - 0.901334177f * s) +
                              s4 * 0.158496369f));
         a = ay > ax ? 90 - a : a;
-        a = x[i] < 0 ? 180 - a : a;
-        a = y[i] < 0 ? period - a : a;
+        a = sign * x[i] < 0 ? 180 - a : a;
+        a = sign * y[i] < 0 ? period - a : a;
         out[i] = a >= period ? 0 : a;
     }
 }
 
 /* An IBM float is a 24-bit integer times 2^(4 exponent - 280). */
-INLINE void from_ibm(const uint32_t *words, len count, int swap, float *restrict out)
+APART void from_ibm(const uint32_t *words, len count, int swap, float *restrict out)
 {
     for (len i = 0; i < count; i++) {
         uint32_t w = swap ? __builtin_bswap32(words[i]) : words[i];
@@ -30,8 +30,39 @@ INLINE void from_ibm(const uint32_t *words, len count, int swap, float *restrict
     }
 }
 
-INLINE void swap_bytes(const uint32_t *words, len count, uint32_t *restrict out)
+APART void swap_bytes(const uint32_t *words, len count, uint32_t *restrict out)
 {
     for (len i = 0; i < count; i++)
         out[i] = __builtin_bswap32(words[i]);
+}
+
+/* A 3x3 matrix times the vector at each sample. */
+APART void mix(const float *d, len ns, const float *m, float *restrict out)
+{
+    for (int r = 0; r < 3; r++, m += 3)
+        for (len i = 0; i < ns; i++)
+            out[r * ns + i] = m[0] * d[i] + m[1] * d[ns + i] + m[2] * d[2 * ns + i];
+}
+
+/* In the order of supolar.methods.polarisation.fused.ROWS, after the nine rows that the eigensolver gives. */
+enum { LIN_SQRT = 9, LIN, DIP, INCIDENCE, AZIMUTH, BAZ, KEPT_Z, KEPT_X, KEPT_Y };
+
+/* A row of the eigensolver's results `e`, whose tenth is spare; or what follows from them and the samples `d`. */
+APART void derive(int what, float e[10][PART], const float *d, len ns, len count, float *restrict out)
+{
+    const float *size = e[0], *r2 = e[1], *z = e[3], *x = e[4], *y = e[5];
+    if (what < LIN_SQRT)
+        memcpy(out, e[what], count * sizeof(float));
+    else if (what <= LIN)
+        for (len i = 0; i < count; i++)
+            out[i] = size[i] > 0 ? 1 - (what == LIN ? r2[i] : sqrtf(r2[i])) : 0;
+    else if (what <= INCIDENCE) {
+        for (len i = 0; i < count; i++)
+            e[9][i] = sqrtf(x[i] * x[i] + y[i] * y[i]);
+        angle(what == DIP ? z : e[9], what == DIP ? e[9] : z, count, 360, 1, out);
+    } else if (what <= BAZ)
+        angle(y, x, count, what == BAZ ? 360 : 180, what == BAZ ? -1 : 1, out);
+    else
+        for (len i = 0; i < count; i++)
+            out[i] = (d[i] * z[i] + d[ns + i] * x[i] + d[2 * ns + i] * y[i]) * (1 - r2[i]) * e[3 + what - KEPT_Z][i];
 }

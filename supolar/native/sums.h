@@ -32,9 +32,6 @@ typedef struct {
     quad *inside, *share, *data, *behind; /* 1 within the trace; 1/count; the samples; the sums up to an anchor */
 } Lanes;
 
-INLINE len stretch_of(len ns, len n) { return ((ns - 1 + n / 2) / n + 4) / 4 * n; }
-INLINE len lanes_size(len ns, len n) { return 4 * (8 * (stretch_of(ns, n) + n) + 9 * n); }
-
 INLINE Lanes make_lanes(len ns, len n, double *scratch)
 {
     len stretch = stretch_of(ns, n), places = stretch + n;
@@ -130,13 +127,14 @@ INLINE void tapered(const float *d, len ns, len n, const double *weights, int de
             NINE mean[r] = sum[r][k] / total[k];
             if (keep)
                 REMOVE_MEANS(mean);
-            NINE m[r * pitch + start + k] = mean[r];
+            UNROLLED for (int r = 0; r < 6 + 3 * cplx; r++)
+                m[r * pitch + start + k] = mean[r];
         }
     }
 }
 
 /* `part` needs room for n / 2 values before its start, and for four stretches. */
-INLINE void window_mean(const Lanes *lanes, const float *a, float *restrict part, float *restrict out)
+APART void window_mean(const Lanes *lanes, const float *a, float *restrict part, float *restrict out)
 {
     const len n = lanes->n, stretch = lanes->stretch;
     quad *restrict behind = lanes->behind, zero = {0};
@@ -154,4 +152,30 @@ INLINE void window_mean(const Lanes *lanes, const float *a, float *restrict part
         }
     }
     memcpy(out, part, lanes->ns * sizeof(float));
+}
+
+/* One covariance of the samples from span[0] up to span[1], measured from the first of them. */
+INLINE void of_span(const float *d, len ns, const int64_t *span, int demean, const int cplx, double *out)
+{
+    const int parts = cplx ? 6 : 3;
+    quad sum[9] = {{0}}, v[6] = {{0}}, t[9];
+    double origin[6] = {0};
+    for (int p = 0; p < 3 && demean && !cplx; p++)
+        origin[p] = d[p * ns + span[0]];
+    for (len i = span[0]; i < span[1]; i += 4) {
+        len left = span[1] - i;
+        UNROLLED for (int p = 0; p < parts; p++) {
+            const float *at = d + p * ns + i;
+            double o = origin[p];
+            v[p] = left > 3 ? (quad){at[0], at[1], at[2], at[3]} - o
+                            : (quad){at[0], left > 1 ? at[1] : o, left > 2 ? at[2] : o, o} - o;
+        }
+        TERMS(t, v);
+        NINE sum[r] += t[r];
+    }
+    double mean[9];
+    NINE mean[r] = (sum[r][0] + sum[r][1] + sum[r][2] + sum[r][3]) / (span[1] - span[0]);
+    if (demean && !cplx)
+        REMOVE_MEANS(mean);
+    memcpy(out, mean, (parts + 3) * sizeof(double));
 }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from supolar.messages import UsageError, notice
 from supolar.methods.gather import Gather
-from supolar.methods.polarisation import attributes
+from supolar.methods.polarisation import attributes, fused
 from supolar.methods.polarisation.estimators import Estimator, Polarisation
 from supolar.methods.spectral import periods
 from supolar.native import Array
@@ -50,6 +50,8 @@ class Attributes(estimation.Estimating):
 
     def _sections(self, gather: Gather, how: Estimator) -> list[Array]:
         polarisation = Polarisation(gather, how)
+        if (found := fused.rows(polarisation, self.names)) is not None:
+            return list(found.swapaxes(0, 1))
         return [attributes.compute(polarisation, name) for name in self.names]
 
     def __call__(self, gather: Stations) -> Result:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from supolar.io.traces.block import as_slice
 from supolar.io.traces.lengths import FOOT
 from supolar.messages import DataError, UsageError, notice, tally
 from supolar.methods.gather import COMPONENTS
@@ -21,6 +22,8 @@ from supolar.stations import geometry
 from supolar.stations.gather import Stations
 from supolar.stations.headers import Headers
 from supolar.stations.line import Line
+
+_AT_ONCE = 1 << 15  # samples, so that their times stay in the processor's cache
 
 
 class Corrected(NamedTuple):
@@ -98,34 +101,41 @@ class Stack(Operation):
             notice(f"the velocities' times, such as {later[0]:g}, are taken as s; the traces end at {end:g} s", "tnmo")
         # An event may move to before its own trace's start, and yet lie within that of another in its bin.
         early = int(np.clip(gather.t0.max() / dt, 0, gather.ns)) * o.stack
-        data = np.pad(gather.data, ((0, 0), (0, 0), (early, 0)))
-        live, shares = np.zeros(data[:, 0].shape, bool), np.zeros(data[:, 0].shape, np.float32) if self.grid else None
         if not self._unit:
             geometry.mention_feet(gather.headers)
         elif self._unit in (FOOT, 304.8) and not gather.headers.in_feet:
             notice("the velocities are in ft/s and the offsets are taken as m; if they are feet, leave out the unit")
         distances = offsets * (FOOT if self._unit and gather.headers.in_feet else 1)
-        for i, (t0, offset) in enumerate(zip(gather.t0.tolist(), distances.tolist(), strict=True)):
-            if not offset or gather.ns < 2:
-                live[i] = moveout.live_span(data[i])
-                continue
-            t = t0 + dt * np.arange(-early, gather.ns)
+        moves = (distances != 0) & (gather.ns > 1)
+        data, live = (
+            np.empty((len(gather), 3, early + gather.ns), np.float32),
+            np.empty((len(gather), early + gather.ns), bool),
+        )
+        data[~moves] = np.pad(gather.data[~moves], ((0, 0), (0, 0), (early, 0)))
+        live[~moves] = moveout.live_span(data[~moves])
+        shares = np.zeros(live.shape, np.float32) if self.grid else None
+        rows, step = np.flatnonzero(moves), max(_AT_ONCE // gather.ns, 1)
+        for some in (as_slice(rows[k : k + step]) for k in range(0, len(rows), step)):
+            t0, offset = gather.t0[some], distances[some, None]
+            t = (t0[:, None] if np.ptp(t0) else t0[:1, None]) + dt * np.arange(-early, gather.ns)
+            sloth = speeds.sloths(cdps[some], 2 * t / (1 + o.vpvs) if o.vpvs else t)
             if o.vpvs:
-                arrivals, share = moveout.converted(t, offset, speeds.sloth(cdps[i], 2 * t / (1 + o.vpvs)), o.vpvs)
+                arrivals, share = moveout.converted(t, offset, sloth, o.vpvs)
                 if shares is not None:
-                    shares[i] = share if o.bin == "conversion" else o.vpvs / (1 + o.vpvs)
+                    shares[some] = share if o.bin == "conversion" else o.vpvs / (1 + o.vpvs)
             else:
-                arrivals = moveout.normal(t, offset, speeds.sloth(cdps[i], t))
-            data[i], live[i] = moveout.correct(gather.data[i], t0, dt, t, arrivals, o.smute)
+                arrivals = moveout.normal(t, offset, sloth)
+            data[some], live[some] = moveout.correct(gather.data[some], t0, dt, t, arrivals, o.smute)
         return Corrected(gather, data, live, offsets, early, shares)
 
     def __call__(self, gather: Stations) -> Result:
-        offsets = self._line.signed_offsets(gather.headers)
-        data = np.where(self._reversed(gather, offsets < 0)[..., None], -gather.data, gather.data)
+        offsets, data = self._line.signed_offsets(gather.headers), gather.data
+        if (turned := self._reversed(gather, offsets < 0)).any():
+            data = data * np.where(turned, np.float32(-1), np.float32(1))[..., None]
         if self.speeds:
             corrected = self._moved_out(gather._replace(data=data), offsets, self.speeds)
         else:
-            corrected = Corrected(gather, data, np.array([*map(moveout.live_span, data)]), offsets)
+            corrected = Corrected(gather, data, moveout.live_span(data), offsets)
         return Result(corrected.data[..., corrected.early :], details=[corrected])
 
     def can_add(self, corrected: Corrected) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from supolar.io.traces.labels import utc
-from supolar.messages import notice
+from supolar.messages import tally
 from supolar.methods.gather import COMPONENTS, Gather
 from supolar.methods.offsets import without_offsets
 from supolar.native import Array
@@ -87,7 +87,7 @@ class Stations(Gather):
         data, moved = without_offsets(self.data)
         others = {name: without_offsets(values[:, None]) for name, values in self.others.items()}
         if len(moved) or any(len(rows) for _, rows in others.values()):
-            notice(SET_ASIDE)
+            tally(SET_ASIDE)  # said at the end, so that a refusal stays one line
         return self._replace(data=data, others={name: values[:, 0] for name, (values, _) in others.items()})
 
     def along(self, key: str) -> Stations:

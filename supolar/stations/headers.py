@@ -20,11 +20,13 @@ class Headers:
     """Those of consecutive stations. A station's header is that of its z, or first, component."""
 
     def __init__(self, pieces: Sequence[Batch]) -> None:
-        self._pieces = pieces
+        self._pieces, self._known = pieces, dict[str, Array]()
 
     def key(self, name: str) -> Array:
         """Each station's value, as it is stored. The key `station` counts them from 1."""
-        return np.concatenate([piece.key(name) for piece in self._pieces])
+        if name not in self._known:
+            self._known[name] = np.concatenate([piece.key(name) for piece in self._pieces])
+        return self._known[name].copy()
 
     def has(self, name: str) -> bool:
         return name in self._pieces[0].traces.shape.format.layout.fields
@@ -46,7 +48,7 @@ class Headers:
     @property
     def ids(self) -> Array:
         """Each station's NET.STA.LOC.CH, or ''."""
-        return self._each(lambda traces: np.array([renamed(name, "") for name in labels.names(traces)], str))
+        return self._each(lambda traces: np.array([name and renamed(name, "") for name in labels.names(traces)], str))
 
     @property
     def dated(self) -> Array:

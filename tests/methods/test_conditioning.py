@@ -29,7 +29,7 @@ def test_against_scipy(steps, expected):
 
 
 @pytest.mark.parametrize("dt", [1e-6, 0.002, 10])
-def test_the_filter_has_its_corners_and_no_phase_at_any_interval(dt):
+def test_the_filter_has_its_corners_and_no_phase_at_any_interval(dt, kernel):
     spike = np.zeros(4001)
     spike[2000] = 1
     found = supolar.prepare(spike, dt=dt, f=np.array([0.02, 0.06, 0.2, 0.3]) / dt)

@@ -34,7 +34,7 @@ HARD = {
 
 def check(station, n, method):
     station = station.astype(np.float32)
-    found = supolar.attributes(station, NAMES, nw=n, method=method)
+    found = supolar.attributes(station, NAMES, nw=n, method=method, demean=False)
     for i, d in enumerate(literal.windows(station, n)):
         matrix = literal.moments(d, method == "cov")
         values = literal.solve(matrix)[0]
@@ -122,4 +122,4 @@ def test_axis_of_an_offset_trace():
 
 def test_instruction_sets_give_the_same_bits():
     raw, command = su(traces_of(noise(5, 3, 333))), "supolattr attr=lin,baz,dip,ellip method=complex"
-    assert run(command, raw) == run(command, raw, SUPOLAR_KERNEL="portable")
+    assert run(command, raw) == run(command, raw, SUPOLAR_KERNEL="portable") == run(command, raw, SUPOLAR_KERNEL="avx2")

@@ -6,7 +6,7 @@ import csv
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -150,20 +150,19 @@ class Table:
         return self.numbers(column) / (1000 if self.units and self.units[column] in ("ms", "msec") else 1)
 
 
-def _texts(values: Array) -> list[str]:
+def _column(values: Array) -> tuple[str, list[Any]]:
+    """How a column's values are written, as a conversion of the % operator; and the values."""
     if values.dtype.kind == "U":
-        return ['"' + text.replace('"', '""') + '"' if set(text) & set(',"') else text for text in values.tolist()]
-    if values.dtype.kind != "f":
-        return [str(value) for value in (values + 0).tolist()]
-    digits = 6 if values.dtype == np.float32 else 9
-    if (
-        digits == 9 and (late := (np.abs(values) >= 1e4) & (np.abs(values) < 1e10)).any()
-    ):  # times keep their microseconds
-        return [
-            f"{round(v, 6):.16g}" if is_late else f"{v + 0.0:.9g}"
-            for v, is_late in zip(values.tolist(), late, strict=True)
+        return "%s", [
+            '"' + text.replace('"', '""') + '"' if set(text) & set(',"') else text for text in values.tolist()
         ]
-    return [f"{value + 0.0:.{digits}g}" for value in values.tolist()]
+    if values.dtype.kind != "f":
+        return "%d", values.tolist()
+    late = (np.abs(values) >= 1e4) & (np.abs(values) < 1e10)
+    if values.dtype != np.float32 and late.any():  # times keep their microseconds
+        pairs = zip(values.tolist(), late, strict=True)
+        return "%s", [f"{round(v, 6):.16g}" if is_late else f"{v + 0.0:.9g}" for v, is_late in pairs]
+    return "%.6g" if values.dtype == np.float32 else "%.9g", (values + 0).tolist()
 
 
 class CsvWriter:
@@ -176,5 +175,6 @@ class CsvWriter:
         lines = [] if self._started else [",".join(columns)]
         self._started = True
         arrays = np.broadcast_arrays(*(np.atleast_1d(values) for values in columns.values()))
-        lines += [",".join(row) for row in zip(*map(_texts, arrays), strict=True)]
-        self._file.write("".join(line + "\n" for line in lines).encode())
+        forms, values = zip(*map(_column, arrays), strict=True)
+        lines += map(",".join(forms).__mod__, zip(*values, strict=True))
+        self._file.write("\n".join([*lines, ""]).encode())

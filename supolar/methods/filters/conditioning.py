@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import math
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,7 +11,7 @@ import numpy as np
 
 from supolar.messages import DataError, UsageError, notice
 from supolar.methods import angles, offsets
-from supolar.methods.resample import fast_length
+from supolar.methods.filters.zerophase import band_pass
 from supolar.native import Array
 
 OPENING = 65535  # samples at a record's start from which an offset is judged
@@ -30,13 +29,6 @@ class Whole(NamedTuple):
     def with_more(self, samples: Array) -> Whole:
         weights = np.stack([np.ones(samples.shape[-1]), self.ns + np.arange(samples.shape[-1])], axis=1)
         return self._replace(ns=self.ns + samples.shape[-1], sums=self.sums + samples @ weights)
-
-
-@functools.lru_cache(8)
-def _response(corners: tuple[float, ...], size: int, dt: float) -> Array:
-    """Slopes of sin^2, as in SU's sufilter."""
-    f, (a, b, c, d) = np.fft.rfftfreq(size, dt), corners
-    return angles.ramp(b - f, b - a) * angles.ramp(f - c, d - c)
 
 
 @dataclass(frozen=True)
@@ -109,10 +101,7 @@ class Conditioning:
             place = start + np.arange(ns)
             out = out * angles.ramp(self.taper - np.minimum(place, whole.ns - 1 - place) * dt, self.taper)
         if self.f:
-            size = fast_length(ns + min(self.margin(dt), 2 * ns))
-            spectra = np.fft.rfft(out, size, norm="forward")
-            spectra *= _response(self.f, size, dt)
-            out = np.fft.irfft(spectra, size, norm="forward")[:, :ns]
+            out = band_pass(out, dt, self.f, min(self.margin(dt), 2 * ns))
         if (ratio := self.ratio(dt)) != 1:
             from scipy.signal import resample_poly
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from supolar.messages import DataError
-from supolar.methods.gather import COMPONENTS, Gather, divide, dot
+from supolar.methods.gather import COMPONENTS, Gather, divide, dot, peak_scale
 from supolar.methods.windows import odd_length, window_mean
 from supolar.native import LARGEST, Array
 
@@ -44,7 +44,18 @@ class Gain:
             gain = divide(gain, np.sqrt((np.mean if self.pbal else np.max)(energy, axis=1, keepdims=True)))
         return gain
 
+    def _by_agc(self, gather: Gather) -> Array:
+        """AGC alone, the usual call. Scaled to its peak, a station's energies fit single precision."""
+        data = gather.data * peak_scale(gather.data)
+        data *= np.float32(2.0**50)
+        share = window_mean(np.einsum("sct,sct->st", data, data), odd_length(self.wagc, gather.interval()))
+        gather.doubt_length("wagc", self.wagc)
+        data /= np.sqrt(np.maximum(share, np.float32(1e-36), out=share), out=share)[:, None]
+        return data
+
     def __call__(self, gather: Gather) -> Array:
+        if self == Gain(agc=True, wagc=self.wagc):
+            return self._by_agc(gather)
         signs = [-1 if name in (self.flip or "") else 1 for name in COMPONENTS]
         with np.errstate(over="ignore", invalid="ignore"):
             data = gather.data * np.multiply(self.cal, signs)[:, None]

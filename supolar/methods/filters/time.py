@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supolar.methods.gather import divide, dot, length
-from supolar.methods.polarisation import attributes
+from supolar.methods.polarisation import attributes, fused
 from supolar.methods.polarisation.eigen import eigen
 from supolar.methods.polarisation.estimators import Estimator, Polarisation
 from supolar.methods.windows import odd_length, window_mean
@@ -49,6 +49,8 @@ def along_axis(p: Polarisation, weight: Array) -> Array:
 
 def project(p: Polarisation, w: Weighting) -> Array:
     """Zheng 1995, eq. 2.15, with the sign of d.e kept."""
+    if p.how.gamma == 1 and not (w.sl or w.spread) and (kept := fused.rows(p, fused.KEPT)) is not None:
+        return kept
     return along_axis(p, w.smooth(p, w.steady(p, p.lin)))
 
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supolar.methods.resample import interpolate
-from supolar.native import Array
+from supolar import native
+from supolar.methods.resample import interpolate, tap_table
+from supolar.native import Array, Op
 
 
 class Velocities(NamedTuple):
@@ -17,20 +18,31 @@ class Velocities(NamedTuple):
     cdps: Sequence[float]  # increasing
     functions: Sequence[tuple[Sequence[float], Sequence[float]]]  # times and velocities
 
-    def sloth(self, cdp: float, t: Array) -> Array:
-        place = float(np.interp(cdp, self.cdps, range(len(self.cdps))))
-        below, share = int(place), place % 1
-        sloth = np.interp(t, *self.functions[below]) ** -2.0
-        return (1 - share) * sloth + share * np.interp(t, *self.functions[below + 1]) ** -2.0 if share else sloth
+    def sloths(self, cdps: Array, t: Array) -> Array:
+        """1/v^2 at these CDPs. `t` has a row for each, or one for all; so may the result."""
+        places = np.interp(cdps if len(self.cdps) > 1 else cdps[:1], self.cdps, range(len(self.cdps)))[:, None]
+        near = range(int(places.min()), int(np.ceil(places.max())) + 1)
+        shares = ((k, np.maximum(1 - np.abs(places - k), 0)) for k in near)
+        return sum((share / np.interp(t, *self.functions[k]) ** 2 for k, share in shares if share.any()), np.zeros(1))
 
 
-def live_span(station: Array) -> Array:
-    """From the first sample that moves to the last: what lies outside has been muted."""
-    moving = (station != 0).max(axis=0)
-    return np.logical_or.accumulate(moving) & np.logical_or.accumulate(moving[::-1])[::-1]
+def live_ends(stations: Array) -> tuple[Array, Array]:
+    """Each station's first and last sample that moves: what lies outside has been muted."""
+    first, last = np.zeros(len(stations), int), np.full(len(stations), stations.shape[-1] - 1)
+    muted = ~stations[..., [0, -1]].any(axis=1).all(axis=-1)
+    moving = (stations[muted] != 0).max(axis=1, initial=False)
+    first[muted] = np.where(moving.any(axis=1), moving.argmax(axis=1), stations.shape[-1] + 1)
+    last[muted] -= moving[:, ::-1].argmax(axis=1)
+    return first, last
 
 
-def converted(t: Array, offset: float, sloth: Array, vpvs: float) -> tuple[Array, Array]:
+def live_span(stations: Array) -> Array:
+    """The same as (station, sample)."""
+    (first, last), samples = live_ends(stations), np.arange(stations.shape[-1])
+    return (samples >= first[:, None]) & (samples <= last[:, None])
+
+
+def converted(t: Array, offset: Array, sloth: Array, vpvs: float) -> tuple[Array, Array]:
     """When a wave that goes down as P and up as S arrives, and at what share of the offset it converts.
 
     `t` is its time at zero offset, and `sloth` is 1/v^2 of P above the reflector. Both legs are straight, and meet
@@ -45,15 +57,26 @@ def converted(t: Array, offset: float, sloth: Array, vpvs: float) -> tuple[Array
     return depth * np.sqrt(sloth) * (np.hypot(1, u) + vpvs * np.hypot(1, reach - u)), u / reach
 
 
-def normal(t: Array, offset: float, sloth: Array) -> Array:
+def normal(t: Array, offset: Array, sloth: Array) -> Array:
     """When a reflection arrives whose time at zero offset is `t`."""
-    return np.sqrt(t * t + offset * offset * sloth)
+    square = offset * offset * sloth
+    square += t * t
+    return np.sqrt(square, out=square)
 
 
-def correct(station: Array, t0: float, dt: float, t: Array, arrivals: Array, smute: float) -> tuple[Array, Array]:
-    """Traces that start at t0, with what is at `arrivals` moved to the times `t`; and which of those are not muted."""
-    live, places = live_span(station), (arrivals - t0) / dt
-    keep = np.logical_or.accumulate((np.gradient(places) * smute >= 1) & (t >= 0))
-    keep &= (places >= 0) & (places <= len(live) - 1)
-    keep &= live[np.clip(np.rint(places), 0, len(live) - 1).astype(np.intp)]
-    return interpolate(station, places) * keep, keep
+def correct(stations: Array, t0: Array, dt: float, t: Array, arrivals: Array, smute: float) -> tuple[Array, Array]:
+    """Stations that start at t0, with what is at `arrivals` moved to the times `t`; and which of those are not muted.
+
+    `t` and `arrivals` are (station, sample).
+    """
+    (first, last), count, rate = live_ends(stations), arrivals.shape[-1], 1 / dt
+    lo, hi = np.maximum(first - 0.5, 0), np.minimum(last + 0.5, stations.shape[-1] - 1)
+    if native.kernel and stations.shape[-1] < 1 << 20:
+        more = np.column_stack(np.broadcast_arrays(t0, rate, 1 / smute, np.count_nonzero(t < 0, axis=-1), lo, hi))
+        out = np.empty((len(stations), 4, count), np.float32)
+        native.run(Op.MOVE, stations, out, count, extra=np.hstack([arrivals, more]), table=tap_table())
+        return out[:, :3], out[:, 3] > 0
+    places = (arrivals - t0[:, None]) * rate
+    keep = np.logical_or.accumulate((np.gradient(places, axis=-1) >= 1 / smute) & (t >= 0), axis=-1)
+    keep &= (places >= lo[:, None]) & (places <= hi[:, None])
+    return np.array([interpolate(*each) for each in zip(stations, places, strict=True)]) * keep[:, None], keep

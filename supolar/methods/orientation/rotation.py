@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from supolar import native
 from supolar.methods.gather import divide
 from supolar.methods.windows import span_covariance
-from supolar.native import Array
+from supolar.native import Array, Op
 
 
 def _turn(degrees: Array, start: int, towards: int) -> Array:
@@ -28,12 +29,14 @@ def matrices(angle: Array, tilt: Array, between: float = 90, inverse: bool = Fal
     """
     recorded = np.eye(3)
     recorded[2] = _turn(np.array([between]), 1, 2)[0, 1]
-    forward = _turn(tilt, 0, 1) @ _turn(angle, 1, 2) @ np.linalg.inv(recorded)
+    forward = _turn(tilt, 0, 1) @ _turn(angle, 1, 2) @ (recorded if between == 90 else np.linalg.inv(recorded))
     return np.linalg.inv(forward) if inverse else forward
 
 
 def rotate(data: Array, matrix: Array) -> Array:
     factors = matrix.astype(np.float32)[..., None]
+    if native.kernel and data.dtype == np.float32:
+        return native.run(Op.MIX, data, np.empty(data.shape, np.float32), extra=factors)
     out = np.zeros_like(data)
     for row, column in zip(*np.nonzero(factors.any(axis=(0, 3))), strict=True):
         out[:, row] += factors[:, row, column] * data[:, column]

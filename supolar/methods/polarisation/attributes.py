@@ -60,7 +60,8 @@ def _sense(p: Polarisation) -> Array:
 def _hv(p: Polarisation) -> Array:
     m = p.covariance
     horizontal = np.maximum(m[:, 1] + m[:, 2], 0) / 2
-    return np.sqrt(horizontal / np.maximum(m[:, 0], horizontal * _FLATTEST**-2 + 1e-300))
+    found = np.sqrt(horizontal / np.maximum(m[:, 0], horizontal * _FLATTEST**-2 + 1e-300))
+    return found * p.live
 
 
 def _rbaz(p: Polarisation) -> Array:
@@ -68,7 +69,7 @@ def _rbaz(p: Polarisation) -> Array:
     m = p.complex_covariance
     size = np.abs(m[:, 6]) + np.abs(m[:, 7]) + 1e-300
     found = angles.turn(m[:, 7] / size, m[:, 6] / size, 360)
-    return found if p.how.method == "complex" else p.where_moving(found)
+    return found * p.live if p.how.method == "complex" else p.where_moving(found)
 
 
 def spread(p: Polarisation) -> Array:

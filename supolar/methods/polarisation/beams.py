@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
+from supolar import native
 from supolar.messages import DataError
 from supolar.methods.gather import divide, peak_scale
-from supolar.methods.resample import advance
-from supolar.methods.windows import window_mean
-from supolar.native import Array
+from supolar.methods.resample import advance, shift_taps
+from supolar.methods.windows import clip_length, covariance, kernel_flags, window_mean
+from supolar.native import Array, Op
 
 
 def _semblance(aligned: Array, n: int) -> Array:
@@ -20,28 +21,38 @@ def _semblance(aligned: Array, n: int) -> Array:
     return divide(window_mean(beam, n), window_mean((scaled**2).mean(axis=0).sum(axis=0), n))
 
 
+def _by_kernel(
+    signal: Array, x: Array, half: int, trials: list[float], n: int, demean: bool
+) -> tuple[Array, Array, Array]:
+    """`x` is in metres over the sample interval."""
+    flags, (count, rows, ns) = kernel_flags(signal, demean)
+    out, peaks = np.zeros((count, rows + 2, ns)), np.abs(signal).max(axis=(1, 2), keepdims=True)
+    for i in range(count):
+        near = slice(max(i - half, 0), i + half + 1)
+        taps, scale = shift_taps(np.outer(trials, x[near] - x[i])), peak_scale(peaks[near].reshape(1, 1, -1)).item()
+        native.run(Op.BEAM, signal[near], out[i], n, flags, taps, np.array([scale, *trials]))
+        out[i, :rows] *= 1 / taps.shape[1]
+    return out[:, :rows], out[:, rows].astype(np.float32), np.minimum(out[:, rows + 1], 1, dtype=np.float32)
+
+
 def aligned_covariance(
-    signal: Array,
-    x: Array,
-    dt: float,
-    nsta: int,
-    slownesses: Sequence[float],
-    n: int,
-    covariance: Callable[[Array], Array],
+    signal: Array, x: Array, dt: float, nsta: int, slownesses: Sequence[float], n: int, demean: bool, win: str
 ) -> tuple[Array, Array, Array]:
     """For each sample: the neighbours' mean covariance at the best slowness, that slowness, its semblance."""
     if len(x) > 1 and np.ptp(x) == 0:
         raise DataError("neighbouring stations have the same position, so slow= cannot align them; give xkey=")
-    ns, half = signal.shape[-1], nsta // 2
+    ns, half, trials = signal.shape[-1], nsta // 2, sorted(slownesses, key=abs)  # a tie goes to the least slowness
+    if native.kernel and win == "boxcar":
+        return _by_kernel(signal, x / dt, half, trials, clip_length(n, ns), demean)
     rows = np.zeros((len(signal), 9 if signal.shape[1] == 6 else 6, ns))
     slowness, best = np.zeros((2, len(signal), ns), np.float32)
     for i in range(len(signal)):
         near = range(max(i - half, 0), min(i + half + 1, len(signal)))
-        for s in sorted(slownesses, key=abs):  # a tie goes to the least slowness
+        for s in trials:
             aligned = np.stack([advance(signal[j], s * (x[j] - x[i]) / dt) for j in near])
             semblance = _semblance(aligned, n)
-            better = semblance > best[i]
+            better = semblance > best[i] * 1.000002  # more than rounding
             if better.any():
-                np.copyto(rows[i], covariance(aligned).mean(axis=0), where=better)
+                np.copyto(rows[i], covariance(aligned, n, demean, win).mean(axis=0), where=better)
                 slowness[i, better], best[i, better] = s, semblance[better]
     return rows, slowness, np.minimum(best, 1)

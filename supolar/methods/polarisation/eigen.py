@@ -113,5 +113,9 @@ def analyse(data: Array, n: int, demean: bool) -> Ellipsoid:
     if native.kernel:
         flags, shape = kernel_flags(data, demean)
         n = clip_length(n, data.shape[-1])
-        return Ellipsoid.from_rows(native.run(Op.ANALYSE, data, np.empty(shape, np.float32), n, flags))
+        return Ellipsoid.from_rows(
+            native.run(
+                Op.ANALYSE, data, np.empty(shape, np.float32), n, flags, table=np.arange(shape[1], dtype=np.int32)
+            )
+        )
     return Ellipsoid.from_rows(in_chunks(lambda d: _solve(covariance(d, n, demean)), data))

@@ -108,7 +108,7 @@ class Polarisation:
         slow, g = self.how.slow or (0.0,), self.gather
         trials = np.linspace(slow[0], slow[1], int(slow[2])).tolist() if len(slow) == 3 else slow
         return aligned_covariance(
-            self.signal, g.positions(), g.interval(), self.how.nsta, trials, self.n, self._own_covariance
+            self.signal, g.positions(), g.interval(), self.how.nsta, trials, self.n, self.method.demean, self.how.win
         )
 
     @cached_property
@@ -144,13 +144,18 @@ class Polarisation:
             found = analyse(self.signal, self.n, self.method.demean)
         else:
             found = eigen(self.covariance)
-        if how.method == "complex" and not self.gather.data.all():
-            # The Hilbert transform reaches into muted zones, where there is no motion to describe.
-            live = neighbour_mean(window_mean((self.gather.data != 0).max(axis=1), self.n), how.nsta) > 0
+        if self.live.ndim:
             for part in found:
                 if part is not None:
-                    part *= live if part.ndim == 2 else live[:, None]
+                    part *= self.live if part.ndim == 2 else self.live[:, None]
         return found
+
+    @cached_property
+    def live(self) -> Array:
+        """False in muted zones that the Hilbert transform reaches into, where there is no motion to describe."""
+        if self.how.method != "complex" or self.gather.data.all():
+            return np.array(True)
+        return neighbour_mean(window_mean((self.gather.data != 0).max(axis=1), self.n), self.how.nsta) > 0
 
     @property
     def amplitude(self) -> Array:

@@ -1,0 +1,31 @@
+"""The commonest results, straight from the C kernel while each window is still in the processor's cache.
+
+They are the same to the bit as those of attributes.py and filters/time.py, which define them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from supolar import native
+from supolar.methods.polarisation.estimators import Polarisation
+from supolar.methods.windows import clip_length, kernel_flags
+from supolar.native import Array, Op
+
+KEPT = ("kept z", "kept x", "kept y")  # the output of type=project with gamma=1
+ROWS = {"eigamp": 0, "ez": 3, "ex": 4, "ey": 5}
+ROWS |= {name: code for code, name in enumerate(("lin 0.5", "lin 1", "dip", "incidence", "azimuth", "baz", *KEPT), 9)}
+
+
+def rows(p: Polarisation, names: Sequence[str]) -> Array | None:
+    """(station, name, sample); or None, unless the kernel has them all for this estimator."""
+    how = p.how
+    codes = [ROWS.get(f"lin {how.gamma:g}" if name == "lin" else name) for name in names]
+    plain = how.method in ("cov", "data") and how.win == "boxcar" and how.nsta == 1 and not (how.noise or how.forcelin)
+    if not (native.kernel and plain and isinstance(p.n, int)) or None in codes:
+        return None
+    data = p.gather.data
+    out, flags = np.empty((len(data), len(codes), p.gather.ns), np.float32), kernel_flags(data, p.method.demean)[0]
+    return native.run(Op.ANALYSE, data, out, clip_length(p.n, p.gather.ns), flags, table=np.array(codes, np.int32))

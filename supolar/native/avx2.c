@@ -1,0 +1,5 @@
+#ifdef __x86_64__
+#define TARGET __attribute__((target("avx2")))
+#define WORK work_avx2
+#include "loops.h"
+#endif

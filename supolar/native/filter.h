@@ -1,0 +1,55 @@
+/* A zero-phase filter, on sixteen traces side by side. See supolar/methods/filters/zerophase.py, which makes the table. */
+typedef float Many __attribute__((vector_size(64)));
+typedef struct { Many re, im; } Cell;
+
+/* A Fourier transform of a power of two, in place. Forwards it leaves the cells in bit-reversed order, and backwards
+ * it takes them so. `turns` has the cosines and sines of this size, then of half of it, and so on. */
+APART void transform(Cell *c, len size, const float *turns, int backwards)
+{
+    len half = size / 2;
+    if (backwards && half > 1)
+        transform(c, half, turns + size, 1), transform(c + half, half, turns + size, 1);
+    for (len k = 0; k < half; k++) {
+        Cell a = c[k], b = c[k + half];
+        float cos = turns[2 * k], sin = turns[2 * k + 1];
+        if (backwards) {
+            b = (Cell){b.re * cos - b.im * sin, b.im * cos + b.re * sin};
+            c[k] = (Cell){a.re + b.re, a.im + b.im}, c[k + half] = (Cell){a.re - b.re, a.im - b.im};
+        } else {
+            c[k] = (Cell){a.re + b.re, a.im + b.im}, a = (Cell){a.re - b.re, a.im - b.im};
+            c[k + half] = (Cell){a.re * cos + a.im * sin, a.im * cos - a.re * sin};
+        }
+    }
+    if (!backwards && half > 1)
+        transform(c, half, turns + size, 0), transform(c + half, half, turns + size, 0);
+}
+
+/* Each pair of samples is one of `n` complex cells. `extra` gives each cell's mirror image, and the weights of both. */
+APART void filter(const Job *job)
+{
+    len ns = job->ns, n = job->n;
+    Cell *c = (Cell *)job->scratch;
+    float *flat = (float *)c;
+    const float (*mirror)[3] = job->extra.buf;
+    for (len first = 0; first < job->count; first += 16) {
+        len traces = MIN(16, job->count - first);
+        memset(flat + 16 * ns * (traces == 16), 0, (2 * n - ns * (traces == 16)) * sizeof(Many));
+#define EACH_SAMPLE(array) \
+    for (len start = 0; start < ns; start += TILE) \
+        for (len l = 0; l < traces; l++) \
+            for (float *sample = (float *)row(array, first + l) + start, *end = sample + MIN(TILE, ns - start), \
+                       *place = flat + 16 * start + l; sample < end; sample++, place += 16)
+        EACH_SAMPLE(&job->in) *place = *sample;
+        transform(c, n, job->table.buf, 0);
+        for (len k = 0; k < n; k++) {
+            len m = (len)mirror[k][0];
+            Cell a = c[k], b = c[m];
+            if (k <= m) {
+                c[k] = (Cell){mirror[k][1] * a.re + mirror[k][2] * b.im, mirror[k][1] * a.im + mirror[k][2] * b.re};
+                c[m] = (Cell){mirror[m][1] * b.re + mirror[m][2] * a.im, mirror[m][1] * b.im + mirror[m][2] * a.re};
+            }
+        }
+        transform(c, n, job->table.buf, 1);
+        EACH_SAMPLE(&job->out) *sample = *place;
+    }
+}

@@ -1,0 +1,48 @@
+/* What the module and the loops share: one call's arrays, and how much scratch it needs. */
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+#include <stdint.h>
+#include <tgmath.h>
+
+#define INLINE static inline __attribute__((always_inline))
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define PART (4 * TILE)
+#define TILE 128 /* samples worked on at a time, to stay in the first-level cache */
+
+typedef Py_ssize_t len;
+
+/* In the order of supolar.native.Op, which checks their count. */
+enum { ANALYSE, COVARIANCE, BEAM, MEAN, TAPERED, SPAN, EIGEN, ASPECT_START, ASPECT_SUMS, CHOLESKY, ANGLE, IBM, SWAP,
+       MIX, SHIFT, MOVE, CELLS, POLARISED, FILTER, OPS };
+enum { DEMEAN = 1, COMPLEX = 2 }; /* flags */
+
+typedef struct {
+    int op, flags;
+    len count, ns, n; /* stations or rows; samples in each; the window's length */
+    Py_buffer in, out, extra, table; /* each station or row is contiguous; the steps between them may be any */
+    double *scratch;
+} Job;
+
+INLINE void *row(const Py_buffer *array, len k) { return (char *)array->buf + k * array->strides[0]; }
+
+/* See sums.h. Rows of scratch are spaced so that they do not compete for cache lines. */
+INLINE len stretch_of(len ns, len n) { return ((ns - 1 + n / 2) / n + 4) / 4 * n; }
+INLINE len pitch_of(len ns, len n) { return (4 * stretch_of(ns, n) / 512 + 1) * 512 + 56; }
+
+/* In doubles. */
+INLINE len scratch_size(const Job *job)
+{
+    len ns = job->ns, n = job->n;
+    if (job->op <= MEAN)
+        return 9 * pitch_of(ns, n) + n + 8 + 4 * (8 * (stretch_of(ns, n) + n) + 9 * n);
+    if (job->op == FILTER)
+        return 16 * n;
+    if (job->op == CELLS)
+        return 14 * (ns + n + 1);
+    if (job->op == ASPECT_START)
+        return 3 * (ns + TILE + 2 * n) + 2 * n * TILE;
+    return job->op == CHOLESKY ? 8 * (ns * (ns + 3) / 2 + 3 * ns) : job->op == MOVE ? 2 * (ns + 32) + n : 1;
+}
+
+void work_portable(const Job *), work_avx2(const Job *), work_avx512(const Job *);

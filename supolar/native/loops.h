@@ -1,0 +1,93 @@
+/* The loops, as one function. It is compiled once for each instruction set, with WORK its name.
+ * No result depends on which: each sum is made in the same order, and nothing is fused.
+ */
+#include "job.h"
+
+/* `cplx` is a constant wherever it appears, so the real code carries no imaginary terms. */
+#define IM(x) (cplx ? (x) : 0)
+#define APART TARGET static __attribute__((noinline))
+#define UNROLLED _Pragma("GCC unroll 10")
+
+#include "aspect.h"
+#include "cholesky.h"
+#include "eigen.h"
+#include "filter.h"
+#include "pointwise.h"
+#include "resample.h"
+#include "sums.h"
+
+#include "beams.h"
+#include "cells.h"
+
+/* The table lists the rows that are wanted. A part of the trace at a time stays in the first-level cache. */
+INLINE void analyse(const Job *job, const double *m, len pitch, const float *d, const int cplx, float *out)
+{
+    float e[10][PART];
+    for (len start = 0, ns = job->ns; start < ns; start += PART) {
+        len count = MIN(PART, ns - start);
+        (cplx ? eigen_complex : eigen_real)(m + start, pitch, count, e[0], PART);
+        for (len r = 0; r < job->table.shape[0]; r++)
+            derive(((int32_t *)job->table.buf)[r], e, d + start, ns, count, out + r * ns + start);
+    }
+}
+
+INLINE void in_lanes(const Job *job, const int cplx)
+{
+    len ns = job->ns, n = job->n, pitch = pitch_of(ns, n);
+    double *m = job->scratch + (n / 2 + 7) / 8 * 8;
+    Lanes lanes = make_lanes(ns, n, m + 9 * pitch);
+    for (len k = 0; k < job->count; k++) {
+        void *in = row(&job->in, k), *out = row(&job->out, k);
+        if (job->op == MEAN) {
+            window_mean(&lanes, in, (float *)m, out);
+            continue;
+        }
+        boxcar(&lanes, in, job->flags & DEMEAN, cplx, m, pitch);
+        if (job->op == ANALYSE)
+            analyse(job, m, pitch, in, cplx, out);
+        for (len r = 0; r < (cplx ? 9 : 6) && job->op == COVARIANCE; r++)
+            memcpy((double *)out + r * ns, m + r * pitch, ns * sizeof(double));
+    }
+}
+
+INLINE void covariances(const Job *job, const int cplx)
+{
+    if (job->op == BEAM)
+        return beam(job, cplx);
+    if (job->op <= MEAN)
+        return in_lanes(job, cplx);
+    for (len k = 0, ns = job->ns; k < job->count; k++)
+        if (job->op == TAPERED)
+            tapered(row(&job->in, k), ns, job->n, job->extra.buf, job->flags & DEMEAN, cplx, row(&job->out, k), ns);
+        else if (job->op == SPAN)
+            of_span(row(&job->in, k), ns, row(&job->extra, k), job->flags & DEMEAN, cplx, row(&job->out, k));
+        else
+            (cplx ? eigen_complex : eigen_real)(row(&job->in, k), ns, ns, row(&job->out, k), ns);
+}
+
+TARGET void WORK(const Job *job)
+{
+    if (job->op <= EIGEN)
+        return job->flags & COMPLEX ? covariances(job, 1) : covariances(job, 0);
+    if (job->op == FILTER)
+        return filter(job);
+    for (len k = 0, ns = job->ns, n = job->n; k < job->count; k++) {
+        void *in = row(&job->in, k), *out = row(&job->out, k), *extra = row(&job->extra, k);
+        switch (job->op) {
+        case ASPECT_START: aspect_start(in, ns, n, (float *)job->scratch, out); break;
+        case ASPECT_SUMS: aspect_sums(in, ns, n, extra, out); break;
+        case CHOLESKY: cholesky(extra, in, n, ns, job->flags, (Pair *)job->scratch, out); break;
+        case ANGLE: angle(in, extra, ns, (float)n, 1, out); break;
+        case IBM: from_ibm(in, ns, job->flags, out); break;
+        case SWAP: swap_bytes(in, ns, out); break;
+        case MIX: mix(in, ns, extra, out); break;
+        case SHIFT: shift(in, ns, job->table.buf, 0, ns, out); break;
+        case CELLS:
+            cell_covariances(in, ns, n, (float *)(job->scratch + 9 * ns), job->scratch);
+            eigen_complex(job->scratch, ns, ns, out, ns);
+            break;
+        case POLARISED: polarised(in, ns, extra, out); break;
+        case MOVE: move(in, ns, extra, n, job->table.buf, (Three *)job->scratch, out); break;
+        }
+    }
+}

@@ -1,0 +1,3 @@
+#define TARGET
+#define WORK work_portable
+#include "loops.h"

@@ -1,0 +1,60 @@
+"""Each loop of the C kernel gives what its NumPy twin does, and the same bits with any instruction set."""
+
+import numpy as np
+import pytest
+from helpers import decibels, noise, run, su, traces_of
+
+import supolar
+from supolar import native
+
+pytestmark = [
+    pytest.mark.skipif(not native.kernel, reason="the C kernel is not built"),
+    pytest.mark.filterwarnings("ignore::UserWarning"),
+]
+
+DATA = noise(19, 3, 333) * (np.arange(333) > 40) * np.float32([[[1e-3], [1], [2]]])
+DATA[4] = 0
+X = 10.0 * np.arange(19) + noise(19)
+SCAN = {"attr": ["l1", "ez", "slowness", "semblance"], "nsta": 5, "slow": (-0.004, 0.001, 6)}
+
+
+@pytest.mark.parametrize(
+    ("function", "keywords"),
+    [
+        ("attributes", SCAN),
+        ("attributes", SCAN | {"method": "complex"}),
+        ("attributes", SCAN | {"method": "data", "wl": 2}),
+        ("attributes", {"attr": "l1", "nsta": 3, "slow": 0.09, "win": "hann"}),
+        ("filter_shape", {}),
+        ("filter_shape", {"type": "groundroll", "frame": 0.1}),
+        ("gain", {"wagc": 0.1}),
+        ("hodogram", {"tmin": 0.2, "tmax": 0.31}),
+        ("hodogram", {"method": "complex", "autopick": True}),
+        ("prepare", {"f": (0, 0, 60, 90), "x": None}),
+        ("rotate", {"angle": X, "tilt": 20}),
+        ("stack", {"vnmo": 1500, "offset": 3 * X - 100, "cdp": np.arange(19) % 4, "t0": np.arange(19) % 2 * -0.02}),
+        ("stack", {"vnmo": 1500, "offset": 3 * X, "vpvs": 2, "stack": False}),
+    ],
+)
+def test_the_twins_agree(function, keywords, monkeypatch):
+    found = []
+    for kernel in (native.kernel, None):
+        monkeypatch.setattr(native, "kernel", kernel)
+        result = getattr(supolar, function)(DATA, **{"dt": 0.002, "x": X} | keywords)
+        found.append(result if isinstance(result, dict) else {"data": result})
+    for name, values in found[0].items():
+        assert decibels(values + 1e-20, values - found[1][name] + 1e-30) > 70, name
+
+
+@pytest.mark.parametrize("gamma", [0.5, 1])
+def test_fused_attributes_are_those_made_one_by_one(gamma):
+    names = ["baz", "lin", "dip", "eigamp", "azimuth", "incidence", "ez", "ex", "ey"]
+    fused, plain = (supolar.attributes(DATA, names + more, nw=21, gamma=gamma) for more in ([], ["rms"]))
+    np.testing.assert_equal(fused, {name: plain[name] for name in names})
+
+
+def test_every_instruction_set_gives_the_same_bits():
+    raw = su(traces_of(DATA, offset=(3 * X).astype(int)))
+    flow = "supolprep f=5,10,90,120 | supolstack vnmo=1500 stack=0 | supolrot angle=30 | supolfilt type=groundroll"
+    flow += " | supolattr attr=lin,dip,semblance nsta=3 slow=-0.001,0.001,5"
+    assert len({run(flow, raw, SUPOLAR_KERNEL=kernel) for kernel in ("", "avx2", "portable")}) == 1
