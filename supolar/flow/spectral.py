@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import contextlib
-import functools
+import itertools
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -13,14 +14,14 @@ from supolar.flow import outputs
 from supolar.flow.streams import Input
 from supolar.flow.threads import in_order
 from supolar.io.traces.block import Traces
-from supolar.methods.spectral.voices import Transform
+from supolar.methods.spectral.voices import Part, Transform
 from supolar.native import Array
 from supolar.operations.base import Operation, Result
 from supolar.operations.spectral import InFrequency
 from supolar.stations.batch import Batch
 
-_HELD, _WRITTEN = 1 << 24, 1 << 19  # cells of one station that are held at a time, and that are written at a time
-_LONG = 1 << 19  # samples, of which there is no room to transform two stations at once
+_HELD, _WRITTEN = 3 << 22, 1 << 19  # cells of one station that are held at a time, and that are written at a time
+_LONG = 1 << 18  # samples, of which there is no room to transform two frequencies at once
 
 
 class Voices(outputs.Sections):
@@ -31,6 +32,7 @@ class Voices(outputs.Sections):
     def open(self, stack: contextlib.ExitStack, source: Input, operation: Operation) -> None:
         super().open(stack, source, operation)
         self.operation.deferring, self.f = True, self.operation.frequencies.values
+        self._threads, self._room = min(source.threads, 2), np.empty(0, np.float32)
 
     def _stamped(self, batch: Batch, sections: Sequence[Array], first: int) -> Traces:
         """`first` is the place of the first section among all of a station's."""
@@ -44,39 +46,34 @@ class Voices(outputs.Sections):
         return out
 
     def _cells(self, transform: Transform, names: Sequence[str], rows: range, own: slice) -> Array:
-        cells = np.empty((len(names), len(rows), own.stop - own.start), np.float32)
+        """(attribute, frequency, sample), in memory that the next call uses again."""
+        shape = len(names), len(rows), own.stop - own.start
+        self._room = self._room if len(self._room) >= math.prod(shape) else np.empty(max(_HELD, shape[-1]), np.float32)
+        cells = self._room[: math.prod(shape)].reshape(shape)
 
-        def work(group: range) -> None:
-            for place, values in enumerate(transform.attributes(group, names)):
-                cells[place, group.start - rows.start : group.stop - rows.start] = values[:, 0, own]
+        def work(part: Part) -> None:
+            for place, values in enumerate(part.attributes(names)):
+                cells[place, part.group.start - rows.start : part.group.stop - rows.start] = values
 
-        threads = min(self.source.threads, 1 + (transform.gather.ns < _LONG))
-        in_order(transform.groups(names, rows), work, lambda _: None, threads)
-        return cells.reshape(-1, 1, cells.shape[-1])
+        in_order(transform.near(own, names, rows), work, lambda _: None, self._threads if transform.gather.ns < _LONG else 1)
+        return cells
 
-    def _in_parts(self, batch: Batch, transforms: Sequence[Transform]) -> Iterator[tuple[int, Traces]]:
+    def _in_parts(self, batch: Batch, transform: Transform) -> Iterator[tuple[int, Traces]]:
+        """One station. A pass over the frequencies gives as many attributes as there is room for."""
         names, count, ns = self.operation.names, len(self.f), batch.traces.shape.ns
         rows, step = max(_HELD // ns, 1), max(_WRITTEN // ns, 1)
-        together = max(rows // count, 1)  # attributes that one pass over the frequencies gives
-        for i, transform in enumerate(transforms):
-            start = round((batch.t0[i] - transform.gather.t0[0]) / transform.gather.dt)
-            cells_of = functools.partial(self._cells, transform, own=slice(start, start + ns))
-            for a in range(0, len(names), together):
-                for k in range(0, count, rows):
-                    cells, size = (
-                        cells_of(names[a : a + together], range(k, min(k + rows, count))),
-                        min(rows, count - k),
-                    )
-                    for at in (at for top in range(0, len(cells), size) for at in range(top, top + size, step)):
-                        stop, first = min(at + step, (at // size + 1) * size), a * count + k + at
-                        yield first // count, self._stamped(batch[i : i + 1], list(cells[at:stop]), first)
-                    del cells
-            transform.spectra.forget()
+        together, start = max(rows // count, 1), round((batch.t0[0] - transform.gather.t0[0]) / transform.gather.dt)
+        for a, k in itertools.product(range(0, len(names), together), range(0, count, rows)):
+            some = range(k, min(k + rows, count))
+            cells = self._cells(transform, names[a : a + together], some, slice(start, start + ns))
+            for place, at in itertools.product(range(len(cells)), range(0, len(some), step)):
+                first = (a + place) * count + k + at
+                yield a + place, self._stamped(batch, list(cells[place, at : at + step, None]), first)
 
     def prepare(self, batch: Batch, result: Result) -> Any:
         outputs.left_out(batch)
         if result.details:
-            return self._in_parts(batch, result.details)
+            return (part for i, each in enumerate(result.details) for part in self._in_parts(batch[i : i + 1], each))
         size = len(self.f) if len(self.writers) > 1 else self.operation.sections
         starts = range(0, len(result.sections), size)
         return [(k // size, self._stamped(batch, result.sections[k : k + size], k)) for k in starts]

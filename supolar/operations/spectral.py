@@ -51,6 +51,9 @@ class InFrequency(Attributes):
     def margin(self, dt: float) -> tuple[int, int]:
         return self.frequencies.margin(dt), 1
 
+    def at_once(self, dt: float) -> int | None:
+        return 1 if self.deferring else super().at_once(dt)
+
     def checked(self, gather: Stations) -> Stations:
         self.sampling.check(gather)
         answerable.check(self.names, gather.components, self.how)
@@ -108,13 +111,13 @@ class OverWindow(InFrequency):
 
     def terms(self, gather: Stations, spans: Sequence[slice]) -> Array:
         """(station, frequency, term): the sums over each station's window."""
-        step = max((1 << 15) // gather.ns, 1) if self.alone else len(gather)
+        step = max(voices.SLICE // gather.ns, 1) if self.alone else len(gather)
         found = np.zeros((len(gather), len(self.frequencies), 11 + 2 * len(self.names)))
         for rows in (slice(i, i + step) for i in range(0, len(gather), step)):
             if any(span.stop > span.start for span in spans[rows]):
-                transform = self.transform(gather.rows(rows) if self.alone else gather)
-                for group in transform.groups(self.names):
-                    sums = voices.sums(transform[group], [*spans[rows]] * len(group), self.names)
+                whole, own = self.transform(gather.rows(rows) if self.alone else gather), [*spans[rows]]
+                for transform, group, span in whole.near(own[0], self.names):
+                    sums = voices.sums(transform[group], [span, *own[1:]] * len(group), self.names)
                     found[rows, group.start : group.stop] = sums.reshape(len(group), -1, sums.shape[-1]).swapaxes(0, 1)
         return found
 

@@ -7,6 +7,7 @@ from helpers import apart, decibels, noise, ricker, unit
 import supolar
 from supolar.methods.gather import Gather
 from supolar.methods.polarisation.estimators import Estimator
+from supolar.methods.spectral import voices
 from supolar.methods.spectral.transform import Frequencies
 from supolar.methods.spectral.view import View
 from supolar.methods.spectral.voices import Transform
@@ -65,6 +66,25 @@ def test_a_cell_is_stockwells_integral(f, cycles):
     m = s @ s.conj().T / n
     np.testing.assert_allclose([found[name][0, 750] for name in ("l3", "l2", "l1")], np.linalg.eigvalsh(m), rtol=1e-3)
     np.testing.assert_allclose(found["hv"][0, 750], np.sqrt((m[1, 1] + m[2, 2]).real / 2 / m[0, 0].real), rtol=1e-4)
+
+
+@pytest.mark.parametrize("periods", [4, 400])
+def test_long_windows_are_the_same_sums(periods, monkeypatch):
+    def measured():
+        return supolar.attributes(noise(2, 3, 900), "l1,l3,ellip,hv", dt=DT, freqs=(5, 50, 3), periods=periods)
+
+    monkeypatch.setattr(voices, "_LONG", 10**9)
+    expected = measured()
+    monkeypatch.setattr(voices, "_LONG", 0)
+    for name, values in measured().items():
+        np.testing.assert_allclose(values, expected[name], rtol=2e-3, atol=1e-5)
+
+
+def test_a_window_of_a_long_trace_is_measured_as_in_the_whole():
+    data = noise(3, 40000)
+    found = supolar.spectra(data, "rms", dt=DT, freqs=(0.5, 200, 4), tmin=30, tmax=32)["rms"]
+    cells = supolar.attributes(data, "amp", dt=DT, freqs=(0.5, 200, 4))["amp"][:, 15000:16001]
+    np.testing.assert_allclose(found, np.sqrt((cells**2).mean(axis=1)), rtol=1e-4)
 
 
 @pytest.mark.parametrize("method", ["cov", "complex", "aspect"])

@@ -18,14 +18,15 @@ from supolar.methods.spectral.voices import Transform, Voice
 from supolar.native import Array
 
 _REACH = 6  # standard deviations that a band spans on each side
-_RINGS = 24  # periods of the lowest frequency, times cycles=, for which the bands ring
+_RINGS = 12  # periods, times cycles=, for which a band rings
 
 # Given a voice, its frequency in Hz and its band as (station, 6, sample): what is selected of the band.
 Choice = Callable[[Voice, float, Array], Array]
 
 
 def margin(frequencies: Frequencies, dt: float) -> int:
-    return frequencies.margin(dt) + round(min(_RINGS * frequencies.cycles / (frequencies.freqs[0] * dt), 1e12))
+    rings = round(min(_RINGS * frequencies.cycles / (frequencies.freqs[0] * dt), 1e12))
+    return max(frequencies.margin(dt), rings + 1024)
 
 
 def _band(transform: Transform, k: int) -> Array:
@@ -38,7 +39,7 @@ def _band(transform: Transform, k: int) -> Array:
 
     def gain(nu: Array) -> Array:
         at = np.log(np.maximum(nu, 1e-300))
-        inside = ramp(centres[0] - at, 3 * own) * ramp(at - centres[-1], 3 * own)
+        inside = ramp(1 - ramp(np.maximum(centres[0] - at, at - centres[-1]), 3 * own), 1)  # twice, to ring less
         at, total = np.clip(at, lo, hi), np.zeros(len(at))
         for centre in centres[np.abs(centres - centres[k]) <= 2 * _REACH * width]:
             some = slice(*np.searchsorted(at, (centre - _REACH * width - 1e-9, centre + _REACH * width + 1e-9)))
@@ -46,7 +47,7 @@ def _band(transform: Transform, k: int) -> Array:
         return inside * np.exp(-0.5 * ((at - centres[k]) / width) ** 2) / total
 
     f = transform.f[k : k + 1]
-    return transform.spectra.analytic(f, np.exp(lo), np.exp(hi), _RINGS * cycles / float(transform.f[0]), gain)
+    return transform.spectra.analytic(f, np.exp(lo), np.exp(hi), _RINGS * cycles / np.exp(max(lo, centres[0])), gain)
 
 
 def select(gather: Gather, frequencies: Frequencies, how: Estimator, choose: Choice, beyond: bool) -> Array:

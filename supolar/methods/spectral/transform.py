@@ -69,9 +69,9 @@ class Frequencies:
         span = f"from {lowest:g} to {highest:g} Hz" if whole else f"up to {highest:g} Hz"
         raise DataError(f"freqs= asks for {fault}; these data allow frequencies {span}")
 
-    def margin(self, dt: float) -> int:
-        """The samples on each side that a cell depends on."""
-        return math.ceil(min((TAIL * self.cycles + self.periods) / (self.freqs[0] * dt), 1e12)) + _RINGING
+    def margin(self, dt: float, f: float = 0.0) -> int:
+        """The samples on each side that a cell depends on: at this frequency, or at the lowest."""
+        return math.ceil(min((TAIL * self.cycles + self.periods) / ((f or self.freqs[0]) * dt), 1e12)) + _RINGING
 
 
 def _rounded(value: float, way: Callable[[float], int]) -> float:
@@ -103,10 +103,6 @@ class Spectra:
 
     def __init__(self, data: Array) -> None:
         self.data, self._padded = data, dict[int, _Padded]()
-
-    def forget(self) -> None:
-        """Give back the memory of the spectrum, which is made again if it is needed."""
-        self._padded = {}
 
     def size(self, room: float) -> int:
         """The padded length for a filter that rings for this many samples. Few are used, to share their spectra."""

@@ -84,10 +84,7 @@ class View:
         """A stretch of one station."""
         self.names, data = list(dict.fromkeys([*GUIDES, *names])), transform.gather.data[0, :, span]
         first, width = self.reserve(transform.gather.t0[0] / self.dt + span.start, data.shape[-1])
-        rows = [
-            _strongest([values[:, 0, span] for values in transform.attributes(group, self.names)], first, width)
-            for group in transform.groups(self.names)
-        ]
+        rows = [_strongest(part.attributes(self.names), first, width) for part in transform.near(span, self.names)]
         self.put(first, width, np.hstack(rows), _envelope(np.stack([data, data]), first, width))
 
     def drawn(self) -> Drawn:

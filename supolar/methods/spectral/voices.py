@@ -6,6 +6,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,11 +16,35 @@ from supolar.methods.polarisation.attributes import ATTRIBUTES
 from supolar.methods.polarisation.eigen import Ellipsoid, analyse, eigen
 from supolar.methods.polarisation.estimators import Estimator, Polarisation
 from supolar.methods.spectral.transform import TAIL, Frequencies, Spectra
-from supolar.methods.windows import covariance, odd_length
+from supolar.methods.windows import PAIRS, covariance, odd_length
 from supolar.native import Array
 
+SLICE = 1 << 15  # samples of the stations that are transformed together
+_LEAST_MARGIN = _LONG = 4096  # samples
 _TOGETHER = 340_000  # cells
 _OF_THE_CELLS = ("spread", "slowness", "semblance")  # which no covariance gives
+
+
+def _covariance(signal: Array, n: int) -> Array:
+    """The kernel needs room for many windows, so the longest are taken from running sums, a row at a time."""
+    if n <= _LONG:
+        return covariance(signal, n, False)
+    ns, half = signal.shape[-1], min(n // 2, signal.shape[-1] - 1)
+    rows, share = np.empty((len(signal), 9, ns)), np.arange(ns, dtype=np.float64)
+    share = 1 / (np.minimum(share + half, ns - 1) - np.maximum(share - half, 0) + 1)
+    terms = [(a, b, a + 3, b + 3, 1) for a, b in PAIRS] + [(a + 3, b, a, b + 3, -1) for a, b in PAIRS[3:]]
+    for row, (a, b, c, d, sign) in zip(rows.swapaxes(0, 1), terms, strict=True):
+        total = np.multiply(signal[:, a], signal[:, b], dtype=np.float64)
+        total += np.multiply(signal[:, c], sign * signal[:, d], dtype=np.float64)
+        np.cumsum(total, axis=-1, out=total)
+        row[:, : ns - half], row[:, ns - half :] = total[:, half:], total[:, -1:]
+        row[:, half + 1 :] -= total[:, : ns - half - 1]
+        row *= share
+    return rows
+
+
+def _analysed(signal: Array, n: int) -> Ellipsoid:
+    return analyse(signal, n, False) if n <= _LONG else eigen(_covariance(signal, n))
 
 
 class Voice(Polarisation):
@@ -29,10 +54,13 @@ class Voice(Polarisation):
         super().__init__(gather, how)
         vars(self).update(signal=signal, n=n)
 
+    def _own_covariance(self, signal: Array) -> Array:
+        return _covariance(signal, self.n)
+
     @cached_property
     def eigenvalues(self) -> Ellipsoid:
         if self.how.nsta == 1 and not self.how.noise and "measured" not in vars(self):
-            return analyse(self.signal, self.n, False)
+            return _analysed(self.signal, self.n)
         return eigen(self.covariance)
 
     @property
@@ -51,11 +79,11 @@ class _Chord(Voice):
 
     @cached_property
     def measured(self) -> Array:
-        return _joined([covariance(signal, n, False) for signal, n in self._runs])
+        return _joined([_covariance(signal, n) for signal, n in self._runs])
 
     @cached_property
     def eigenvalues(self) -> Ellipsoid:
-        parts = [analyse(signal, n, False) for signal, n in self._runs]
+        parts = [_analysed(signal, n) for signal, n in self._runs]
         return Ellipsoid(*map(_joined, zip(*parts, strict=True)))
 
 
@@ -80,6 +108,22 @@ class Transform:
             ks = list(run)
             yield from (range(k, min(k + most, ks[-1] + 1)) for k in ks[::most])
 
+    def near(self, span: slice, names: Sequence[str], rows: range | None = None) -> Iterator[Part]:
+        """The same groups for one station's span, each in a transform of no more of a long trace than it needs."""
+
+        def margin(k: int) -> int:
+            needed = self.frequencies.margin(1.0, float(self.f[k]))
+            return max(1 << (needed - 1).bit_length(), _LEAST_MARGIN) if cut else whole.ns
+
+        whole = self.gather
+        cut = whole.ns > SLICE and not (self.how.reach or self.how.noise)
+        for reach, run in itertools.groupby(rows or range(len(self.f)), margin):
+            ks, lo = list(run), max(span.start - reach, 0)
+            some = whole._replace(data=whole.data[..., lo : span.stop + reach], t0=whole.t0 + lo * whole.dt)
+            part = Transform(some, self.frequencies, self.how)
+            for group in part.groups(names, range(ks[0], ks[-1] + 1)):
+                yield Part(part, group, slice(span.start - lo, span.stop - lo))
+
     def __getitem__(self, group: range) -> Voice:
         """Its stations are those of the gather at the first frequency, then at the next, and so on."""
         f, frequencies = self.f[group.start : group.stop], self.frequencies
@@ -92,6 +136,16 @@ class Transform:
         """Each is (frequency, station, sample)."""
         voice = self[group]
         return [attributes.compute(voice, name).reshape(len(group), len(self.gather), -1) for name in names]
+
+
+class Part(NamedTuple):
+    transform: Transform
+    group: range
+    span: slice
+
+    def attributes(self, names: Sequence[str]) -> list[Array]:
+        """Each is (frequency, sample)."""
+        return [values[:, 0, self.span] for values in self.transform.attributes(self.group, names)]
 
 
 def _is_ratio(name: str) -> bool:
