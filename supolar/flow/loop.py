@@ -18,6 +18,7 @@ from supolar.stations.batch import Batch
 from supolar.stations.headers import Headers
 from supolar.stations.neighbours import Context, ensembles, whole_ensembles, with_neighbours
 
+_LONG = 1 << 15  # samples
 Done = list[tuple[Batch, Result]]
 
 
@@ -92,6 +93,16 @@ def _seamless(batches: Iterator[Batch], operation: Operation, outputs: Sequence[
     return seams.extended(batches, needs, o.hold)
 
 
+def _with_threads(batches: Iterator[Batch], operation: Operation, threads: int) -> tuple[Iterator[Batch], int]:
+    """The same stream, and the threads that its first stations leave room for."""
+    if not operation.at_once(1.0):
+        return batches, threads
+    first = list(itertools.islice(batches, 1))
+    if first and (dt := first[0].traces.shape.dt) and (first[0].traces.shape.ns > _LONG or seams.in_pieces(first[0])):
+        threads = min(threads, operation.at_once(dt) or threads)
+    return itertools.chain(first, batches), threads
+
+
 def run(operation: Operation, *outputs: Output, source: Input | None = None, second: Input | None = None) -> None:
     """`source` is stdin unless it is given. `second` holds the same stations from another seismic source."""
     o = operation.options
@@ -116,6 +127,7 @@ def run(operation: Operation, *outputs: Output, source: Input | None = None, sec
         jobs = _batches(source, second)
         if source.rules.order and not o.order:
             operation.adopt(source.rules.order)
+        jobs, threads = _with_threads(jobs, operation, source.threads)
         jobs = jobs if second or o.get("srckey") else _seamless(jobs, operation, outputs)
         jobs, apply = (
             choice.until_last(_looked_at(jobs, operation), operation.chosen, may_stop and not operation.neighbours),
@@ -125,7 +137,7 @@ def run(operation: Operation, *outputs: Output, source: Input | None = None, sec
             jobs, apply = whole_ensembles(jobs, o.ensemble, o.hold), _as_a_whole
         elif operation.neighbours:
             jobs, apply = with_neighbours(jobs, operation.neighbours), _among_neighbours
-        in_order(jobs, work, emit, source.threads)
+        in_order(jobs, work, emit, threads)
         rest = operation.finish(not source.reader.is_part)
         for output in outputs:
             output.finish(rest)

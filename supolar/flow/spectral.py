@@ -55,7 +55,9 @@ class Voices(outputs.Sections):
             for place, values in enumerate(part.attributes(names)):
                 cells[place, part.group.start - rows.start : part.group.stop - rows.start] = values
 
-        in_order(transform.near(own, names, rows), work, lambda _: None, self._threads if transform.gather.ns < _LONG else 1)
+        in_order(
+            transform.near(own, names, rows), work, lambda _: None, self._threads if transform.gather.ns < _LONG else 1
+        )
         return cells
 
     def _in_parts(self, batch: Batch, transform: Transform) -> Iterator[tuple[int, Traces]]:

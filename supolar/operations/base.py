@@ -124,6 +124,12 @@ class Operation:
             return math.ceil(size) + periods.MARGIN, periods.GRID if found.get("frame") == periods.AUTO else 1
         return math.ceil(size) + 16 * bool(size), max(round(lengths.get("frame", 0) / 4), 1)
 
+    def at_once(self, dt: float) -> int | None:
+        """How many pieces of a long record there is room to work on at a time, if few: a transform is large."""
+        if not (self.options.get("freqs") or periods.AUTO in self.options.values(("wl", "frame")).values()):
+            return None
+        return 2 if self.margin(dt)[0] <= _FAR else 1
+
     @property
     def needs_record(self) -> bool:
         """Whether one measurement of a record, as of its noise or its level, changes all of its samples."""

@@ -42,8 +42,10 @@ def test_two_waves_at_once_have_each_their_own_attributes(kernel):
         {"ellip": 0.6, "dip": 90, "hv": 0.6 / 2**0.5, "rbaz": 250, "dop": 1, "rms": 3 * np.hypot(1, 0.6)},
         {"ellip": 0, "dip": 50, "azimuth": 30, "baz": 210, "hv": 2**-0.5 / np.tan(np.radians(50)), "rms": 1},
     ]
+    rows = supolar.spectra(BOTH, list(found)[:-1], dt=DT, freqs=FREQS, tmin=1, tmax=2)
     for k, wave in enumerate(expected):
         for name, value in wave.items():
+            assert rows[name][k] == pytest.approx(value, abs=2e-3)
             np.testing.assert_allclose(found[name][k][MIDDLE], value, atol=2e-3, err_msg=name)
 
 

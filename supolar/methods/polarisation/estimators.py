@@ -74,7 +74,7 @@ class Estimator:
         least = 1 if self.method == "complex" else 3
         least = least if self.win == "boxcar" else 5
         if n < least:
-            raise UsageError(f"the window holds {n} sample(s) and needs {least}; raise wl= or nw=")
+            raise UsageError(f"the window holds {n} sample(s) and needs {least}; raise wl= or nw=, or give wl=auto")
         return n
 
 

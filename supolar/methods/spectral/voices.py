@@ -52,7 +52,7 @@ class Voice(Polarisation):
 
     def __init__(self, gather: Gather, how: Estimator, signal: Array, n: int) -> None:
         super().__init__(gather, how)
-        vars(self).update(signal=signal, n=n)
+        vars(self).update(signal=signal, n=n, live=np.array(True))  # a voice rightly reaches into a muted zone
 
     def _own_covariance(self, signal: Array) -> Array:
         return _covariance(signal, self.n)
