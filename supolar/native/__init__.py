@@ -25,18 +25,19 @@ class Op(enum.IntEnum):
     TAPERED = 4
     SPAN = 5
     EIGEN = 6
-    ASPECT_START = 7
-    ASPECT_SUMS = 8
-    CHOLESKY = 9
-    ANGLE = 10
-    IBM = 11
-    SWAP = 12
-    MIX = 13
-    SHIFT = 14
-    MOVE = 15
-    CELLS = 16
-    POLARISED = 17
-    FILTER = 18
+    ASPECT = 7
+    CHOLESKY = 8
+    ANGLE = 9
+    IBM = 10
+    SWAP = 11
+    MIX = 12
+    SHIFT = 13
+    MOVE = 14
+    CELLS = 15
+    POLARISED = 16
+    FILTER = 17
+    FRAMES = 18
+    UNFRAMES = 19
 
 
 def _load() -> ModuleType | None:

@@ -1,43 +1,86 @@
-/* The cells of a short-time Fourier transform. See supolar/methods/filters/cells.py.
- * Spectra are three components of `count` complex cells, frame after frame of `bins` each. */
+/* A short-time Fourier transform and its cells, whose layout supolar/methods/filters/cells.py describes. */
 
-/* The nine terms of each cell, smoothed 1, 2, 1 along frequency and time. `work` holds 9 (count + 3 bins + 2) floats. */
-APART void cell_covariances(const float *s, len count, len bins, float *restrict work, double *restrict m)
+INLINE len reversed(len k, len size)
 {
-    const int cplx = 1;
-    len pitch = count + 2 * bins;
-    float *restrict along = work + 9 * pitch + 1;
-    memset(work, 0, 9 * (count + 3 * bins + 2) * sizeof(float));
-    _Pragma("GCC ivdep") for (len i = 0; i < count; i++) {
-        float v[6], t[9];
-        UNROLLED for (int p = 0; p < 3; p++)
-            v[p] = s[2 * (p * count + i)], v[3 + p] = s[2 * (p * count + i) + 1];
-        TERMS(t, v);
-        NINE work[r * pitch + bins + i] = t[r];
-    }
-    for (len r = 0; r < 9; r++)
-        for (len first = 0; first < count; first += bins) {
-            const float *now = work + r * pitch + bins + first;
-            for (len i = 0; i < bins; i++)
-                along[i] = now[i] + now[i] + now[i - bins] + now[i + bins];
-            for (len i = 0; i < bins; i++)
-                m[r * count + first + i] = along[i] + along[i] + along[i - 1] + along[i + 1];
-        }
+    len place = 0;
+    for (; k; k >>= 1)
+        place += (size >>= 1) * (k & 1);
+    return place;
 }
 
-/* Each cell's motion along its complex vector, rows 3 to 8 of `e`, times the weight in row 0. */
-APART void polarised(const float *s, len count, const float *e, float *restrict out)
+/* Sixteen frames side by side, forwards or backwards. The last come first, so that overlaps are added in one order. */
+APART void short_time(const Job *job, int backwards, float *blocks, float *spectra, len frames)
+{
+    typedef float Loose __attribute__((vector_size(64), aligned(4)));
+    len n = job->n, hop = job->flags, bins = n / 2 + 1;
+    const float *taper = job->extra.buf;
+    Cell *c = (Cell *)job->scratch;
+    len *place = (len *)(c + n);
+    for (len k = 0; k < bins; k++)
+        place[k] = reversed(k, n);
+#define EACH_OF_FRAME(sample) \
+    for (len block = 0, k = 0; block < 4; block++) \
+        for (float *sample = blocks + first + block; k < (block + 1) * hop; k++, sample += frames + 3)
+#define SPECTRUM(part) (*(Loose *)(spectra + ((part) * bins + k) * frames + first))
+    for (len first = frames - 16; first >= 0; first -= 16) {
+        memset(c, 0, n * sizeof(Cell));
+        if (backwards) {
+            for (len k = 0; k < bins; k++) {
+                float twice = k && k < n / 2 ? 2 : 1;
+                c[place[k]] = (Cell){twice * SPECTRUM(0), twice * SPECTRUM(1)};
+            }
+            transform(c, n, job->table.buf, 1);
+            EACH_OF_FRAME(sample) *(Loose *)sample += taper[k] * c[k].re;
+        } else {
+            EACH_OF_FRAME(sample) c[k].re = taper[k] * *(Loose *)sample;
+            transform(c, n, job->table.buf, 0);
+            for (len k = 0; k < bins; k++)
+                SPECTRUM(0) = c[place[k]].re, SPECTRUM(1) = c[place[k]].im;
+        }
+    }
+}
+
+/* The ellipsoids of cells whose nine terms are smoothed 1, 2, 1 along frames and frequencies. */
+APART void cells(const float *s, len count, len frames, double *restrict m, float *out)
+{
+    const int cplx = 1;
+    len pitch = frames + 2;
+    float *restrict terms = (float *)(m + 9 * frames), *restrict along = terms + 9 * pitch; /* of one frequency; of three */
+    memset(terms, 0, 36 * pitch * sizeof(float));
+    for (len first = 0, bin = 0; first <= count; first += frames, bin++) {
+        float *next = along + bin % 3 * 9 * pitch, *now = along + (bin + 2) % 3 * 9 * pitch, *last = along + (bin + 1) % 3 * 9 * pitch;
+        if (first == count)
+            memset(terms, 0, 9 * pitch * sizeof(float));
+        else _Pragma("GCC ivdep") for (len i = 0; i < frames; i++) {
+            float v[6], t[9];
+            UNROLLED for (int p = 0; p < 3; p++)
+                v[p] = s[2 * p * count + first + i], v[3 + p] = s[(2 * p + 1) * count + first + i];
+            TERMS(t, v);
+            NINE terms[r * pitch + 1 + i] = t[r];
+        }
+        for (len r = 0; r < 9; r++)
+            _Pragma("GCC ivdep") for (len i = 0, j = r * pitch + 1; i < frames; i++, j++) {
+                next[j] = terms[j] + terms[j] + terms[j - 1] + terms[j + 1];
+                m[r * frames + i] = now[j] + now[j] + last[j] + next[j];
+            }
+        if (bin)
+            eigen_complex(m, frames, frames, out + first - frames, count);
+    }
+}
+
+/* Each cell's motion along its complex vector, rows 3 to 8 of `e`, times the weight in row 0. In place. */
+APART void polarised(const float *e, len count, float *s)
 {
     _Pragma("GCC ivdep") for (len i = 0; i < count; i++) {
         float re = 0, im = 0, size = 1;
         UNROLLED for (int p = 0; p < 3; p++) {
-            float a = e[(3 + p) * count + i], b = e[(6 + p) * count + i], x = s[2 * (p * count + i)], y = s[2 * (p * count + i) + 1];
+            float a = e[(3 + p) * count + i], b = e[(6 + p) * count + i], x = s[2 * p * count + i], y = s[(2 * p + 1) * count + i];
             re += x * a + y * b, im += y * a - x * b, size += b * b;
         }
         re *= e[i] / size, im *= e[i] / size;
         UNROLLED for (int p = 0; p < 3; p++) {
             float a = e[(3 + p) * count + i], b = e[(6 + p) * count + i];
-            out[2 * (p * count + i)] = a * re - b * im, out[2 * (p * count + i) + 1] = a * im + b * re;
+            s[2 * p * count + i] = a * re - b * im, s[(2 * p + 1) * count + i] = a * im + b * re;
         }
     }
 }

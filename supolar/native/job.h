@@ -13,8 +13,8 @@
 typedef Py_ssize_t len;
 
 /* In the order of supolar.native.Op, which checks their count. */
-enum { ANALYSE, COVARIANCE, BEAM, MEAN, TAPERED, SPAN, EIGEN, ASPECT_START, ASPECT_SUMS, CHOLESKY, ANGLE, IBM, SWAP,
-       MIX, SHIFT, MOVE, CELLS, POLARISED, FILTER, OPS };
+enum { ANALYSE, COVARIANCE, BEAM, MEAN, TAPERED, SPAN, EIGEN, ASPECT, CHOLESKY, ANGLE, IBM, SWAP,
+       MIX, SHIFT, MOVE, CELLS, POLARISED, FILTER, FRAMES, UNFRAMES, OPS };
 enum { DEMEAN = 1, COMPLEX = 2 }; /* flags */
 
 typedef struct {
@@ -36,11 +36,11 @@ INLINE len scratch_size(const Job *job)
     len ns = job->ns, n = job->n;
     if (job->op <= MEAN)
         return 9 * pitch_of(ns, n) + n + 8 + 4 * (8 * (stretch_of(ns, n) + n) + 9 * n);
-    if (job->op == FILTER)
-        return 16 * n;
+    if (job->op >= FILTER)
+        return 17 * n;
     if (job->op == CELLS)
-        return 14 * (ns + n + 1);
-    if (job->op == ASPECT_START)
+        return 27 * (n + 2);
+    if (job->op == ASPECT)
         return 3 * (ns + TILE + 2 * n) + 2 * n * TILE;
     return job->op == CHOLESKY ? 8 * (ns * (ns + 3) / 2 + 3 * ns) : job->op == MOVE ? 2 * (ns + 32) + n : 1;
 }

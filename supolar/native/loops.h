@@ -7,6 +7,7 @@
 #define IM(x) (cplx ? (x) : 0)
 #define APART TARGET static __attribute__((noinline))
 #define UNROLLED _Pragma("GCC unroll 10")
+#define NINE UNROLLED for (int r = 0; r < 9; r++)
 
 #include "aspect.h"
 #include "cholesky.h"
@@ -74,19 +75,17 @@ TARGET void WORK(const Job *job)
     for (len k = 0, ns = job->ns, n = job->n; k < job->count; k++) {
         void *in = row(&job->in, k), *out = row(&job->out, k), *extra = row(&job->extra, k);
         switch (job->op) {
-        case ASPECT_START: aspect_start(in, ns, n, (float *)job->scratch, out); break;
-        case ASPECT_SUMS: aspect_sums(in, ns, n, extra, out); break;
+        case ASPECT: aspect(in, ns, n, job->flags, extra, (float *)job->scratch, out); break;
         case CHOLESKY: cholesky(extra, in, n, ns, job->flags, (Pair *)job->scratch, out); break;
         case ANGLE: angle(in, extra, ns, (float)n, 1, out); break;
         case IBM: from_ibm(in, ns, job->flags, out); break;
         case SWAP: swap_bytes(in, ns, out); break;
         case MIX: mix(in, ns, extra, out); break;
         case SHIFT: shift(in, ns, job->table.buf, 0, ns, out); break;
-        case CELLS:
-            cell_covariances(in, ns, n, (float *)(job->scratch + 9 * ns), job->scratch);
-            eigen_complex(job->scratch, ns, ns, out, ns);
-            break;
-        case POLARISED: polarised(in, ns, extra, out); break;
+        case CELLS: cells(in, ns, n, job->scratch, out); break;
+        case POLARISED: polarised(in, ns, out); break;
+        case FRAMES: short_time(job, 0, in, out, ns - 3); break;
+        case UNFRAMES: short_time(job, 1, out, in, ns); break;
         case MOVE: move(in, ns, extra, n, job->table.buf, (Three *)job->scratch, out); break;
         }
     }

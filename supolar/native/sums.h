@@ -4,8 +4,6 @@
  * zx, zy, xy and then z, x, y (real data) or the imaginary parts of zx, zy, xy (complex data).
  */
 
-#define NINE UNROLLED for (int r = 0; r < 9; r++)
-
 /* The nine terms of a sample whose six parts are in v, for single numbers or for vectors of them. */
 #define TERMS(t, v) \
     if (cplx) \

@@ -21,7 +21,14 @@ def _response(corners: tuple[float, ...], size: int, dt: float) -> Array:
 
 
 @functools.lru_cache(8)
-def _tables(corners: tuple[float, ...], size: int, dt: float) -> tuple[Array, Array]:
+def turns(n: int) -> Array:
+    """What the kernel needs for a Fourier transform of n, a power of two."""
+    circles = [np.arange(n >> s + 1) / (n >> s) for s in range(n.bit_length() - 1)]
+    return np.exp(2j * np.pi * np.concatenate(circles)).astype(np.complex64)
+
+
+@functools.lru_cache(8)
+def _mirror(corners: tuple[float, ...], size: int, dt: float) -> Array:
     """For the kernel, which takes even and odd samples as one complex trace of half the length.
 
     Filtering then mixes each of its cells with the conjugate of the cell at the opposite frequency.
@@ -31,8 +38,7 @@ def _tables(corners: tuple[float, ...], size: int, dt: float) -> tuple[Array, Ar
         k = np.concatenate([2 * k, 2 * k + 1])
     mean, half = (response[k] + response[n - k]) / (2 * n), (response[k] - response[n - k]) / (2 * n)
     mirror = np.column_stack([k[(n - k) % n], mean - half * np.sin(np.pi * k / n), half * np.cos(np.pi * k / n)])
-    turns = np.concatenate([np.exp(2j * np.pi * np.arange(n >> s + 1) / (n >> s)) for s in range(n.bit_length() - 1)])
-    return mirror.astype(np.float32), turns.astype(np.complex64)
+    return mirror.astype(np.float32)
 
 
 def band_pass(traces: Array, dt: float, corners: tuple[float, ...], padding: int) -> Array:
@@ -40,8 +46,8 @@ def band_pass(traces: Array, dt: float, corners: tuple[float, ...], padding: int
     ns = traces.shape[-1]
     size = max(1 << (ns + padding - 1).bit_length(), 4)
     if native.kernel and size <= _IN_CACHE:
-        mirror, turns = _tables(corners, size, dt)
-        return native.run(Op.FILTER, traces, np.empty(traces.shape, np.float32), size // 2, extra=mirror, table=turns)
+        out = np.empty(traces.shape, np.float32)
+        return native.run(Op.FILTER, traces, out, size // 2, extra=_mirror(corners, size, dt), table=turns(size // 2))
     spectra = np.fft.rfft(traces, size, norm="forward")
     spectra *= _response(corners, size, dt)
     return np.fft.irfft(spectra, size, norm="forward")[:, :ns]

@@ -17,15 +17,24 @@ from supolar.native import Array, Op
 _STEPS = 3
 
 
+def _by_kernel(data: Array, n: int, u: Array, ratio: Array, steps: int) -> tuple[Array, Array]:
+    out, given = (
+        np.empty((len(data), 9, data.shape[-1]), np.float32),
+        np.concatenate([u, ratio[:, None]], 1, dtype="f4"),
+    )
+    native.run(Op.ASPECT, data, out, clip_length(n, data.shape[-1]), steps, given)
+    return out[:, :3], out[:, 3:]
+
+
 def sums(data: Array, n: int, u: Array, ratio: Array | None = None) -> Array:
     """Six rows for each window: the sums along and across u, and the gradient and curvature for a step."""
     ns = data.shape[-1]
     n = clip_length(n, ns)
     ratio = np.zeros_like(data[:, 0]) if ratio is None else ratio
     u = np.broadcast_to(u, data.shape)
-    out = np.zeros((len(data), 6, ns), np.float32)
     if native.kernel:
-        return native.run(Op.ASPECT_SUMS, data, out, n, extra=np.concatenate([u, ratio[:, None]], axis=1))
+        return _by_kernel(data, n, u, ratio, 0)[1]
+    out = np.zeros((len(data), 6, ns), np.float32)
     for lag in range(-(n // 2), n // 2 + 1):
         here = slice(max(-lag, 0), ns - max(lag, 0))
         d = data[..., max(lag, 0) : ns + min(lag, 0)]
@@ -53,8 +62,6 @@ def _unit(vectors: Array) -> Array:
 def _best_sample(data: Array, n: int) -> Array:
     ns = data.shape[-1]
     n = clip_length(n, ns)
-    if native.kernel:
-        return _unit(native.run(Op.ASPECT_START, data, np.empty(data.shape, np.float32), n))
     directions = _unit(data)
     best, winner = np.zeros_like(data[:, 0]), np.zeros_like(data)
     for lag in range(-(n // 2), n // 2 + 1):
@@ -87,6 +94,8 @@ def _refine(data: Array, n: int, u: Array, rows: Array, steps: int) -> tuple[Arr
 
 def maximise(data: Array, n: int, axis: Array, guess: Array) -> tuple[Array, Array]:
     """The best direction of each window and its sums, given the principal axis and a guess at F."""
+    if native.kernel:
+        return _by_kernel(data, n, axis, guess, _STEPS)
     u, rows = _refine(data, n, axis, sums(data, n, axis, guess), _STEPS)
     sample = _best_sample(data, n)
     other, found = _refine(data, n, sample, sums(data, n, sample, _ratio(rows)), 1)
