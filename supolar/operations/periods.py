@@ -16,9 +16,9 @@ from supolar.parameters import kinds
 from supolar.parameters.options import Options
 from supolar.stations.gather import Stations
 
-_STATIONS, _SAMPLES = 8, 1 << 15  # the most that are judged
+_STATIONS, _ARRIVALS, _SAMPLES = 8, 32, 1 << 15  # the most that are judged
 _CLEAR = 8  # times its median that a spectrum's peak must be, for the data to have a period
-_SUITED = {"wl": (0.35, 4.5), "frame": (1.2, 24.0)}  # the periods that a default may hold without a word
+_SUITED = {"wl": (0.35, 5.0), "frame": (1.2, 25.0)}  # the periods that a default may hold without a word
 
 
 def _length(given: Any) -> float | str:
@@ -49,16 +49,29 @@ class Doubt:
         if self._open and (spans or gather.numbers[0] == 1):
             self.judge(gather, spans)
 
+    def _period(self, gather: Gather, spans: Sequence[slice]) -> float | None:
+        """That of the whole traces; or of the arrivals, which hum or slow waves may outweigh."""
+        start = max(spans[0].start - _SAMPLES // 2, 0) if spans else 0
+        data = gather.data[:_STATIONS, :, start : start + _SAMPLES]
+        if not (period := periods.dominant(data[: _SAMPLES // data.shape[-1]], _CLEAR)):
+            return None
+        if not self._far(period * gather.dt):
+            data = gather.data[: max(min(_ARRIVALS, 2 * _SAMPLES // gather.ns), 1)]
+            own = spans[: len(data)] or [slice(0, _SAMPLES)] * len(data)
+            short = periods.of_strongest(
+                data, own, max(round(4 * self.seconds / _SUITED[self.name][1] / gather.dt), 8), _CLEAR
+            )
+            return min(short or period, period)
+        if not spans:
+            return period
+        local = periods.local(gather.rows(slice(_STATIONS)))
+        return float(np.median([row[span].mean() for row, span in zip(local, spans, strict=False)]))
+
     def judge(self, gather: Gather, spans: Sequence[slice] = ()) -> None:
         if not (self._open and gather.dt):
             return
         self._open = False
-        start = max(spans[0].start - _SAMPLES // 2, 0) if spans else 0
-        data = gather.data[:_STATIONS, :, start : start + _SAMPLES]
-        period = periods.dominant(data[: _SAMPLES // data.shape[-1]], _CLEAR)
-        if period and spans and self._far(period * gather.dt):  # what is strongest may not be what was picked
-            local = periods.local(gather.rows(slice(_STATIONS)))
-            period = float(np.median([row[span].mean() for row, span in zip(local, spans, strict=False)]))
+        period = self._period(gather, spans)
         if period and self._far(period := period * gather.dt):
             fault = "long" if self.seconds > 2 * period else "short"
             about = f"{_rough(period)} s ({_rough(1 / period)} Hz)"

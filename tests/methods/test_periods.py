@@ -110,3 +110,9 @@ def test_white_noise_has_no_period_and_the_function_warns():
     assert shell("supolattr", su(traces_of(noise(1, 3, 300)), dt=100)).stderr == b""
     with pytest.warns(UserWarning, match=r"about 0\.005\d? s .*wl='auto'"):
         supolar.attributes(supolar.Dataset(event(200)[0]))
+
+
+def test_a_real_vsp_is_judged_by_its_arrivals(data):
+    """Its spectrum peaks near 50 Hz, and its first arrivals near 135."""
+    assert b"too long" in shell(f"supolattr <{data}/vsp/normetal.sgy").stderr
+    assert b"auto" not in shell(f"supolattr <{data}/fullwave/land_shot.su").stderr

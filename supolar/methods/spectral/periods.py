@@ -26,7 +26,6 @@ WINDOW, TAPERED, FRAME = 1.5, 2.2, 4.0  # periods in a boxcar, in a tapered wind
 
 _WIDTH = 0.35  # of a band: the standard deviation of its Gaussian in log frequency
 _LOCAL, _AROUND, _SHARE = 1.5, 8, 0.3  # periods over which energy is taken; and more, whose energy counts by a share
-_TILT = 1.0  # energy is weighted by this power of the period, which makes white noise level
 _POWER = 4
 _STEPS = 3  # window lengths to an octave
 _FEWEST = 5  # samples in a window
@@ -36,16 +35,17 @@ def _periods(ns: int) -> Array:
     return 2 ** (np.arange(3, 2 * np.log2(min(max(ns / 2, 4), LONGEST)) + 0.01) / 2)
 
 
-def _gain(nu: Array, period: float) -> Array:
+def _gain(nu: Array, period: Array | float) -> Array:
     return np.exp(-0.5 * (np.log(np.maximum(nu * period, 1e-30)) / _WIDTH) ** 2)
 
 
 def _energies(data: Array) -> Iterator[tuple[float, Array]]:
+    """Each band's period, and its energy over its width, in which white noise is level."""
     spectra = Spectra(data * peak_scale(data))
     for period in _periods(data.shape[-1]).tolist():
         f = 1 / period
         band = spectra.real(f, 0.15 * f, 6 * f, 6 * period, functools.partial(_gain, period=period))
-        yield period, np.einsum("sct,sct->st", band, band) * np.float32(period**_TILT)
+        yield period, np.einsum("sct,sct->st", band, band) * np.float32(period)
 
 
 def _local(gather: Gather) -> list[Array]:
@@ -54,7 +54,7 @@ def _local(gather: Gather) -> list[Array]:
         n = round(max(_LOCAL * period, 15)) | 1
         energy = window_mean(energy, n)
         weight = (energy + _SHARE * window_mean(energy, round(_AROUND * n / _LOCAL) | 1)).astype(np.float64) ** 2
-        weight *= weight
+        weight *= weight  # _POWER, but faster
         bottom += weight
         top += np.log(period) * weight
     return [np.exp((top + 1e-200 * np.log(16)) / (bottom + 1e-200)).astype(np.float32)]
@@ -65,27 +65,49 @@ def local(gather: Gather) -> Array:
     return in_slices(_local, gather)[0]
 
 
+def _power(data: Array, edge: int) -> Array:
+    """(station, frequency): each station's spectrum as shares of its energy, after a taper over `edge` samples."""
+    data = data * peak_scale(data)
+    data = data - data.mean(axis=-1, keepdims=True)
+    taper = np.sin(np.pi / 2 * (np.arange(edge, dtype=np.float32) + 0.5) / max(edge, 1)) ** 2
+    data[..., :edge] *= taper
+    data[..., data.shape[-1] - edge :] *= taper[::-1]
+    power = (np.abs(np.fft.rfft(data, norm="forward")) ** 2).sum(axis=1, dtype=np.float64)
+    return power / (power.sum(axis=1, keepdims=True) + 1e-300)
+
+
+def _peaks(power: Array, ns: int, by_octave: bool = False) -> tuple[Array, Array]:
+    """The period of each spectrum's peak, and how many times its median that is.
+
+    `by_octave` goes by the energy above the median in a band, where a broad arrival counts for more than a narrow hum.
+    """
+    periods = _periods(ns)
+    gains = _gain(np.arange(power.shape[-1]) / ns, periods[:, None]) ** 2
+    density = np.einsum("sf,pf->sp", power, gains) / (gains.sum(axis=1) + 1e-300)
+    floor = np.sort(power)[:, power.shape[1] // 2] + 1e-300
+    weight = np.maximum(density - 2 * floor[:, None], 0) / periods if by_octave else density
+    weight = (weight / (weight.max(axis=1, keepdims=True) + 1e-300)) ** _POWER + 1e-300
+    period = np.exp((weight * np.log(periods)).sum(axis=1) / weight.sum(axis=1))
+    return period, density.max(axis=1) / floor
+
+
 def dominant(data: Array, clear: float = 0.0) -> float | None:
     """One period for all of these stations, each counting alike. It costs one Fourier transform.
 
     None if they do not move, or if the spectrum's peak is less than `clear` times its median, as in white noise.
     """
-    ns = data.shape[-1]
-    data = data * peak_scale(data)
-    data = data - data.mean(axis=-1, keepdims=True)
-    edge = ns // 32
-    taper = np.sin(np.pi / 2 * (np.arange(edge, dtype=np.float32) + 0.5) / max(edge, 1)) ** 2
-    data[..., :edge] *= taper
-    data[..., ns - edge :] *= taper[::-1]
-    power = (np.abs(np.fft.rfft(data, norm="forward")) ** 2).sum(axis=1, dtype=np.float64)
-    power = (power / (power.sum(axis=1, keepdims=True) + 1e-300)).sum(axis=0)
-    periods, nu = _periods(ns), np.arange(len(power)) / ns
-    gains = _gain(nu, periods[:, None]) ** 2  # type: ignore[arg-type]
-    density = (gains * power).sum(axis=1) / (gains.sum(axis=1) + 1e-300)
-    if not density.max() > clear * np.sort(power)[len(power) // 2]:
-        return None
-    weight = (density / density.max()) ** _POWER
-    return float(np.exp(weight @ np.log(periods) / weight.sum()))
+    period, height = _peaks(_power(data, data.shape[-1] // 32).sum(axis=0, keepdims=True), data.shape[-1])
+    return float(period[0]) if height[0] > clear else None
+
+
+def of_strongest(data: Array, spans: Sequence[slice], half: int, clear: float) -> float | None:
+    """The same for the `half` samples on each side of each span's strongest motion: the median of the stations."""
+    size, ns = np.abs(data).max(axis=1), data.shape[-1]
+    centres = [span.start + int(row[span].argmax()) for row, span in zip(size, spans, strict=True)]
+    places = np.clip(np.add.outer(centres, np.arange(-min(half, ns), min(half, ns))), 0, ns - 1)
+    period, height = _peaks(_power(np.take_along_axis(data, places[:, None], -1), min(half, ns)), places.shape[1], True)
+    found = np.sort(period[height > clear])
+    return float(found[len(found) // 2]) if len(found) > len(data) / 2 else None
 
 
 def rungs(lengths: Array) -> Array:
