@@ -10,7 +10,8 @@ import functools
 
 import numpy as np
 
-from supolar.native import Array
+from supolar import native
+from supolar.native import Array, Op
 
 _BLOCKS, _FEWEST = 32, 16
 _FAINT = 0.2  # of a trace's usual amplitude: a level below this misleads no method
@@ -56,16 +57,24 @@ def _of_station(station: Array) -> Array | None:
     return level if (clear & (np.abs(level) > _FAINT * _middle(sizes) + 1e-6 * sizes.max(axis=-1))).any() else None
 
 
+def _suspects(data: Array) -> tuple[Array, Array]:
+    """For each trace, whether its level stands out, and whether its blocks agree on their sign."""
+    if native.kernel and data.shape[-1] >= _BLOCKS and data.dtype == np.float32 and data.size:
+        traces, table = data.reshape(-1, data.shape[-1]), np.concatenate(_slowest(_BLOCKS), axis=None, dtype=np.float32)
+        found = native.run(Op.LEVEL, traces, np.empty((len(traces), 2), bool), table=table).reshape(len(data), -1, 2)
+        return found[..., 0], found[..., 1]
+    sums = np.einsum("...t->...", _blocks(data)).astype(np.float64)
+    return _level(sums)[1], np.abs(np.sign(sums).sum(axis=-1)) >= np.maximum(np.count_nonzero(sums, axis=-1), 4)
+
+
 def without_offsets(data: Array) -> tuple[Array, Array]:
     """(station, component, sample) less any offsets, and the stations that moved about one. A mute stays 0."""
     found, out = list[int](), data
     if data.shape[-1] >= _FEWEST:
-        blocks = _blocks(data)
-        means = np.einsum("...t->...", blocks).astype(np.float64)
-        muted = ~data[..., [0, -1]].any(axis=1).all(axis=-1)
-        # Under a long mute most blocks are 0, but the others agree on their sign.
-        one_sided = np.abs(np.sign(means).sum(axis=-1)) >= np.maximum(np.count_nonzero(means, axis=-1), 4)
-        for i in np.flatnonzero(_level(means)[1].any(axis=1) | (muted & one_sided.any(axis=1))):
+        clear, one_sided = (each.any(axis=1) for each in _suspects(data))
+        if one_sided.any():  # under a long mute most blocks are 0, but the others agree on their sign
+            clear |= one_sided & ~data[..., [0, -1]].any(axis=1).all(axis=-1)
+        for i in np.flatnonzero(clear):
             moving = np.flatnonzero(data[i].any(axis=0))
             live = np.s_[i, :, moving[0] : moving[-1] + 1]
             if moving[-1] - moving[0] >= _FEWEST - 1 and (level := _of_station(data[live])) is not None:

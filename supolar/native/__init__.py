@@ -21,23 +21,26 @@ class Op(enum.IntEnum):
     ANALYSE = 0
     COVARIANCE = 1
     BEAM = 2
-    MEAN = 3
-    TAPERED = 4
-    SPAN = 5
-    EIGEN = 6
-    ASPECT = 7
-    CHOLESKY = 8
-    ANGLE = 9
-    IBM = 10
-    SWAP = 11
-    MIX = 12
-    SHIFT = 13
-    MOVE = 14
-    CELLS = 15
-    POLARISED = 16
-    FILTER = 17
-    FRAMES = 18
-    UNFRAMES = 19
+    AGC = 3
+    MEAN = 4
+    TAPERED = 5
+    SPAN = 6
+    EIGEN = 7
+    ASPECT = 8
+    CHOLESKY = 9
+    ANGLE = 10
+    IBM = 11
+    COPY = 12
+    LEVEL = 13
+    SWAP = 14
+    MIX = 15
+    SHIFT = 16
+    MOVE = 17
+    CELLS = 18
+    POLARISED = 19
+    FILTER = 20
+    FRAMES = 21
+    UNFRAMES = 22
 
 
 def _load() -> ModuleType | None:
@@ -73,3 +76,12 @@ def run(
     extra, table = out if extra is None else _by_rows(extra), out if table is None else table
     kernel.run(op, len(data), data.shape[-1], n, flags, _by_rows(data), out, extra, table)
     return out
+
+
+def checked(samples: Array) -> tuple[Array, bool]:
+    """(row, sample) in float32, in one piece of memory; and whether all are numbers within LARGEST."""
+    if kernel and samples.size and not samples.flags.c_contiguous:
+        peaks = np.empty(len(samples), np.float32)
+        return run(Op.COPY, samples, np.empty(samples.shape, np.float32), extra=peaks), bool(peaks.max() <= LARGEST)
+    samples = np.array(samples, copy=None, order="C")
+    return samples, not samples.size or bool(samples.max() <= LARGEST and samples.min() >= -LARGEST)

@@ -13,6 +13,7 @@
 #include "cholesky.h"
 #include "eigen.h"
 #include "filter.h"
+#include "levels.h"
 #include "pointwise.h"
 #include "resample.h"
 #include "sums.h"
@@ -39,8 +40,8 @@ INLINE void in_lanes(const Job *job, const int cplx)
     Lanes lanes = make_lanes(ns, n, m + 9 * pitch);
     for (len k = 0; k < job->count; k++) {
         void *in = row(&job->in, k), *out = row(&job->out, k);
-        if (job->op == MEAN) {
-            window_mean(&lanes, in, (float *)m, out);
+        if (job->op >= AGC) {
+            (job->op == AGC ? agc : window_mean)(&lanes, in, (float *)m, out);
             continue;
         }
         boxcar(&lanes, in, job->flags & DEMEAN, cplx, m, pitch);
@@ -79,6 +80,8 @@ TARGET void WORK(const Job *job)
         case CHOLESKY: cholesky(extra, in, n, ns, job->flags, (Pair *)job->scratch, out); break;
         case ANGLE: angle(in, extra, ns, (float)n, 1, out); break;
         case IBM: from_ibm(in, ns, job->flags, out); break;
+        case COPY: *(uint32_t *)extra = peak_of(in, ns, out); break;
+        case LEVEL: level(in, ns, job->table.buf, out); break;
         case SWAP: swap_bytes(in, ns, out); break;
         case MIX: mix(in, ns, extra, out); break;
         case SHIFT: shift(in, ns, job->table.buf, 0, ns, out); break;

@@ -36,6 +36,18 @@ APART void swap_bytes(const uint32_t *words, len count, uint32_t *restrict out)
         out[i] = __builtin_bswap32(words[i]);
 }
 
+/* The greatest size among samples, as the bits of a float; a NaN's are above those of infinity. */
+INLINE uint32_t peak_of(const uint32_t *restrict words, len count, uint32_t *restrict copy)
+{
+    uint32_t peak = 0;
+    for (len i = 0; i < count; i++) {
+        peak = MAX(peak, words[i] & 0x7fffffff);
+        if (copy)
+            copy[i] = words[i];
+    }
+    return peak;
+}
+
 /* A 3x3 matrix times the vector at each sample. */
 APART void mix(const float *d, len ns, const float *m, float *restrict out)
 {

@@ -132,7 +132,7 @@ INLINE void tapered(const float *d, len ns, len n, const double *weights, int de
 }
 
 /* `part` needs room for n / 2 values before its start, and for four stretches. */
-APART void window_mean(const Lanes *lanes, const float *a, float *restrict part, float *restrict out)
+APART void window_mean(const Lanes *lanes, const float *a, float *restrict part, float *out)
 {
     const len n = lanes->n, stretch = lanes->stretch;
     quad *restrict behind = lanes->behind, zero = {0};
@@ -150,6 +150,25 @@ APART void window_mean(const Lanes *lanes, const float *a, float *restrict part,
         }
     }
     memcpy(out, part, lanes->ns * sizeof(float));
+}
+
+/* See Gain._by_agc in supolar/methods/filters/gain.py. */
+APART void agc(const Lanes *lanes, const float *d, float *part, float *restrict out)
+{
+    len ns = lanes->ns;
+    union { uint32_t bits; float value; } peak = {peak_of((const uint32_t *)d, 3 * ns, NULL)};
+    int exponent;
+    frexpf(peak.value, &exponent);
+    float scale = ldexpf(1, -MAX(MIN(exponent, 126), -126)), *restrict energy = part + 4 * lanes->stretch;
+    for (len i = 0; i < 3 * ns; i++)
+        out[i] = d[i] * scale * 0x1p50f;
+    for (len i = 0; i < ns; i++)
+        energy[i] = out[i] * out[i] + out[ns + i] * out[ns + i] + out[2 * ns + i] * out[2 * ns + i];
+    window_mean(lanes, energy, part, energy);
+    _Pragma("GCC ivdep") for (len i = 0; i < ns; i++) {
+        float rms = sqrtf(MAX(energy[i], 1e-36f));
+        out[i] /= rms, out[ns + i] /= rms, out[2 * ns + i] /= rms;
+    }
 }
 
 /* One covariance of the samples from span[0] up to span[1], measured from the first of them. */

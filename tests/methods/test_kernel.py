@@ -6,6 +6,7 @@ from helpers import decibels, noise, run, su, traces_of
 
 import supolar
 from supolar import native
+from supolar.methods.offsets import without_offsets
 
 pytestmark = [
     pytest.mark.skipif(not native.kernel, reason="the C kernel is not built"),
@@ -47,6 +48,15 @@ def test_the_twins_agree(function, keywords, monkeypatch):
         found.append(result if isinstance(result, dict) else {"data": result})
     for name, values in found[0].items():
         assert decibels(values + 1e-20, values - found[1][name] + 1e-30) > 70, name
+
+
+@pytest.mark.parametrize("ns", [32, 61, 1000])
+def test_the_twins_find_the_same_offsets(ns, monkeypatch):
+    data = noise(300, 3, ns) + np.geomspace(0.01, 30, 300, dtype=np.float32)[:, None, None]
+    data[::3, :, : ns // 2] = 0
+    ours = without_offsets(data)[1]
+    monkeypatch.setattr(native, "kernel", None)
+    assert 30 < len(ours) < 270 and ours.tolist() == without_offsets(data)[1].tolist()
 
 
 @pytest.mark.parametrize("gamma", [0.5, 1])

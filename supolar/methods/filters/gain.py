@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from supolar import native
 from supolar.messages import DataError
 from supolar.methods.gather import COMPONENTS, Gather, divide, dot, peak_scale
-from supolar.methods.windows import odd_length, window_mean
-from supolar.native import LARGEST, Array
+from supolar.methods.windows import clip_length, odd_length, window_mean
+from supolar.native import LARGEST, Array, Op
 
 
 @dataclass(frozen=True)
@@ -46,10 +47,13 @@ class Gain:
 
     def _by_agc(self, gather: Gather) -> Array:
         """AGC alone, the usual call. Scaled to its peak, a station's energies fit single precision."""
+        n = odd_length(self.wagc, gather.interval())
+        gather.doubt_length("wagc", self.wagc)
+        if native.kernel and (used := clip_length(n, gather.ns)) > 1:
+            return native.run(Op.AGC, gather.data, np.empty(gather.data.shape, np.float32), used)
         data = gather.data * peak_scale(gather.data)
         data *= np.float32(2.0**50)
-        share = window_mean(np.einsum("sct,sct->st", data, data), odd_length(self.wagc, gather.interval()))
-        gather.doubt_length("wagc", self.wagc)
+        share = window_mean(np.einsum("sct,sct->st", data, data), n)
         data /= np.sqrt(np.maximum(share, np.float32(1e-36), out=share), out=share)[:, None]
         return data
 
