@@ -1,7 +1,7 @@
 """Time whole processes side by side, and print Markdown tables.
 
-Seismic Unix is timed if it is on PATH, and TwistPy if it can be imported. Each time is the least of
-several runs, taken in turn so that a change in the machine's load falls on all alike.
+The last release is built from the history. Seismic Unix is timed if it is on PATH, and TwistPy if it can be imported.
+Each time is the least of several runs, taken in turn so that a change in the machine's load falls on all alike.
 """
 
 import argparse
@@ -9,11 +9,13 @@ import importlib.util
 import os
 import pathlib
 import platform
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from typing import NamedTuple
 
 HERE = pathlib.Path(__file__).resolve().parent
 NS, STATION = 2001, 3 * (240 + 4 * 2001)
@@ -23,6 +25,52 @@ SUPOLAR = "supolar rl=1 theta=2 phi=2 dir=0 wl=0.1 file=p"
 PAPER = {"error": 1, "complex": 5, "energy": 3900, "ml": 6000, "aspect": 3500}  # Hearn & Hendrick's Table 1
 
 
+class Case(NamedTuple):
+    command: str
+    su: str = ""  # SU's nearest
+    file: str = "in.su"
+    released: bool = True  # the release has it
+
+    def line(self):
+        return f"({self.command}) <{self.file} 2>log"
+
+    def su_line(self):
+        return f"({self.su}) <{self.file} 2>log"
+
+
+DIP_FILTER = "sudipfilt dx=10 slopes=-0.002,-0.001,0.001,0.002 amps=0,1,1,0"
+CASES = [
+    Case(ATTR, SUPOLAR),
+    Case(ATTR + " threads=1", SUPOLAR),
+    Case("supolattr attr=lin,dip,azimuth wl=0.4"),
+    Case("SUPOLAR_KERNEL=numpy " + ATTR, SUPOLAR),
+    Case("supolgain agc=1 | supolrot angle=30 | supolfilt | supolattr"),
+    Case(ATTR + " method=complex"),
+    Case("supolattr method=aspect wl=0.1", file="fifth.su"),
+    Case("supolattr nsta=5 slow=-0.0005,0.0005,11 wl=0.1", file="fifth.su"),
+    Case("supolattr freqs=10,60,12", file="tenth.su", released=False),
+    Case("supolattr attr=lin,dip,baz wl=0.1", file="record.su"),
+    Case("supolfilt type=project wl=0.1"),
+    Case("supolfilt type=mk wl=0.1", "supolar rl=1 dir=1 wl=0.1 file=p; supofilt dfile=p.dir wfile=p.rl <in.su"),
+    Case("supolfilt type=svd wl=0.1", "sueipofi wl=0.1"),
+    Case("supolfilt type=groundroll"),
+    Case("supolfilt type=groundroll vmax=2000", DIP_FILTER, "tenth.su", False),
+    Case("supoldir angles=80,100 wl=0.1"),
+    Case("suhodo format=table"),
+    Case("supolrot angle=30", "suhrot a=30 x=0"),
+    Case("supolrot orient=1"),
+    Case("supolgain agc=1", "sugain agc=1"),
+    Case("supolprep f=5,10,60,80", "sufilter f=5,10,60,80", released=False),
+    Case("supolstack vnmo=2000", "sunmo vnmo=2000 | sustack", "cdp.su"),
+    Case("supolsep vp=2000 vs=1000 wave=p", DIP_FILTER, "tenth.su"),
+    Case("supolsplit tmin=1.2 tmax=1.4", file="tenth.su"),
+    Case("supolloc v=2000 angles=80,100", file="tenth.su"),
+    Case("supolplot station=1-100", file="tenth.su"),
+    Case("supolcat outfmt=su", "segyread tape=in.sgy", "in.sgy"),
+    Case(f"supolsynth ns={NS} stations={SHOT} shots=10 noise=0.1", file="tenth.su"),
+]
+
+
 def timed(command):
     """Seconds, and the peak memory in MB of the largest process."""
     start = time.perf_counter()
@@ -30,7 +78,7 @@ def timed(command):
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = status
     if status:
-        sys.exit(f"failed: {command}")
+        sys.exit(f"failed: {command}\n" + (pathlib.Path("log").read_text() if "2>log" in command else ""))
     return time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
@@ -53,13 +101,18 @@ def show(title, head, rows):
 
 
 def make_stream(megabytes, order):
-    """in.su, and the same as IBM SEG-Y."""
+    """in.su; its first fifth and tenth; the same as IBM SEG-Y and in order of cdp; and one long record."""
     shots = max(round(megabytes * 1e6 / STATION / SHOT), 1)
     timed(
         f"supolsynth ns={NS} dt=0.002 stations={SHOT} shots={shots} t=0.5,1.3,2.2,3 slow=0.0002,0.0004,-0.0001,0 "
         f"azimuth=10,80,130,0 dip=70,10,40,85 ellip=0,0,0.6,0 noise=0.1 band=5,70 outendian={order} >in.su"
     )
     timed(f"supolcat <in.su outfmt=segy | {sys.executable} {HERE}/peers.py ibm {NS} >in.sgy")
+    for name, share in (("fifth", 5), ("tenth", 10)):
+        timed(f"head -c {max(shots // share, 1) * SHOT * STATION} in.su >{name}.su")
+    timed(f"{sys.executable} {HERE}/peers.py by_cdp {NS} <in.su >cdp.su")
+    timed(f"supolcat outendian=native <in.su | {sys.executable} {HERE}/peers.py record {NS} >record.mseed")
+    timed(f"supolcat record.mseed outendian={order} >record.su 2>log")
     return os.path.getsize("in.su") / 1e6
 
 
@@ -71,33 +124,35 @@ def su_order():
     return "big" if header[115] == 64 else "little"
 
 
-def programs(size, has_su, repeats):
-    ours = [ATTR, ATTR + " threads=1", "SUPOLAR_KERNEL=numpy " + ATTR, ATTR.replace("0.1", "0.4")]
-    ours += [f"supolfilt type={kind} wl=0.1" for kind in ("project", "mk", "svd")]
-    ours += [
-        "supolfilt type=groundroll",
-        "supoldir angles=80,100 wl=0.1",
-        ATTR + " method=complex",
-        "supolrot angle=30",
-    ]
-    commands = {name: f"{name} <in.su" for name in ours} | {"supolcat outfmt=su": "supolcat outfmt=su <in.sgy"}
-    commands["cat"] = "cat in.su | cat"
-    theirs = {
-        "supolar": f"{SUPOLAR} <in.su",
-        "supolar; supofilt": "supolar rl=1 dir=1 wl=0.1 file=p <in.su; supofilt dfile=p.dir wfile=p.rl <in.su",
-        "sueipofi": "sueipofi wl=0.1 <in.su",
-        "suhrot": "suhrot a=30 x=0 <in.su",
-        "segyread": "segyread tape=in.sgy 2>log",
-    }
-    found = measure(commands | (theirs if has_su else {}), repeats)
-    against = dict.fromkeys(ours[:3], "supolar") | {ours[5]: "supolar; supofilt", ours[6]: "sueipofi"}
-    against |= {ours[-1]: "suhrot", "supolcat outfmt=su": "segyread"}
-    rows = []
-    for name in commands:
-        (seconds, memory), peer = found[name], against.get(name)
-        beside = (f"`{peer}`", found[peer][0], found[peer][0] / seconds) if peer in found else ("", "", "")
-        rows.append((f"`{name}`", seconds, size / seconds, seconds / found["cat"][0], memory, *beside))
-    show("Programs", ("command", "s", "MB/s", "times cat", "peak MB", "SU", "its s", "speed-up"), rows)
+def released(commit):
+    """Build an earlier commit in the folder `release`, and give what puts a shell command under it."""
+    archive = subprocess.run(["git", "-C", HERE.parent, "archive", commit], capture_output=True)
+    if archive.returncode:
+        print(f"{commit} is not in this checkout's history, so it is not timed")
+        return None
+    os.mkdir("source")
+    subprocess.run(["tar", "-xC", "source"], input=archive.stdout, check=True)
+    timed(f"{sys.executable} -m pip install --quiet --no-deps --target release ./source")
+    return 'export PATH="$PWD/release/bin:$PATH" PYTHONPATH="$PWD/release"; '
+
+
+def programs(size, has_su, before, repeats, only):
+    """Print the table, and give the times by command."""
+    chosen = [case for case in CASES if not only or any(word in case.command for word in only)]
+    commands = {"cat": "cat in.su | cat"}
+    for case in chosen:
+        commands[case.command] = case.line()
+        commands |= {("before", case.command): before + case.line()} if before and case.released else {}
+        commands |= {case.su: case.su_line()} if has_su and case.su else {}
+    found, rows = measure(commands, repeats), []
+    for case in chosen:
+        (seconds, memory), megabytes = found[case.command], os.path.getsize(case.file) / 1e6
+        old, su = (found[key][0] / seconds if key in found else "" for key in (("before", case.command), case.su))
+        names = " \\| ".join(dict.fromkeys(re.findall(r"\b(?:su|segy)[a-z]+(?= |$)", case.su))) if su else ""
+        name = "`" + case.command.replace("|", "\\|") + "`"
+        rows.append((name, megabytes, seconds, megabytes / seconds, memory, old, names and f"`{names}`", su))
+    print(f"`cat FILE | cat` takes {found['cat'][0]:.2g} s on {size:.0f} MB")
+    show("Programs", ("command", "MB", "s", "MB/s", "peak MB", "times the release", "SU", "times SU"), rows)
     return found
 
 
@@ -119,13 +174,13 @@ def estimators(repeats):
     show("Estimators", ("method", "s", "times `data`", "in the paper"), rows)
 
 
-def start_up(repeats):
+def start_up(before, repeats):
     timed(f"head -c {STATION} in.su >one.su")
     commands = {
         'python -c "import numpy"': f'{sys.executable} -c "import numpy"',
         "supolattr <one.su": "supolattr <one.su",
     }
-    found = measure(commands, 5 * repeats)
+    found = measure(commands | ({"the release": before + "supolattr <one.su"} if before else {}), 5 * repeats)
     least = next(iter(found.values()))[0]
     show("Start-up", ("command", "s", "ratio"), [(f"`{name}`", s, s / least) for name, (s, _) in found.items()])
 
@@ -149,15 +204,20 @@ def main():
     parser.add_argument("--mb", type=float, default=250, help="size of the stream")
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--long", action="store_true", help="also time a stream ten times as long")
+    parser.add_argument("--release", default="bf5e759", help="the commit to compare with; empty for none")
+    parser.add_argument("--only", nargs="+", help="time only the commands that have one of these words")
     args, order = parser.parse_args(), su_order()
     version = subprocess.run(["supolattr", "--version"], capture_output=True, text=True, check=True).stdout.strip()
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         size = make_stream(args.mb, order or "native")
         print(f"{size:.0f} MB; {version}; {os.cpu_count()} cores; Python {platform.python_version()}")
-        libraries(size, programs(size, bool(order), args.repeats))
-        estimators(args.repeats)
-        start_up(args.repeats)
+        before = args.release and released(args.release)
+        found = programs(size, bool(order), before, args.repeats, args.only)
+        if not args.only:
+            libraries(size, found)
+            estimators(args.repeats)
+        start_up(before, args.repeats)
         if args.long:
             scale(size, args.repeats)
 

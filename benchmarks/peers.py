@@ -1,5 +1,8 @@
-"""The benchmark's helpers that need NumPy: peers.py flinn|twistpy NS prints seconds for one station, and
-peers.py ibm NS turns IEEE SEG-Y on stdin into IBM."""
+"""The benchmark's helpers that need NumPy. peers.py flinn|twistpy NS prints seconds for one station.
+
+The others turn stdin into stdout: ibm makes IEEE SEG-Y IBM; by_cdp sorts SU by station of the shot, and record
+strings its stations into one miniSEED record.
+"""
 
 import sys
 import time
@@ -38,10 +41,24 @@ def to_ibm(ns):
         sys.stdout.buffer.write(words)
 
 
+def by_cdp(ns):
+    traces = np.frombuffer(sys.stdin.buffer.read(), np.uint32).reshape(-1, 100, 3, 60 + ns)
+    for place in range(100):
+        sys.stdout.buffer.write(traces[:, place].tobytes())
+
+
+def to_record(ns):
+    from obspy import Stream, Trace
+
+    traces = np.frombuffer(sys.stdin.buffer.read(), np.float32).reshape(-1, 3, 60 + ns)[..., 60:]
+    channels = [Trace(traces[:, c].ravel(), {"delta": DT, "channel": "HH" + "ZNE"[c]}) for c in range(3)]
+    Stream(channels).write(sys.stdout.buffer, "MSEED")
+
+
 if __name__ == "__main__":
     name, ns = sys.argv[1], int(sys.argv[2])
-    if name == "ibm":
-        to_ibm(ns)
+    if convert := {"ibm": to_ibm, "by_cdp": by_cdp, "record": to_record}.get(name):
+        convert(ns)
     else:
         seconds = []
         for station in np.random.default_rng(0).standard_normal((10, 3, ns)):

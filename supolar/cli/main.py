@@ -76,6 +76,8 @@ def _explain(error: Exception) -> tuple[int, str]:
         return error.status, str(error)
     if isinstance(error, OSError):
         return 1, f"{error.filename or 'input or output failed'}: {error.strerror or error}"
+    if isinstance(error, ImportError):
+        return 1, f"a package that this needs cannot be imported: {error}; install supolar again with pip --upgrade"
     if isinstance(error, MemoryError):
         return 1, "out of memory; use fewer threads=, or a smaller window or ensemble"
     return 1, f"internal error, {type(error).__name__}: {error}; SUPOLAR_DEBUG=1 shows where"
@@ -100,7 +102,7 @@ def main(name: str, names: Sequence[str], load: Callable[[str], Program]) -> NoR
         os.kill(os.getpid(), number)
         os._exit(128 + number)
     except Exception as error:
-        if debug and not isinstance(error, (messages.SupolarError, OSError)):
+        if debug and not isinstance(error, (messages.SupolarError, OSError, ImportError)):
             raise
         status, text = _explain(error)
         _speak(name, text)

@@ -69,7 +69,12 @@ def _open(options: Options, path: str | None, store: Store) -> Source | list[Any
         if not (path and source is stored and os.path.isfile(path)):
             path = stack.enter_context(foreign.spooled(source))
             source = Source(open_input(path))
-        if name := name or foreign.recognise(path):
+        try:
+            name = name or foreign.recognise(path)
+        except DataError:  # ObsPy is out of order, which need not stop what looks like SU or SEG-Y
+            if detect.guess(source, streams.overrides(options)).sure != detect.YES:
+                raise
+        if name:
             with contextlib.closing(file):
                 return foreign.read_file(path, what, name, store)
     if detect.guess(source, streams.overrides(options)).sure == detect.NO and len(source.peek(240)) == 240:

@@ -8,7 +8,7 @@ import pickle
 import numpy as np
 import obspy
 import pytest
-from helpers import Stream, apart, fails, noise, run, segy, shell, stations, su, table, traces_of
+from helpers import ROOT, Stream, apart, fails, noise, run, segy, shell, stations, su, table, traces_of
 from obspy.io.sac import SACTrace
 
 DATA = noise(5, 3, 80)
@@ -202,6 +202,14 @@ def test_the_array_points_at_its_source(data):
 class Payload:
     def __reduce__(self):
         return open, ("loaded", "w")
+
+
+def test_an_obspy_that_cannot_be_imported_is_named(tmp_path):
+    (tmp_path / "obspy.py").write_text("import pkg_resources_gone")
+    broken, raw = {"PYTHONPATH": f"{tmp_path}:{ROOT}"}, run("supolcat", mseed(stream()))
+    fails("supolcat", mseed(stream()), says=["cannot import ObsPy", "pkg_resources_gone"], **broken)
+    fails("supolcat outfmt=mseed", raw, says=["cannot be imported", "pkg_resources_gone"], **broken)
+    assert run("supolcat", raw, **broken) == raw
 
 
 def test_names_are_literal_and_pickles_are_not_loaded(tmp_path):

@@ -34,6 +34,12 @@ _UNROUNDED = {"round_sampling_interval": False}
 @functools.cache
 def _plugins() -> dict[str, tuple[Any, Any]]:
     """For each format, what recognises it and what reads it."""
+    try:
+        import obspy  # noqa: F401
+    except Exception as error:  # or each plug-in would fail in turn, and the file would pass for an unknown kind
+        raise DataError(
+            f"cannot import ObsPy, which reads all but SU and SEG-Y: {error}; pip install --upgrade obspy"
+        ) from None
     points, found = entry_points(), {}
     names = {point.name for point in points.select(group="obspy.plugin.waveform")} - set(_NEVER)
     for name in [n for n in _COMMONEST if n in names] + sorted(names - set(_COMMONEST)):
