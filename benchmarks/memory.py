@@ -20,6 +20,8 @@ FLOWS = (
     "supolplot",
     "supolplot attr=lin,dip wl=1",
     "suhodo format=table tmin=650 tmax=660",
+    "supolattr freqs=0.1,40,16 attr=dop,ellip,hv",
+    "supolplot freqs=0.1,40,12 type=curve attr=hv",
 )
 
 

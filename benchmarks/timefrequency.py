@@ -5,6 +5,7 @@ python benchmarks/timefrequency.py CHECKOUT_OF_TWISTPY      (in an environment t
 
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import obspy
@@ -59,9 +60,6 @@ def main(checkout):
     slow, peer = fastest(lambda: theirs(stream, 1), 2)
     f = peer.f_pol[1:]
     same, found = fastest(lambda: ours(data, dt, f), 5)
-    public, _ = fastest(
-        lambda: supolar.attributes(data, list(NAMES), dt=dt, freqs=(f[0], f[-1], len(f)), periods=PERIODS), 5
-    )
 
     t = dt * np.arange(data.shape[-1])
     inside = (np.minimum(t, t[-1] - t) * f[:, None] > 3 + PERIODS / 2) & (f[:, None] * dt < 0.25)
@@ -73,7 +71,10 @@ def main(checkout):
         apart = np.minimum(apart, 180 - apart) if name == "azimuth" else apart
         print(f"| `{name}` | `{other}` | {np.median(apart[inside]):.2g} | {np.median(apart[inside & equal]):.2g} |")
     print(f"TwistPy {slow:.2f} s; at the same frequencies {same:.3f} s, {slow / same:.0f} times as fast")
-    print(f"supolar.attributes at as many, over the same range: {public:.3f} s, {slow / public:.0f} times as fast")
+    for lo in (0.01, f[0]):  # periods near the trace's length need much padding
+        freqs = (lo, f[-1], len(f))
+        took, _ = fastest(partial(supolar.attributes, data, list(NAMES), dt=dt, freqs=freqs, periods=PERIODS), 5)
+        print(f"supolar.attributes at as many, from {lo:.2g} Hz: {took:.3f} s, {slow / took:.0f} times as fast")
 
 
 if __name__ == "__main__":
