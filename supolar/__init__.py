@@ -24,10 +24,12 @@ if TYPE_CHECKING:
         orientation_log,
         plot_hodogram,
         plot_section,
+        plot_sensors,
         plot_splitting,
         prepare,
         read,
         rotate,
+        sensor_frames,
         separate,
         spectra,
         splitting,
@@ -55,10 +57,12 @@ __all__ = [
     "orientation_log",
     "plot_hodogram",
     "plot_section",
+    "plot_sensors",
     "plot_splitting",
     "prepare",
     "read",
     "rotate",
+    "sensor_frames",
     "separate",
     "spectra",
     "splitting",
@@ -73,6 +77,7 @@ _HOMES = dict.fromkeys(("Dataset", "read", "synthetic", "write"), "files") | {
     "spectra": "spectral",
 }
 _HOMES |= {name: "figures" for name in __all__ if name.startswith("plot_")}
+_HOMES |= dict.fromkeys(("plot_sensors", "sensor_frames"), "orientation")
 
 
 def __getattr__(name: str) -> Any:

@@ -14,6 +14,7 @@ from supolar.io.traces import lengths, timing
 from supolar.io.traces.block import Traces, as_slice
 from supolar.io.traces.convert import output_format, with_headers
 from supolar.io.traces.format import Format
+from supolar.io.traces.layout import trace_codes
 from supolar.io.traces.samples import NATIVE
 from supolar.io.traces.writer import Writer
 from supolar.messages import notice, tally
@@ -36,7 +37,7 @@ PARAMS = (
         "aux",
         kinds.choice(("drop", "keep")),
         "drop",
-        "drop traces that are no component, with a count, or keep them",
+        "drop pressure and other traces that are no component, with a count, or keep them; with p=, keep",
         {"group": (True,)},
     ),
     Param(
@@ -87,6 +88,9 @@ class _Copier:
         trid = out.get("trid")
         kept = (slots < 0) | batch.dead[rows] | (plain(trid) == standard_codes(rotated=True)[slots])
         out.set("trid", np.where(kept, np.where(slots < 0, trid, plain(trid)), standard_codes()[slots]))
+        if batch.further:
+            coded = np.isin(rows, batch.further["p"]) & ~batch.dead[rows]
+            out.set("trid", np.where(coded, list(trace_codes("p")), out.get("trid")))
         return out, np.concatenate([np.repeat(batch.numbers, size), np.zeros(len(others), int)])[order]
 
 

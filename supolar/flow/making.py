@@ -11,6 +11,7 @@ from supolar.flow import streams
 from supolar.io.traces.block import Traces
 from supolar.io.traces.convert import blank
 from supolar.io.traces.format import Format
+from supolar.io.traces.layout import trace_codes
 from supolar.io.traces.writer import Writer
 from supolar.native import Array
 from supolar.operations import synthetic
@@ -34,7 +35,7 @@ def traces_of(
     for name, values in keys.items():
         out.set(name, np.repeat(values, size))
     out.set("tracl", out.numbers)
-    out.set("trid", np.tile(standard_codes()[list(slots)], count))
+    out.set("trid", np.tile(np.append(standard_codes(), list(trace_codes("p")))[list(slots)], count))
     out.set("counit", 1)
     return out
 
@@ -46,7 +47,7 @@ def write_model(options: Options, file: BinaryIO | None, truth: Callable[[Column
         if truth:
             truth(shot.truth)
         if writer and shot.data is not None:
-            out = traces_of(writer.format, shot.data, options.dt, shot.keys)
+            out = traces_of(writer.format, shot.data, options.dt, shot.keys, slots=range(shot.data.shape[1]))
             out.set("tracl", written + out.numbers)
             writer.write(out)
             written += len(out)

@@ -10,7 +10,9 @@ import numpy as np
 
 from supolar.flow.streams import Input, chosen_format
 from supolar.io.files import open_output
+from supolar.io.records.channels import renamed
 from supolar.io.text.tables import CsvWriter
+from supolar.io.traces import labels
 from supolar.io.traces.block import Traces, as_slice
 from supolar.io.traces.convert import converted, with_headers
 from supolar.io.traces.writer import InOrder, Writer
@@ -56,7 +58,7 @@ def _in_input_order(source: Input, target: Target) -> Iterator[InOrder]:
 
 
 def left_out(batch: Batch) -> None:
-    count = len(batch.traces) - batch.index.size - len(batch) * len(batch.further)
+    count = len(batch.traces) - batch.index.size - sum(int((~batch.lacks(name)).sum()) for name in batch.further)
     tally("{} traces belong to no station and were left out", count)
 
 
@@ -97,20 +99,29 @@ class Stations(Output):
             mixed = np.array([[1, 0, 0], [0, 1, 1], [0, 1, 1]], bool) if mixing is None else np.abs(mixing) > 1e-9
             spoilt = (mixed[..., slots, :][..., slots] & dead[:, None]).any(axis=-1)
             codes = np.where(spoilt, np.where(dead, trid[batch.index], _DEAD), codes)
+        if mixing is not None and (unknown := np.isnan(mixing[:, 0, 0])).any():  # sensors that lie nobody knows how
+            codes = np.where(unknown[:, None], _DEAD, codes)
         trid[batch.index] = codes
         out.set("trid", trid)
+        if (letters := self.operation.letters) and any(names := labels.names(out)):
+            for rows, slot in zip(batch.index.T.tolist(), slots, strict=True):
+                for row in rows:
+                    names[row] = renamed(names[row], letters[slot])
+            labels.set_names(out, names)
 
     def prepare(self, batch: Batch, result: Result) -> tuple[Traces, Sequence[int]]:
         out = with_headers(batch.traces, self.writer.format)
         if result.stations is not None:
             data = upright(result.stations, self.options.zpos)
-            data = data if len(batch.components) == 3 else data[:, batch.components]
+            data = data[:, :3] if len(batch.components) == 3 else data[:, batch.components]
             out.put(data.reshape(-1, data.shape[-1]), as_slice(batch.index.ravel()))
             if self.operation.rotated is not None:
                 self._recode(out, batch, result.mixing)
         if batch.index.size < len(out):
             others = batch.others()
             out.put(batch.traces.samples(others), others)
+        if result.stations is not None and result.stations.shape[1] > 3:
+            out.put(result.stations[own := ~batch.lacks("p"), 3], batch.further["p"][own])
         return out, batch.skipped
 
     def write(self, prepared: tuple[Traces, Sequence[int]]) -> None:

@@ -180,6 +180,7 @@ def as_input(options: Options, traces: Sequence[tuple[Any, int | None]], order: 
 
     o = options
     o.refuse("key compkey comps endian ns dt sampfmt sampendian layout", "on formats other than SU and SEG-Y")
+    order = order and order.replace("p", "")
     rules = Rules(order=order, blocks=o.blocks, incomplete=o.incomplete, hold=o.hold)
     wanted = sorted(rules.components(True))
     found = _assembled(o, traces, wanted)

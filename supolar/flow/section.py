@@ -13,6 +13,7 @@ from supolar.flow.streams import Input
 from supolar.io.traces.block import Traces
 from supolar.messages import DataError, notice, tally
 from supolar.methods.gather import Gather
+from supolar.methods.polarisation.attributes import OF_PRESSURE
 from supolar.operations import section as drawing
 from supolar.operations.picture import Panels
 from supolar.operations.windows import seconds
@@ -61,6 +62,8 @@ class Collector:
 
     def _batches(self) -> Iterator[Batch]:
         source = self.source
+        if set(self.options.attr or ()) & set(OF_PRESSURE):
+            source.rules = source.rules._replace(others="p", optional=True)
         coded, first, blocks = source.look(source.traces())
         if first and not (coded or source.rules.order or source.rules.blocks):
             marks = np.concatenate([block.get("mark") for block in first]).tolist()
@@ -80,7 +83,7 @@ class Collector:
             yield from map(self._alone, blocks)
             return
         for batch in source.group(blocks, coded, singles=not source.rules.order):
-            others = batch.traces[batch.others()]
+            others = batch.traces[batch.loose()]
             if source.grouper and source.grouper.passed_singles:
                 self.kind, batch = "traces", self._alone(others[source.rules.classify(others) != AUX])
             tally(

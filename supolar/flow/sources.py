@@ -14,18 +14,20 @@ from supolar.flow import recordings, streams, trimming
 from supolar.flow.streams import Input
 from supolar.io import signatures
 from supolar.io.files import open_input, protect
+from supolar.io.records.channels import PRESSURE
 from supolar.io.records.store import Store
 from supolar.io.source import Source, unzipped
 from supolar.io.traces import detect
 from supolar.io.traces.block import Traces
 from supolar.io.traces.convert import converted, output_format
 from supolar.io.traces.format import Overrides
+from supolar.io.traces.layout import trace_codes
 from supolar.io.traces.reader import PART_VARIABLE
 from supolar.io.traces.seekable import Pieces, TraceFile, byte_range
 from supolar.messages import DataError, UsageError, about, notice, tally
 from supolar.parameters.options import Options
 from supolar.stations.cuts import Cutter
-from supolar.stations.rules import AUX, COMPONENTS, plain, standard_codes
+from supolar.stations.rules import AUX, plain, standard_codes
 
 
 class Feed(NamedTuple):
@@ -189,14 +191,16 @@ def _interleave(inputs: Sequence[Input], slots: Sequence[int]) -> Iterator[Trace
     lead, size = inputs[0], len(inputs)
     rules, form = lead.rules, output_format(lead.format, lead.format.kind, lead.format.order)
 
-    def components(source: Input) -> Iterator[Traces]:
+    codes, rotated = (np.append(standard_codes(each), list(trace_codes("p"))) for each in (False, True))
+
+    def components(source: Input, slot: int) -> Iterator[Traces]:
         for block in source.traces():
-            keep = rules.classify(block) != AUX
+            keep = (rules.classify(block) != AUX) | ((slot == 3) & (plain(block.get("trid")) == codes[3]))
             tally("{} traces are no component and were left out", len(block) - int(keep.sum()))
             if keep.any():
                 yield block if keep.all() else block[keep]
 
-    feeds = [components(source) for source in inputs]
+    feeds = [components(source, slot) for source, slot in zip(inputs, slots, strict=True)]
     waiting: list[Traces | None] = [None] * size
     while True:
         waiting = [block or next(feed, None) for block, feed in zip(waiting, feeds, strict=True)]
@@ -213,8 +217,8 @@ def _interleave(inputs: Sequence[Input], slots: Sequence[int]) -> Iterator[Trace
         rows = [converted(part[:count], form) for part in parts]
         for out, slot in zip(rows, slots, strict=True):
             trid = plain(out.get("trid"))
-            kept = rules.dead(out) | (trid == standard_codes(rotated=True)[slot])
-            out.set("trid", np.where(kept, trid, standard_codes()[slot]))
+            kept = rules.dead(out) | (trid == rotated[slot])
+            out.set("trid", np.where(kept, trid, codes[slot]))
         raw = np.stack([out.raw for out in rows], axis=1).reshape(count * size, -1)
         yield Traces(rows[0].shape, raw, np.repeat(rows[0].t0, size), np.zeros(len(raw), int))
         waiting = [part[count:] for part in parts]
@@ -222,10 +226,11 @@ def _interleave(inputs: Sequence[Input], slots: Sequence[int]) -> Iterator[Trace
 
 def in_step(options: Options) -> Feed:
     """One file for each component."""
-    order = "".join(name for name in COMPONENTS if name in options.given)
-    paths, slots = [getattr(options, name) for name in order], [COMPONENTS.index(name) for name in order]
-    if len(order) < 2 or options.files:
-        raise UsageError("give two or three of z=, x= and y=, and no other files")
+    names = [name for name in "zxyp" if name in options.given]
+    paths, slots = [getattr(options, name) for name in names], ["zxyp".index(name) for name in names]
+    order = "".join(names).rstrip("p")
+    if len(names) < 2 or options.files:
+        raise UsageError("give two or more of z=, x=, y= and p=, and no other files")
     options.refuse("order blocks comps compkey channels", "with z=, x= and y=")
     for path in paths:
         protect(path)
@@ -234,7 +239,7 @@ def in_step(options: Options) -> Feed:
     first = _open(options, paths[0], store := Store())
     if not isinstance(first, Source):
         found = zip(_all_foreign(first, options, paths, store), slots, strict=True)
-        return of_obspy(options, [(trace, slot) for traces, slot in found for trace in traces], order)
+        return of_obspy(options, [(trace, PRESSURE if k == 3 else k) for traces, k in found for trace in traces], order)
     _not_recordings(options)
     given = _given(options, joined=True)
     inputs = [Input(options, path, source=None if k else first, given=given) for k, path in enumerate(paths)]

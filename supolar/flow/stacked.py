@@ -11,7 +11,7 @@ from supolar.flow.outputs import Output, left_out, writing
 from supolar.io.traces import timing
 from supolar.io.traces.block import Traces
 from supolar.io.traces.convert import with_headers
-from supolar.io.traces.layout import scalar
+from supolar.io.traces.layout import scalar, trace_codes
 from supolar.messages import DataError
 from supolar.operations.base import Columns, Operation, Result
 from supolar.operations.stack import Corrected, Stack
@@ -42,7 +42,11 @@ class Stacked(Output):
             for value, i in self.operation.add(corrected).items():
                 size = 28 * corrected.data.shape[-1] + 3 * batch.traces.shape.bytes
                 self.bytes += size * (value not in self.headers)
-                self.headers[value], self.components = batch.traces[batch.index[i]], list(batch.components)
+                rows = np.append(batch.index[i], [own[i] for own in batch.further.values()]).astype(int)
+                self.headers[value], self.components = (
+                    batch.traces[rows],
+                    [*batch.components, *[3] * len(batch.further)],
+                )
         if self.bytes > o.hold * 2**20:
             raise DataError(f"the stack is over hold={o.hold:g} MB; raise it, or check stackkey={o.stackkey}")
 
@@ -53,6 +57,8 @@ class Stacked(Output):
             out = with_headers(self.headers[value], form)
             out.put(upright(data[None], self.options.zpos)[0, self.components])
             out.set("tracl", number * size + 1 + np.arange(size))
+            if self.components[-1] == 3:
+                out.set("trid", [*out.get("trid")[:-1], *trace_codes("p")])
             out.set("nhs", min(count, 32767))
             for name in ("fldr", "offset"):
                 out.set(name, 0)

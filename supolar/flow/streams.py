@@ -17,6 +17,7 @@ from supolar.io.traces.layout import read_overlay
 from supolar.io.traces.reader import BLOCK, Reader, open_source
 from supolar.io.traces.samples import FORMATS, ORDERS
 from supolar.messages import DataError, UsageError, about, meter, notice
+from supolar.methods.gather import NO_PRESSURE
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
 from supolar.stations import presence
@@ -101,11 +102,13 @@ def rules(options: Options, needs: str = COMPONENTS) -> Rules:
     if "key" not in o.params:  # a program that takes traces as they come
         return Rules()
     found = Rules(o.key, o.compkey, o.comps, o.order, o.blocks, needs=needs, **o.values(("incomplete", "hold")))
+    if "p" in (o.order or "") or len(o.comps or ()) > 3:
+        found = found._replace(others="p")
     if not o.compkey:
         o.refuse("comps", "with compkey=none")
     if o.comps and len(set(o.comps)) < len(o.comps):
         raise UsageError("comps= needs a different value for each component")
-    if o.comps and len(o.comps) < len(found.components(True)):
+    if o.comps and len(o.comps) < sum(c < 3 for c in found.components(True)):
         raise UsageError("two values in comps= need two components; give order=zy or the like")
     return found
 
@@ -141,7 +144,9 @@ class Input:
         in_memory: bool = False,
     ) -> None:
         self.options, self.path = options, path
-        self.rules, given = rules(options, needs)._replace(others=others), given or overrides(options)
+        self.rules, given = rules(options, needs), given or overrides(options)
+        if others:
+            self.rules = self.rules._replace(others=others.rstrip("?"), optional=others.endswith("?"))
         self.threads = threads(options)
         self.block = min(BLOCK, max(2 * BLOCK // self.threads, BLOCK // 8))  # so that memory does not grow with cores
         self.is_file = not in_memory and os.path.isfile(path or 0)
@@ -191,12 +196,29 @@ class Input:
     def look(self, blocks: Iterator[Traces]) -> tuple[bool, list[Traces], Iterator[Traces]]:
         """As look_ahead. If the codes are those of two components, the rules become those of order= naming them."""
         coded, first, blocks = look_ahead(blocks, self.rules)
+        if self.rules.others and "p" not in (self.rules.order or ""):
+            blocks = self._with_pressure(blocks, coded)
         if coded and presence.in_question(self.rules):
             two, blocks = presence.look(blocks, self.rules)
             if two:
                 notice(f"the data have two components, {two[0]} and {two[1]}")
                 self.rules = self.rules._replace(order=two)
         return coded, first, blocks
+
+    def _with_pressure(self, blocks: Iterator[Traces], coded: bool) -> Iterator[Traces]:
+        """Pressure that is optional counts as a component only if most of the first stations have it."""
+        counts, sure, blocks = presence.pressure(blocks, self.rules)
+        if not coded or not counts[3] or (self.rules.optional and sure and 2 * counts[3] < counts[:3].max()):
+            if coded and not self.rules.optional and not sure:
+                return blocks
+            if counts[3] and not coded and not self.rules.optional:
+                raise DataError("only the pressure has a component code; supolcat aux=keep gives the rest theirs")
+            if not self.rules.optional and counts.any():
+                raise DataError(NO_PRESSURE)
+            self.rules = self.rules._replace(others="", optional=False)
+        elif sure and not counts[1:3].any() and not (self.rules.optional or self.rules.order):
+            self.rules = self.rules._replace(needs="z")
+        return blocks
 
     def batches(self) -> Iterator[Batch]:
         coded, _, blocks = self.look(self.traces())

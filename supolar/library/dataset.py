@@ -76,12 +76,19 @@ class Dataset:
 
     @functools.cached_property
     def _batches(self) -> list[Batch]:
-        return [batch for batch in self._open().batches() if len(batch)]
+        return [batch for batch in self._open(others="p?").batches() if len(batch)]
 
     @functools.cached_property
     def data(self) -> Array:
         """The samples, (station, component, sample), with the components that `components` names."""
         return _one_length([batch.traces.samples()[batch.index] for batch in self._batches])
+
+    @functools.cached_property
+    def pressure(self) -> Array:
+        """The pressure, (station, sample); 0 for a station that lacks it."""
+        if not all(batch.further for batch in self._batches):
+            raise DataError("the stations have no pressure; `read` takes that of recordings with aux='keep'")
+        return _one_length([batch.scalar("p", count=False) for batch in self._batches])
 
     @functools.cached_property
     def traces(self) -> Array:
@@ -122,7 +129,8 @@ class Dataset:
         stations = [(batch, i) for batch in self._batches for i in range(len(batch))]
         index: Any = which
         chosen = [stations[k] for k in np.atleast_1d(np.arange(len(stations))[index])]
-        return self._of(batch.traces[batch.index[i]] for batch, i in chosen)
+        rows = (dict.fromkeys([*batch.index[i], *(own[i] for own in batch.further.values())]) for batch, i in chosen)
+        return self._of(batch.traces[np.array([*own])] for (batch, _), own in zip(chosen, rows, strict=True))
 
     def __add__(self, other: Dataset) -> Dataset:
         return self._of(block for part in (self, other) for block in part._open().traces())

@@ -14,11 +14,12 @@ from supolar.messages import UsageError
 from supolar.native import Array
 from supolar.operations.attributes import Attributes
 from supolar.operations.direction import ByDirection
+from supolar.operations.earth import rotating
 from supolar.operations.gain import Gaining
 from supolar.operations.hodogram import Hodogram
 from supolar.operations.location import Location, given_events
 from supolar.operations.rotation import Rotation
-from supolar.operations.separation import Separate
+from supolar.operations.separation import Separate, separation
 from supolar.operations.shape import ByShape
 from supolar.operations.spectral import InFrequency
 from supolar.operations.splitting import Split
@@ -29,7 +30,7 @@ from supolar.parameters.options import Options, Param
 _STATED_ANGLES = ("angle", "table", "anglekey", "angleunit", "xaz", "yaz", "tilt")
 
 
-@function([DATA], keywords.of(Attributes), Attributes.prepare, {"attr": "lin"})
+@function([DATA], keywords.of(Attributes, keywords.PRESSURE), Attributes.prepare, {"attr": "lin"})
 def attributes(call: Call, data: Data) -> dict[str, Array]:
     """Measure the polarisation in a window around every sample, as supolattr does.
 
@@ -54,7 +55,10 @@ def attributes(call: Call, data: Data) -> dict[str, Array]:
     {'lin': 1.0, 'azimuth': 30.0, 'dip': 60.0}
     """
     if not call.options.freqs:
-        return dict(zip(call.options.attr, given(call, data).sections(Attributes(call.options)), strict=True))
+        plain = Attributes(call.options)
+        if not plain.others:
+            call.options.refuse("p", "on these attributes")
+        return dict(zip(call.options.attr, given(call, data, None, bool(plain.others)).sections(plain), strict=True))
     operation = InFrequency(call.options)
     operation.flat, count = has_headers(data), len(operation.frequencies)
     found = given(call, data).sections(operation)
@@ -167,8 +171,8 @@ def rotate(call: Call, data: Data) -> Data:
     """Rotate the components, as supolrot does.
 
     x turns towards y by `angle`, and then z towards the new x by `tilt`; each is one value, or one for each
-    station. `to` takes them from the coordinates instead, and `orient` from the first arrival. A Stream keeps its
-    channel codes.
+    station. `to` takes them from the coordinates instead, and `orient` from the first arrival. `table` may be what
+    `sensor_frames` gives. A Stream keeps its channel codes, but for to='zne'.
 
     Returns
     -------
@@ -181,7 +185,7 @@ def rotate(call: Call, data: Data) -> Data:
     >>> round(float(supolar.hodogram(supolar.rotate(shot, 20))["azimuth"][0]))
     10
     """
-    return given(call, data).stations(Rotation(call.options))
+    return given(call, data).stations(rotating(call.options))
 
 
 @function([DATA], keywords.of(Rotation), Rotation.prepare, hidden=[*_STATED_ANGLES, "inv"], format="table", orient=True)
@@ -202,7 +206,7 @@ def orient(call: Call, data: Data) -> dict[str, Any]:
     >>> bool(abs(supolar.orient(vsp)["angle"] - vsp.truth["angle"]).max() < 0.1)
     True
     """
-    operation = Rotation(call.options)
+    operation = rotating(call.options)
     operation.tilted = True
     return given(call, data).table(operation)
 
@@ -235,10 +239,10 @@ def locate(call: Call, data: Data) -> dict[str, Array]:
 
 @function(
     [DATA],
-    keywords.of(Separate),
+    keywords.of(Separate, keywords.PRESSURE.within({"method": ("pz",)})),
     Separate.prepare,
     format="table",
-    hidden=["vp", "vs", "geometry", "direction", "xpos", "taper"],
+    hidden=["vp", "vs", "geometry", "direction", "xpos", "taper", "cal", "vwater"],
 )
 def waves(call: Call, data: Data) -> dict[str, Array]:
     """Measure the plane waves that cross an array, as supolsep format=table does.
@@ -259,7 +263,7 @@ def waves(call: Call, data: Data) -> dict[str, Array]:
     >>> round(float(supolar.waves(line, nwaves=1)["slowness"][0]), 5)
     0.0004
     """
-    return given(call, data).table(Separate(call.options))
+    return given(call, data, None, call.options.method == "pz").table(separation(call.options))
 
 
 def _format_by_scalar(options: Options) -> None:
@@ -270,9 +274,17 @@ def _format_by_scalar(options: Options) -> None:
 _SCALAR = Param("scalar", kinds.FLAG, "0", "True gives one trace for each station: the wave's amplitude")
 
 
-@function([DATA], keywords.of(Separate, _SCALAR), _format_by_scalar, {"scalar": False}, hidden=["format"])
+@function(
+    [DATA],
+    keywords.of(Separate, _SCALAR, keywords.PRESSURE.within({"method": ("pz",)})),
+    _format_by_scalar,
+    {"scalar": False},
+    hidden=["format"],
+)
 def separate(call: Call, data: Data) -> Data:
     """Keep or remove waves that cross an array, by their slowness and polarisation, as supolsep does.
+
+    With method='pz', keep the up- or downgoing waves at the sea floor, from pressure and z.
 
     Returns
     -------
@@ -291,7 +303,7 @@ def separate(call: Call, data: Data) -> Data:
     >>> round(float(supolar.hodogram(first, plane="zx")["angle"][10]))
     60
     """
-    source, operation = given(call, data), Separate(call.options)
+    source, operation = given(call, data, None, call.options.method == "pz"), separation(call.options)
     return source.sections(operation)[0] if call.options.scalar else source.stations(operation)
 
 

@@ -38,18 +38,18 @@ def is_stream(data: Data) -> bool:
 
 def _check_lengths(call: Call, count: int) -> None:
     for name, value in call.options.values(call.options.given).items():
-        if isinstance(value, np.ndarray) and value.shape not in ((), (count,)):
+        if name != "p" and isinstance(value, np.ndarray) and value.shape not in ((), (count,)):
             raise UsageError(f"{name} needs one finite value, or one for each of the {count} stations")
 
 
 class Bare:
     """An array, or a Stream whose channel codes name the components. It is one gather."""
 
-    def __init__(self, call: Call, data: Data, second: Data = None) -> None:
+    def __init__(self, call: Call, data: Data, second: Data = None, pressure: bool = False) -> None:
         o = self.options = call.options
         o.refuse(_OF_HEADERS, "on data without headers")
         call.absent.extend(_OF_HEADERS.split())
-        self._recorded = Recorded(data, o.order) if is_stream(data) else None
+        self._recorded = Recorded(data, o.order, pressure and o.p is None) if is_stream(data) else None
         order, dt = o.order or COMPONENTS, o.dt
         if self._recorded:
             order, dt, data = self._recorded.order, dt or self._recorded.dt, self._recorded.data
@@ -97,9 +97,17 @@ class Bare:
             {} if second is None else second_source(Bare(call, second).gather.data),
             headers=Stated(count, **stated),
         )
+        if pressure:
+            self.gather = self.gather._replace(others={"p": self._pressure(full[:, 0].shape)})
         self.gather = self.gather.levelled() if o.demean else self.gather
         if second is not None and self.gather["x2"].shape != full[:, 0].shape:
             raise UsageError("the two sources' data must have one shape")
+
+    def _pressure(self, shape: tuple[int, ...]) -> Array:
+        found = self._recorded.pressure if self._recorded and self.options.p is None else self.options.p
+        if found is None or np.atleast_2d(found).shape != shape:
+            raise UsageError(f"this needs the pressure; give p=, shaped {shape[self._single :]}")
+        return np.where(np.abs(found) <= LARGEST, found, 0).astype(np.float32).reshape(shape)
 
     def _values(self, result: Array) -> Any:
         """A result with a row for each station, without that axis if the input had none."""
@@ -177,8 +185,10 @@ class Bare:
         return upright(sums, self.options.zpos)[:, self._slots]
 
     def stations(self, operation: Operation) -> Data:
-        result = upright(np.asarray(self._run(operation)[0].stations), self.options.zpos)[:, self._slots]
-        return self._recorded.refilled(result) if self._recorded else self._values(result)
+        result = upright(np.asarray(self._run(operation)[0].stations), self.options.zpos)
+        own = self._recorded is not None and self._recorded.pressure is not None
+        result = result[:, [*self._slots, *range(3, result.shape[1] * own)]]
+        return self._recorded.refilled(result, operation.letters) if self._recorded else self._values(result)
 
 
 class Headed:
@@ -187,7 +197,7 @@ class Headed:
     def __init__(self, call: Call, data: Data, second: Data = None) -> None:
         self.options, self._stream = call.options, data if is_stream(data) else None
         self.dataset, self._second = as_dataset(data), None if second is None else as_dataset(second)
-        call.options.refuse("t0 x offset cdp", "on data with headers, which hold it")
+        call.options.refuse("t0 x offset cdp p", "on data with headers, which hold it")
         if any(np.ndim(value) for value in call.options.values(("angle", "tilt", "picks")).values()):
             _check_lengths(call, sum(map(len, self.dataset._open(call.options).batches())))
 
@@ -249,5 +259,5 @@ def as_dataset(data: Data) -> Dataset:
     return data if isinstance(data, Dataset) else Dataset(obspy_segy.as_file(data))
 
 
-def given(call: Call, data: Data, second: Data = None) -> Bare | Headed:
-    return (Headed if has_headers(data) else Bare)(call, data, second)
+def given(call: Call, data: Data, second: Data = None, pressure: bool = False) -> Bare | Headed:
+    return Headed(call, data, second) if has_headers(data) else Bare(call, data, second, pressure)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from supolar.flow import streams
 from supolar.library.function import Argument
 from supolar.operations.base import Operation
@@ -26,6 +28,12 @@ STATED = (
     Param("dt", kinds.number(1e-9, 1e8).of("s"), None, "the sample interval; a Stream or a Dataset brings its own"),
     Param("t0", kinds.each(kinds.TIME), "0", "without headers: the time of the first sample, for all stations or each"),
     Param("x", kinds.each(kinds.NUMBER.of("m")), None, "without headers: each station's position along the array"),
+)
+PRESSURE = Param(
+    "p",
+    kinds.Kind(lambda given: np.asarray(given, np.float64), "an array of numbers", "ArrayLike"),
+    None,
+    "with an array of motion: the pressure, shaped (station, sample) or (sample,)",
 )
 _IN_PYTHON = {
     "order": "the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two",

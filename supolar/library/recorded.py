@@ -15,15 +15,19 @@ from supolar.native import Array
 class Recorded:
     """`data` is (station, component, sample); stations shorter than the longest end in zeros."""
 
-    def __init__(self, stream: Any, order: str | None) -> None:
+    def __init__(self, stream: Any, order: str | None, pressure: bool = False) -> None:
         self._stream, self.order = stream, order or COMPONENTS
-        found = assembly.assemble(((trace, None) for trace in stream), None, self._slots)
+        found = assembly.assemble(((trace, None) for trace in stream), None, self._slots, pressure)
         present = {"".join(COMPONENTS[c] for c in record.channels if c < 3) for record in found}
-        if not order and len(present) == 1 and len(two := present.pop()) == 2:
+        if pressure and not all(channels.PRESSURE in record.channels for record in found):
+            raise DataError("a station has no pressure, which is a channel ?DH at the rate of its motion")
+        if pressure and not order and present == {"z"}:
+            self.order = "z"
+        elif not order and len(present) == 1 and len(two := present.pop()) == 2:
             notice(f"the data have two components, {two[0]} and {two[1]}")
             self.order = two
         for record in found:
-            if set(record.channels) != set(self._slots):
+            if set(record.channels) - {channels.PRESSURE} != set(self._slots):
                 raise DataError(f"{record.name} lacks a component; order='zy' or 'xy' chooses two")
         if len({record.step for record in found}) != 1:
             raise DataError("the stream must hold one or more stations, all of one sampling rate")
@@ -34,6 +38,9 @@ class Recorded:
         self.data = np.zeros((len(found), len(self.order), self.sizes.max()), np.float32)
         for station, record in zip(self.data, found, strict=True):
             station[:, : record.size] = [record.channels[c].samples for c in self._slots]
+        self.pressure = np.zeros_like(self.data[:, 0]) if pressure else None
+        for row, record in zip(() if self.pressure is None else self.pressure, found, strict=False):
+            row[: record.size] = record.channels[channels.PRESSURE].samples
 
     @property
     def _slots(self) -> list[int]:
@@ -50,16 +57,20 @@ class Recorded:
         names = [channels.renamed(next(iter(record.ids.values())), "") for record in self._records]
         return {"id": np.array(names, str), "origin": starts - np.rint(t0 * 1e6).astype(np.int64)}
 
-    def refilled(self, result: Array) -> Any:
+    def refilled(self, result: Array, letters: str = "") -> Any:
         """Every trace, in the Stream's order: the components with these samples, and the others as they were."""
         from obspy import Stream, Trace, UTCDateTime
 
         made: dict[int, list[Any]] = {}
         for record, station in zip(self._records, result, strict=True):
-            for slot, samples in zip(self._slots, station, strict=True):
+            for slot, samples in zip([*self._slots, channels.PRESSURE], station, strict=False):
                 segment = record.channels[slot]
                 stats = segment.trace.stats.copy()
                 stats.update({"starttime": UTCDateTime(ns=segment.start), "npts": record.size})
+                if letters[slot : slot + 1]:
+                    stats.channel = channels.split(stats.channel)[0] + letters[slot]
+                    if "sac" in stats:
+                        stats.sac = {k: v for k, v in stats.sac.items() if k not in ("cmpaz", "cmpinc")}
                 if abs(stats.delta - self.dt) > 1e-9 * self.dt:
                     stats.delta = self.dt
                 if segment.parts[0].factor != 1:

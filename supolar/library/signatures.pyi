@@ -20,6 +20,7 @@ def attributes(
     freqs: Sequence[float] | None = None,
     cycles: float = 1.0,
     periods: float = 4.0,
+    p: ArrayLike | None = None,
     method: str = 'cov',
     wl: float | str = 0.05,
     nw: int | None = None,
@@ -97,6 +98,9 @@ def attributes(
         - effective: cphase at maxima of camp, held; degrees
         - hv: horizontal over vertical amplitude: sqrt((Mxx+Myy)/(2 Mzz))
         - rbaz: back-azimuth of a retrograde Rayleigh wave; degrees
+        - flowaz: where energy flows, from x towards y; needs pressure; degrees
+        - flowdip: of that flow above the horizontal; below 0 it goes down; degrees
+        - flow: its share of the energy: 1 for one wave, 0 for a standing one
     gamma : float, default 0.5
         the power in lin
     freqs : Sequence[float], in Hz, optional
@@ -105,6 +109,8 @@ def attributes(
         the Gaussian window's width in periods; more sharpens frequency and blurs time (with freqs=)
     periods : float, default 4.0
         periods over which the covariance is averaged (with freqs=)
+    p : ArrayLike, optional
+        with an array of motion: the pressure, shaped (station, sample) or (sample,)
     method : str, default 'cov'
         the estimator
         - cov: covariance, mean removed (Montalbetti & Kanasewich)
@@ -1007,6 +1013,10 @@ def orient(
     tablekey: str | Sequence[str] | None = None,
     to: str | None = None,
     arrival: str = 'down',
+    well: str | PathLike[str] | None = None,
+    depthkey: str | None = None,
+    wellhead: Sequence[float] | None = None,
+    ensemble: str | None = None,
     tmin: float | str | datetime | None = None,
     tmax: float | str | datetime | None = None,
     pickkey: str | None = None,
@@ -1038,9 +1048,20 @@ def orient(
     tablekey : str | Sequence[str], optional
         header keys, or station, that find a table's row; default: the keys that its header row names
     to : str, optional
-        radial or ray, from the coordinates
+        radial or ray, from the coordinates; or zne: up, north, east
     arrival : str, default 'down'
         it goes down, as in a VSP, or up
+    well : str | PathLike[str], optional
+        z lies along a deviated well: keys, for the receivers' coordinates, or a table of depth, inclination,
+        azimuth
+    depthkey : str, optional
+        header key that holds the depth along a surveyed well; if gelev, then gx and gy are the well's head
+        (with well=)
+    wellhead : Sequence[float], in m, optional
+        X,Y,ELEVATION of a survey's depth 0, to find receivers on it; default: by gelev alone, from elevation 0
+        (with well=)
+    ensemble : str, optional
+        key whose runs of stations each show the well; default all (with well='keys')
     tmin : float | str | datetime, in s, optional
         start of the window, in s or UTC; default the trace's. With a pick: after it, default 0
     tmax : float | str | datetime, in s, optional
@@ -1475,6 +1496,131 @@ def plot_section(
     ['lin', 'dip']
     """
 
+def plot_sensors(
+    data: Data,
+    *,
+    wave: str = 'p',
+    sensorkey: str | Sequence[str] | None = None,
+    rays: str = 'auto',
+    arrival: str | None = None,
+    f: Sequence[float] = (0.02, 0.04),
+    pressure: bool | str = 'p?',
+    xaz: float | None = None,
+    eventkey: str = 'fldr',
+    well: str | PathLike[str] | None = None,
+    depthkey: str | None = None,
+    wellhead: Sequence[float] | None = None,
+    sensor: int | None = None,
+    title: str | None = None,
+    tmin: float | str | datetime | None = None,
+    tmax: float | str | datetime | None = None,
+    pickkey: str | None = None,
+    pickunit: float | None = None,
+    picks: str | PathLike[str] | ArrayLike | None = None,
+    tablekey: str | Sequence[str] | None = None,
+    after: float | str | datetime | None = None,
+    wl: float | str = 0.05,
+    dt: float | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+    demean: bool = True,
+) -> Figure:
+    """Draw one sensor's measured against its predicted azimuths, and a map of all, as supolorient format=png does.
+
+    Parameters
+    ----------
+    data : Data
+        A Dataset from `read` or `synthetic`, or an ObsPy Stream. It is not changed.
+    wave : str, default 'p'
+        p, the first arrival; or rayleigh
+    sensorkey : str | Sequence[str], optional
+        header keys that name a sensor; default gx,gy,gelev, or if those are 0, tracf
+    rays : str, default 'auto'
+        what is known of the rays
+        - auto: straight where the source is well above or below a sensor and its arrivals fit that; otherwise
+        bent
+        - straight: try for each sensor's whole frame, however flat its rays
+        - bent: only the azimuths are known, as on land and from earthquakes: sensors are taken as upright
+        - unknown: the events have no positions: sensors are oriented relative to the first
+    arrival : str, optional
+        without pressure or a whole frame: the wave goes down, or up; default down if the source is well above
+        (with wave='p')
+    f : Sequence[float], in Hz, default (0.02, 0.04)
+        LO,HI: the Rayleigh wave's band in Hz (with wave='rayleigh')
+    pressure : bool | str, default 'p?'
+        auto uses any pressure that the first stations have; 1 insists on it; 0 leaves it aside (with wave='p')
+    xaz : float, in degrees, optional
+        where each x was meant to point, if known: it tells swapped from reversed
+    eventkey : str, default 'fldr'
+        for events without positions: the key that an event's stations share
+    well : str | PathLike[str], optional
+        z lies along a deviated well: keys, for the receivers' coordinates, or a table of depth, inclination,
+        azimuth
+    depthkey : str, optional
+        header key that holds the depth along a surveyed well; if gelev, then gx and gy are the well's head
+        (with well=)
+    wellhead : Sequence[float], in m, optional
+        X,Y,ELEVATION of a survey's depth 0, to find receivers on it; default: by gelev alone, from elevation 0
+        (with well=)
+    sensor : int, optional
+        the row whose arrivals are drawn; default the one that fits worst
+    title : str, optional
+        the figure's title
+    tmin : float | str | datetime, in s, optional
+        start of the window, in s or UTC; default the trace's. With a pick: after it, default 0
+    tmax : float | str | datetime, in s, optional
+        its end. With a pick: after it, default tmin + wl
+    pickkey : str, optional
+        header key that holds a pick; or SAC's a, o, t0 to t9
+    pickunit : float, in s, optional
+        seconds in its unit; default 0.001, or 1 for a float key (with pickkey=)
+    picks : str | PathLike[str] | ArrayLike, in s, optional
+        a time for each station; or a file with a table of them, in a column named pick, first_break, time or t
+    tablekey : str | Sequence[str], optional
+        header keys, or station, that find a table's row; default: the keys that its header row names
+    after : float | str | datetime, in s, optional
+        time before which no first break is picked (with wave='p')
+    wl : float | str, in s, default 0.05
+        length in s of the window after a pick; auto follows the arrival's period
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it, and its `savefig` saves it.
+
+    Examples
+    --------
+    >>> figure = supolar.plot_sensors(supolar.synthetic("nodes", stations=3), sensor=2)
+    >>> figure.axes[0].get_title().split()[:2]
+    ['sensor', '2']
+    """
+
 def plot_splitting(
     data: Data,
     second: Data = None,
@@ -1768,7 +1914,7 @@ def rotate(
     tilt: float | ArrayLike = 0.0,
     inv: bool = False,
     *,
-    table: str | PathLike[str] | None = None,
+    table: str | PathLike[str] | dict[str, Any] | None = None,
     tablekey: str | Sequence[str] | None = None,
     anglekey: str | None = None,
     angleunit: float = 1.0,
@@ -1777,6 +1923,10 @@ def rotate(
     yaz: float | None = None,
     orient: bool = False,
     arrival: str = 'down',
+    well: str | PathLike[str] | None = None,
+    depthkey: str | None = None,
+    wellhead: Sequence[float] | None = None,
+    ensemble: str | None = None,
     tmin: float | str | datetime | None = None,
     tmax: float | str | datetime | None = None,
     pickkey: str | None = None,
@@ -1801,8 +1951,8 @@ def rotate(
     """Rotate the components, as supolrot does.
 
     x turns towards y by `angle`, and then z towards the new x by `tilt`; each is one value, or one for each
-    station. `to` takes them from the coordinates instead, and `orient` from the first arrival. A Stream keeps its
-    channel codes.
+    station. `to` takes them from the coordinates instead, and `orient` from the first arrival. `table` may be what
+    `sensor_frames` gives. A Stream keeps its channel codes, but for to='zne'.
 
     Parameters
     ----------
@@ -1815,8 +1965,8 @@ def rotate(
         turn z towards the new x by this; for an upgoing ray, its incidence
     inv : bool, default False
         True undoes the rotation
-    table : str | PathLike[str], optional
-        table with a column angle, and perhaps tilt; with to=, a column xaz
+    table : str | PathLike[str] | dict[str, Any], optional
+        table with a column angle, and perhaps tilt; with to=, xaz, or supolorient's
     tablekey : str | Sequence[str], optional
         header keys, or station, that find a table's row; default: the keys that its header row names
     anglekey : str, optional
@@ -1824,7 +1974,7 @@ def rotate(
     angleunit : float, in degrees, default 1.0
         degrees in its unit (with anglekey=)
     to : str, optional
-        radial or ray, from the coordinates
+        radial or ray, from the coordinates; or zne: up, north, east
     xaz : float, in degrees, optional
         the x sensor's azimuth, clockwise from north (with to=)
     yaz : float, in degrees, optional
@@ -1833,6 +1983,17 @@ def rotate(
         True finds the angle from the first arrival
     arrival : str, default 'down'
         it goes down, as in a VSP, or up (with orient=True)
+    well : str | PathLike[str], optional
+        z lies along a deviated well: keys, for the receivers' coordinates, or a table of depth, inclination,
+        azimuth
+    depthkey : str, optional
+        header key that holds the depth along a surveyed well; if gelev, then gx and gy are the well's head
+        (with well=)
+    wellhead : Sequence[float], in m, optional
+        X,Y,ELEVATION of a survey's depth 0, to find receivers on it; default: by gelev alone, from elevation 0
+        (with well=)
+    ensemble : str, optional
+        key whose runs of stations each show the well; default all (with well='keys')
     tmin : float | str | datetime, in s, optional
         start of the window, in s or UTC; default the trace's. With a pick: after it, default 0 (with
         orient=True)
@@ -1888,6 +2049,134 @@ def rotate(
     10
     """
 
+def sensor_frames(
+    data: Data,
+    *,
+    wave: str = 'p',
+    sensorkey: str | Sequence[str] | None = None,
+    rays: str = 'auto',
+    arrival: str | None = None,
+    f: Sequence[float] = (0.02, 0.04),
+    pressure: bool | str = 'p?',
+    xaz: float | None = None,
+    eventkey: str = 'fldr',
+    well: str | PathLike[str] | None = None,
+    depthkey: str | None = None,
+    wellhead: Sequence[float] | None = None,
+    tmin: float | str | datetime | None = None,
+    tmax: float | str | datetime | None = None,
+    pickkey: str | None = None,
+    pickunit: float | None = None,
+    picks: str | PathLike[str] | ArrayLike | None = None,
+    tablekey: str | Sequence[str] | None = None,
+    after: float | str | datetime | None = None,
+    wl: float | str = 0.05,
+    dt: float | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+    demean: bool = True,
+) -> dict[str, Array]:
+    """Find how each sensor lies, from all of its shots or events, as supolorient does.
+
+    Parameters
+    ----------
+    data : Data
+        A Dataset from `read` or `synthetic`, or an ObsPy Stream. It is not changed.
+    wave : str, default 'p'
+        p, the first arrival; or rayleigh
+    sensorkey : str | Sequence[str], optional
+        header keys that name a sensor; default gx,gy,gelev, or if those are 0, tracf
+    rays : str, default 'auto'
+        what is known of the rays
+        - auto: straight where the source is well above or below a sensor and its arrivals fit that; otherwise
+        bent
+        - straight: try for each sensor's whole frame, however flat its rays
+        - bent: only the azimuths are known, as on land and from earthquakes: sensors are taken as upright
+        - unknown: the events have no positions: sensors are oriented relative to the first
+    arrival : str, optional
+        without pressure or a whole frame: the wave goes down, or up; default down if the source is well above
+        (with wave='p')
+    f : Sequence[float], in Hz, default (0.02, 0.04)
+        LO,HI: the Rayleigh wave's band in Hz (with wave='rayleigh')
+    pressure : bool | str, default 'p?'
+        auto uses any pressure that the first stations have; 1 insists on it; 0 leaves it aside (with wave='p')
+    xaz : float, in degrees, optional
+        where each x was meant to point, if known: it tells swapped from reversed
+    eventkey : str, default 'fldr'
+        for events without positions: the key that an event's stations share
+    well : str | PathLike[str], optional
+        z lies along a deviated well: keys, for the receivers' coordinates, or a table of depth, inclination,
+        azimuth
+    depthkey : str, optional
+        header key that holds the depth along a surveyed well; if gelev, then gx and gy are the well's head
+        (with well=)
+    wellhead : Sequence[float], in m, optional
+        X,Y,ELEVATION of a survey's depth 0, to find receivers on it; default: by gelev alone, from elevation 0
+        (with well=)
+    tmin : float | str | datetime, in s, optional
+        start of the window, in s or UTC; default the trace's. With a pick: after it, default 0
+    tmax : float | str | datetime, in s, optional
+        its end. With a pick: after it, default tmin + wl
+    pickkey : str, optional
+        header key that holds a pick; or SAC's a, o, t0 to t9
+    pickunit : float, in s, optional
+        seconds in its unit; default 0.001, or 1 for a float key (with pickkey=)
+    picks : str | PathLike[str] | ArrayLike, in s, optional
+        a time for each station; or a file with a table of them, in a column named pick, first_break, time or t
+    tablekey : str | Sequence[str], optional
+        header keys, or station, that find a table's row; default: the keys that its header row names
+    after : float | str | datetime, in s, optional
+        time before which no first break is picked (with wave='p')
+    wl : float | str, in s, default 0.05
+        length in s of the window after a pick; auto follows the arrival's period
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
+
+    Returns
+    -------
+    dict of arrays
+        Columns by name, with a value for each sensor: its keys, shots, xaz (degrees from north), xaz_error (at 95 %),
+        tilt, tiltaz, misfit, flags, the direction cosines zu to ye, and the rest of supolorient's. What is not known
+        is NaN. `rotate` takes it as `table`, with to='zne'.
+
+    References
+    ----------
+    For wave='rayleigh', after Stachnik et al. (2012).
+
+    Examples
+    --------
+    >>> nodes = supolar.synthetic("nodes", stations=3)
+    >>> found = supolar.sensor_frames(nodes)
+    >>> bool(abs(found["xaz"] - nodes.truth["xaz"][:3]).max() < 0.1)
+    True
+    >>> supolar.rotate(nodes, table=found, to="zne").data.shape
+    (210, 3, 801)
+    """
+
 def separate(
     data: Data,
     scalar: bool = False,
@@ -1914,8 +2203,11 @@ def separate(
     vs: float | None = None,
     geometry: str = 'surface',
     direction: str | None = None,
+    cal: float | None = None,
+    vwater: float = 1500.0,
     xpos: str | None = None,
     taper: float = 5.0,
+    p: ArrayLike | None = None,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
     x: float | ArrayLike | None = None,
@@ -1931,6 +2223,8 @@ def separate(
 ) -> Data:
     """Keep or remove waves that cross an array, by their slowness and polarisation, as supolsep does.
 
+    With method='pz', keep the up- or downgoing waves at the sea floor, from pressure and z.
+
     Parameters
     ----------
     data : Data
@@ -1939,11 +2233,11 @@ def separate(
     scalar : bool, default False
         True gives one trace for each station: the wave's amplitude
     method : str, optional
-        transfer or modal; default modal if vp= is given
+        transfer, modal or pz; default transfer, or modal if vp= is given
     wave : int | str | Sequence[int | str], optional
-        numbers, or p, s, rayleigh
+        numbers, or p, s, rayleigh (with method='transfer' or 'modal')
     angles : Sequence[float], in degrees, optional
-        LO,HI: choose waves by their angle
+        LO,HI: choose waves by their angle (with method='transfer' or 'modal')
     mode : str, default 'pass'
         reject writes the input less the waves
     ensemble : str, default 'fldr'
@@ -1952,19 +2246,21 @@ def separate(
         header key of their positions; default gx and gy together, in a VSP gelev
     xaz : float, in degrees, optional
         roughly where an in-line x points, clockwise from north; default: where signed offsets rise, or east
-        (with geometry='surface')
+        (with method='transfer' or 'modal') (with geometry='surface')
     damp : float, optional
-        damping of the solution; default 0.0001, for modal 0.01
+        damping of the solution; default 0.0001, for modal 0.01 (with method='transfer' or 'modal')
     nwaves : int, default 2
         waves in a window (with method='transfer')
     nsta : int, optional
-        stations in a sliding window; default the ensemble (with method='transfer')
+        stations in a sliding window; default the ensemble, for pz 5 (with method='transfer' or 'pz')
     tmin : float, in s, optional
-        start of the time window in s; outside it there are no waves (with method='transfer')
+        start of the time window in s; outside it there are no waves; for pz, of the calibration's (with
+        method='transfer' or 'pz')
     tmax : float, in s, optional
-        its end (with method='transfer')
+        its end (with method='transfer' or 'pz')
     wl : float | str, in s, optional
-        length in s of windows that slide within it by half of this, or auto (with method='transfer')
+        length in s of windows that slide within it by half of this, or auto; for pz, of the first arrival (with
+        method='transfer' or 'pz')
     f : Sequence[float], in Hz, optional
         LO,HI: the band in Hz; default all (with method='transfer')
     slow : Sequence[float], in s/m, optional
@@ -1982,11 +2278,17 @@ def separate(
     geometry : str, default 'surface'
         a line on a free surface, or a vertical well (with method='modal')
     direction : str, optional
-        only upgoing or downgoing waves (with geometry='vsp')
+        only upgoing or downgoing waves, in a VSP or for pz
+    cal : float, optional
+        pressure over z in an upgoing vertical wave; default: from the data (with method='pz')
+    vwater : float, in m/s, default 1500.0
+        the speed of sound in the water (with method='pz')
     xpos : str, optional
         which way xkey= increases; default up for gelev, else down (with geometry='vsp')
     taper : float, in degrees, default 5.0
         degrees outside angles= over which the weight falls to 0 (with method='modal')
+    p : ArrayLike, optional
+        with an array of motion: the pressure, shaped (station, sample) or (sample,) (with method='pz')
     dt : float, in s, optional
         the sample interval; a Stream or a Dataset brings its own
     t0 : float | ArrayLike, in s, default 0.0
@@ -2115,6 +2417,9 @@ def spectra(
         - effective: cphase at maxima of camp, held; degrees
         - hv: horizontal over vertical amplitude: sqrt((Mxx+Myy)/(2 Mzz))
         - rbaz: back-azimuth of a retrograde Rayleigh wave; degrees
+        - flowaz: where energy flows, from x towards y; needs pressure; degrees
+        - flowdip: of that flow above the horizontal; below 0 it goes down; degrees
+        - flow: its share of the energy: 1 for one wave, 0 for a standing one
     gamma : float, default 0.5
         the power in lin
     freqs : Sequence[float], in Hz, optional
@@ -2456,6 +2761,7 @@ def synthetic(
     angle: float | Sequence[float] | None = None,
     ellip: float | Sequence[float] = 0.0,
     amp: float | Sequence[float] | None = None,
+    tilt: float = 15.0,
     offset: float = 500.0,
     fast: float | Sequence[float] = 30.0,
     delay: float | Sequence[float] = 0.012,
@@ -2486,6 +2792,10 @@ def synthetic(
         stations=48 dx=10
         - layered: the whole wavefield of five layers with a free surface and Q; ns=751 dt=0.002 f=25
         stations=96 dx=10
+        - nodes: nodes with pressure, turned and tilted, 300 m under five lines of shots; ns=801 dt=0.002 f=25
+        stations=12 dx=50
+        - seafloor: the whole wavefield, with pressure, on a floor 450 m under water; ns=901 dt=0.002 f=25
+        stations=48 dx=12.5
     ns : int, optional
         samples per trace; default: the model's
     dt : float, in s, optional
@@ -2511,8 +2821,10 @@ def synthetic(
     ellip : float | Sequence[float], default 0.0
         minor over major axis; retrograde below 0 (with model='plane')
     amp : float | Sequence[float], optional
-        peak: of a plane wave, 1; of the ground roll, 5; for layered, a factor on all but the reflections, 1
-        (with model='plane' or 'groundroll' or 'layered')
+        peak: of a plane wave, 1; of the ground roll, 5; for layered, a factor on all but the reflections, and
+        for seafloor on the ghosts, 1 (with model='plane' or 'groundroll' or 'layered' or 'seafloor')
+    tilt : float, in degrees, default 15.0
+        the greatest tilt of a node (with model='nodes')
     offset : float, in m, default 500.0
         from the source to the well, in m (with model='vsp')
     fast : float | Sequence[float], in degrees, default 30.0
@@ -2534,7 +2846,7 @@ def synthetic(
     noiseaxis : Sequence[float], in degrees, default (90.0, 0.0)
         AZIMUTH,DIP of polarised noise (with noisetype='polarised')
     seed : int, default 1
-        for the noise, and for the VSP's tool
+        for the noise, and for the VSP's tool and the nodes
 
     Returns
     -------
@@ -2681,6 +2993,7 @@ def waves(
     f: Sequence[float] | None = None,
     refine: bool = True,
     smax: float | None = None,
+    p: ArrayLike | None = None,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
     x: float | ArrayLike | None = None,
@@ -2702,31 +3015,36 @@ def waves(
         An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
         `read` or `synthetic`. It is not changed.
     method : str, optional
-        transfer or modal; default modal if vp= is given
+        transfer, modal or pz; default transfer, or modal if vp= is given
     ensemble : str, default 'fldr'
         an array is the run of stations over which this key stays the same
     xkey : str, optional
         header key of their positions; default gx and gy together, in a VSP gelev
     xaz : float, in degrees, optional
         roughly where an in-line x points, clockwise from north; default: where signed offsets rise, or east
+        (with method='transfer' or 'modal')
     damp : float, optional
-        damping of the solution; default 0.0001, for modal 0.01
+        damping of the solution; default 0.0001, for modal 0.01 (with method='transfer' or 'modal')
     nwaves : int, default 2
         waves in a window (with method='transfer')
     nsta : int, optional
-        stations in a sliding window; default the ensemble (with method='transfer')
+        stations in a sliding window; default the ensemble, for pz 5 (with method='transfer' or 'pz')
     tmin : float, in s, optional
-        start of the time window in s; outside it there are no waves (with method='transfer')
+        start of the time window in s; outside it there are no waves; for pz, of the calibration's (with
+        method='transfer' or 'pz')
     tmax : float, in s, optional
-        its end (with method='transfer')
+        its end (with method='transfer' or 'pz')
     wl : float | str, in s, optional
-        length in s of windows that slide within it by half of this, or auto (with method='transfer')
+        length in s of windows that slide within it by half of this, or auto; for pz, of the first arrival (with
+        method='transfer' or 'pz')
     f : Sequence[float], in Hz, optional
         LO,HI: the band in Hz; default all (with method='transfer')
     refine : bool, default True
         False stops at the paper's transfer matrix, without the joint fit (with method='transfer')
     smax : float, in s/m, optional
         greatest slowness scanned; default twice the unaliased (with method='transfer') (with refine=True)
+    p : ArrayLike, optional
+        with an array of motion: the pressure, shaped (station, sample) or (sample,) (with method='pz')
     dt : float, in s, optional
         the sample interval; a Stream or a Dataset brings its own
     t0 : float | ArrayLike, in s, default 0.0

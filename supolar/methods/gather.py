@@ -12,6 +12,7 @@ from supolar.messages import DataError, UsageError, notice
 from supolar.native import Array
 
 COMPONENTS = "zxy"
+NO_PRESSURE = "the stations have no pressure (trid 11, or a channel ?DH); bring it in with supolcat's p= or aux=keep"
 
 # For each plane, the component that angles start from and the one they turn towards.
 PLANES = {"zy": (2, 0), "zx": (1, 0), "xy": (1, 2)}
@@ -37,6 +38,8 @@ class Gather:
         """(station, sample): one component."""
         if name in self.others:
             return self.others[name]
+        if name == "p":
+            raise DataError(NO_PRESSURE)
         if name not in tuple(self.components):
             raise DataError(
                 f"the stations have no {name} component, only {', '.join([*self.components, *self.others])}"
@@ -47,9 +50,10 @@ class Gather:
         return dataclasses.replace(self, **changes)
 
     def rows(self, which: Array | slice) -> Gather:
-        """Some of the stations: their motion, times and positions."""
+        """Some of the stations: their samples, times and positions."""
         x = None if self.x is None else self.x[which]
-        return Gather(self.data[which], self.dt, self.t0[which], x, self.components)
+        others = {name: values[which] for name, values in self.others.items()}
+        return Gather(self.data[which], self.dt, self.t0[which], x, self.components, others)
 
     @property
     def slots(self) -> tuple[int, ...]:

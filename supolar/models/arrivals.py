@@ -38,6 +38,7 @@ class Shot(NamedTuple):
     arrivals: Sequence[Arrival]
     truth: Sequence[Columns]  # rows of the truth table: each item has one for each station
     background: Array | float = 0.0  # (station, 3, sample), added to the arrivals
+    pressure: Array | None = None  # (station, sample)
 
     def traces(self, sampling: Sampling) -> Array:
         times = sampling.dt * np.arange(sampling.ns)
@@ -47,7 +48,7 @@ class Shot(NamedTuple):
             data += arrival.motion.real[..., None] * _ricker(u)[:, None]
             if arrival.motion.imag.any():
                 data += arrival.motion.imag[..., None] * _ricker_quadrature(u)[:, None]
-        return data
+        return data if self.pressure is None else np.concatenate([data, self.pressure[:, None]], axis=1)
 
 
 def _ricker(u: Array) -> Array:

@@ -50,7 +50,7 @@ def _inverse(a: Array) -> Array:
     return np.array([[a[1, 1], -a[0, 1]], [-a[1, 0], a[0, 0]]]) * (1 / (a[0, 0] * a[1, 1] - a[0, 1] * a[1, 0]))
 
 
-def _compliance(earth: Sequence[Layer], omega: complex, k: Array) -> Array:
+def compliance(earth: Sequence[Layer], omega: complex, k: Array) -> Array:
     """The surface's displacement, along the line and downwards, under a unit pressure."""
     mirror, impedance = np.array([[1, -1], [-1, 1]])[..., None], None  # from a downgoing wave to an upgoing one
     for layer in earth[::-1]:
@@ -85,8 +85,8 @@ def wavefield(earth: Sequence[Layer], x: Array, sampling: Sampling) -> Array:
     summands = np.zeros((len(omegas), 2, len(k)), np.complex64)
     for summand, omega, limit in zip(summands, omegas, limits, strict=True):
         some = k[k < limit + fade]
-        summand[:, : len(some)] = _compliance(earth, omega, some) * ramp(some - limit, fade) ** 2 * some
-        summand[1, 0] += _compliance(earth, omega, np.zeros(1))[1, 0] * step / 12  # the sum's error at its end, k = 0
+        summand[:, : len(some)] = compliance(earth, omega, some) * ramp(some - limit, fade) ** 2 * some
+        summand[1, 0] += compliance(earth, omega, np.zeros(1))[1, 0] * step / 12  # the sum's error at its end, k = 0
     u = omegas / (2 * np.pi * sampling.f)
     wavelet = u * u * np.exp(-u * u - 1j * omegas * lead * sampling.dt) / (sampling.f * sampling.dt * np.pi**1.5)
     spectra = [summands[:, c] @ bessel(np.outer(k, x)).astype(np.float32) for c, bessel in ((1, j0), (0, j1))]

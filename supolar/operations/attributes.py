@@ -35,6 +35,8 @@ class Attributes(estimation.Estimating):
         in_complex = set(options.attr) & set(attributes.COMPLEX_COMPONENTS)
         if in_complex and "plane" not in options.given and ("angle" in options.attr or options.method == "dls"):
             raise UsageError(f"{min(in_complex)} defaults to plane=xy and the rest to plane=zy; give plane=")
+        if options.freqs and (of_pressure := set(options.attr) & set(attributes.OF_PRESSURE)):
+            raise UsageError(f"freqs= does not give {min(of_pressure)}; choose a band with supolprep f=")
         estimation.default_plane(options, "xy" if in_complex else "zy")
         frequencies.prepare(options, "" if options.get("format") == "table" else "wl")
 
@@ -45,6 +47,7 @@ class Attributes(estimation.Estimating):
         idle = [param.name for param in estimation.ESTIMATOR if param.name in options.insisted - {"plane"}]
         if idle and not answerable.needs_estimator(self.names):
             notice(f"{idle[0]}= has no effect on {', '.join(self.names)}, which the samples alone give")
+        self.others = "p" if set(self.names) & set(attributes.OF_PRESSURE) else ""
         self.neighbours = attributes.reach(self.names, self.how)
         self.doubt = Doubt(options, used=answerable.needs_estimator(self.names))
 

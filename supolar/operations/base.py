@@ -34,12 +34,12 @@ def joined(tables: Sequence[Columns]) -> dict[str, Array]:
 
 
 class Result(NamedTuple):
-    stations: Array | None = None  # (station, 3, sample), in place of the gather's data
+    stations: Array | None = None  # (station, 3, sample), in place of the gather's data; a fourth is pressure
     sections: Sequence[Array] = ()  # each (station, sample): new traces
     table: Columns = MappingProxyType({})
     rows: Array | None = None  # the station, from 0, of each row of the table; if None, there is a row for each
     details: Sequence[Any] = ()  # what the operation's own later steps need, as for a figure
-    mixing: Array | None = None  # (station, 3, 3): the rotation that made the stations, if one did
+    mixing: Array | None = None  # (station, 3, 3): the rotation that made the stations, if one did; NaN if unknown
 
     def owners(self) -> Array:
         return np.arange(len(next(iter(self.table.values()), ()))) if self.rows is None else self.rows
@@ -50,7 +50,8 @@ class Result(NamedTuple):
         kept = (rows >= start) & (rows < stop)
         stations = None if self.stations is None else self.stations[start:stop]
         sections = [section[start:stop] for section in self.sections]
-        return Result(stations, sections, rows_of(self.table, kept), rows[kept] - start, self.details[start:stop])
+        table, mixing = rows_of(self.table, kept), None if self.mixing is None else self.mixing[start:stop]
+        return Result(stations, sections, table, rows[kept] - start, self.details[start:stop], mixing)
 
     @classmethod
     def joined(cls, parts: Mapping[int, Result]) -> Result:
@@ -82,7 +83,7 @@ class Operation:
 
     # What it is to be given.
     needs = "zxy"  # the components that coded stations must have, unless order= says
-    others = ""  # further components, as p for pressure
+    others = ""  # further components, as p for pressure; p? if it can do without
     neighbours = 0  # how many stations on each side, within ensemble=, a station's result depends on
     whole = False  # it needs whole ensembles
     chosen: Sequence[range] | None = None  # the numbers of the stations that it takes, if not all
@@ -91,6 +92,7 @@ class Operation:
 
     # What it gives.
     rotated: bool | None = None  # whether its stations' components count as rotated; None leaves their codes
+    letters = ""  # what the channels of z, x and y are to be called, if that changes
     sections = 1  # how many of those
     marked = True  # they are attributes
 

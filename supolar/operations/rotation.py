@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import ClassVar
 
 import numpy as np
 
-from supolar.io.text.tables import Table
+from supolar.io.text.tables import Given, Table
 from supolar.messages import DataError, UsageError, notice, tally
 from supolar.methods.orientation import rotation
 from supolar.native import Array
+from supolar.operations import wells
 from supolar.operations.base import BY_NUMBER, Columns, Operation, Reach, Result
 from supolar.operations.lookup import TABLEKEY, Lookup
 from supolar.operations.windows import WINDOW, Windows
@@ -17,18 +19,28 @@ from supolar.parameters import kinds
 from supolar.parameters.options import GIVEN, Options, Param
 from supolar.stations import geometry
 from supolar.stations.gather import Stations
+from supolar.stations.headers import Headers
 
 _ORIENT = {"orient": (True,)}
+_TABLE = kinds.FILE._replace(
+    parse=lambda given: Given.of(given) if isinstance(given, Mapping) else kinds.FILE.parse(given),
+    type=f"{kinds.FILE.type} | dict[str, Any]",
+)
 
 
 class Rotation(Operation):
     PARAMS = (
         Param("angle", kinds.each(kinds.ANGLE), None, "turn x towards y by this"),
-        Param("table", kinds.FILE, None, "table with a column angle, and perhaps tilt; with to=, a column xaz"),
+        Param("table", _TABLE, None, "table with a column angle, and perhaps tilt; with to=, xaz, or supolorient's"),
         TABLEKEY,
         Param("anglekey", kinds.KEY, None, "header key that holds the angle; with to=, the x sensor's azimuth"),
         Param("angleunit", kinds.ANGLE, "1", "degrees in its unit", {"anglekey": GIVEN}),
-        Param("to", kinds.choice(("radial", "ray")), None, "radial or ray, from the coordinates"),
+        Param(
+            "to",
+            kinds.choice(("radial", "ray", "zne")),
+            None,
+            "radial or ray, from the coordinates; or zne: up, north, east",
+        ),
         Param("xaz", kinds.ANGLE, None, "the x sensor's azimuth, clockwise from north", {"to": GIVEN}),
         Param("yaz", kinds.ANGLE, None, "the y sensor's; default xaz + 90", {"to": GIVEN}),
         Param(
@@ -37,6 +49,14 @@ class Rotation(Operation):
         Param("inv", kinds.FLAG, "0", "1 undoes the rotation"),
         Param("orient", kinds.FLAG, "0", "1 finds the angle from the first arrival"),
         Param("arrival", kinds.choice(("down", "up")), "down", "it goes down, as in a VSP, or up", _ORIENT),
+        *wells.PARAMS,
+        Param(
+            "ensemble",
+            kinds.KEY_OR_NONE,
+            None,
+            "key whose runs of stations each show the well; default all",
+            {"well": (wells.KEYS,)},
+        ),
         Param("format", kinds.choice(("stations", "table")), "stations", "table writes only the table of angles"),
     )
     SHARED: ClassVar = {"Window, for orient=1": [param.within(_ORIENT) for param in WINDOW if param != TABLEKEY]}
@@ -45,6 +65,11 @@ class Rotation(Operation):
     def prepare(o: Options) -> None:
         o.at_most_one("angle table anglekey")
         o.default("demean", False)
+        wells.prepare(o)
+        if o.well:
+            o.refuse("arrival", "with well=, where the coordinates say which way the wave goes")
+            if not (o.to or o.orient):
+                raise UsageError("well= needs orient=1, or to= with the tool's xaz=")
         if o.orient:
             o.refuse("angle table anglekey xaz yaz inv tilt", "with orient=1")
             o.default("autopick", not o.given & {"tmin", "tmax", "pickkey", "picks"})
@@ -56,9 +81,9 @@ class Rotation(Operation):
                     "if it varies; orient=1 finds the rotation from the data"
                 )
         elif not o.given & {"angle", "table", "anglekey", "tilt"}:
-            raise UsageError("give angle=, table=, anglekey=, to=radial, to=ray or orient=1")
-        if o.to == "radial":
-            o.refuse("tilt", "with to=radial")
+            raise UsageError("give angle=, table=, anglekey=, to=radial, to=ray, to=zne or orient=1")
+        if o.to in ("radial", "zne"):
+            o.refuse("tilt", f"with to={o.to}")
         if o.yaz is not None and (o.xaz is None or abs(np.sin(np.radians(o.yaz - o.xaz))) < 0.17):
             raise UsageError("yaz= needs xaz=, and the two sensors must be 10 degrees or more from parallel")
         if not (o.table or isinstance(o.picks, str)):
@@ -67,12 +92,17 @@ class Rotation(Operation):
     def __init__(self, o: Options) -> None:
         self.options, self.rotated, self.with_direction, self.any_angle = o, not o.inv, False, False
         self.windows = Windows(o) if o.orient else None
+        self.leaning = wells.Leaning() if o.orient else None
         self.table = Lookup(o.table, ("xaz",) if o.to else ("angle", "rotation"), o.tablekey) if o.table else None
         has_tilts = o.table and o.tilt is None and o.to != "radial" and Table(o.table).find(("tilt",)) is not None
         self.tilts = Lookup(o.table, ("tilt",), o.tablekey) if has_tilts else None
         self.tilted = bool(o.to == "ray" or o.tilt is not None or self.tilts)
         if o.format != "table":
             self._check_components()
+
+    def look(self, headers: Headers) -> None:
+        if self.leaning:
+            self.leaning.look(headers)
 
     def _check_components(self) -> None:
         o, names = self.options, self.options.order or "zxy"
@@ -132,6 +162,8 @@ class Rotation(Operation):
 
     def finish(self, whole: bool) -> Columns:
         o = self.options
+        if self.leaning:
+            self.leaning.report()
         if o.anglekey and whole and not self.any_angle:
             notice(f"{o.anglekey} is 0 throughout; check anglekey=")
         if o.to and whole and not (o.orient or self.with_direction):

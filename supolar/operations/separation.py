@@ -12,6 +12,7 @@ from supolar.methods.separation.transfer import Separation
 from supolar.native import Array
 from supolar.operations.base import Operation, Result
 from supolar.operations.periods import LENGTH
+from supolar.operations.pz import UpAndDown
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
 from supolar.stations import line
@@ -22,12 +23,20 @@ _NUMBERS = tuple(str(k + 1) for k in range(_MOST_WAVES))
 _TRANSFER, _MODAL, _VSP = {"method": ("transfer",)}, {"method": ("modal",)}, {"geometry": ("vsp",)}
 _TRACES = {"format": ("stations", "scalar")}
 
-MEASURED = {**_TRANSFER, **_TRACES}  # when there is a table beside the traces
+_PZ, _WINDOWED, _BY_WAVE = ({"method": names} for names in (("pz",), ("transfer", "pz"), ("transfer", "modal")))
+
+MEASURED = {**_TRANSFER, **_TRACES}
+REPORTED = {**_WINDOWED, **_TRACES}  # when there is a table beside the traces
 
 
 class Separate(Operation):
     PARAMS = (
-        Param("method", kinds.choice(("transfer", "modal")), None, "transfer or modal; default modal if vp= is given"),
+        Param(
+            "method",
+            kinds.choice(("transfer", "modal", "pz")),
+            None,
+            "transfer, modal or pz; default transfer, or modal if vp= is given",
+        ),
         Param(
             "format",
             kinds.choice(("stations", "scalar", "table")),
@@ -39,9 +48,9 @@ class Separate(Operation):
             kinds.several(kinds.choice(_NUMBERS + _MODES)._replace(type="int | str")),
             None,
             "numbers, or p, s, rayleigh",
-            _TRACES,
+            {**_BY_WAVE, **_TRACES},
         ),
-        Param("angles", kinds.PAIR.of("degrees"), None, "LO,HI: choose waves by their angle", _TRACES),
+        Param("angles", kinds.PAIR.of("degrees"), None, "LO,HI: choose waves by their angle", {**_BY_WAVE, **_TRACES}),
         Param(
             "mode",
             kinds.choice(("pass", "reject")),
@@ -58,14 +67,34 @@ class Separate(Operation):
             kinds.ANGLE,
             None,
             "roughly where an in-line x points, clockwise from north; default: where signed offsets rise, or east",
-            {"geometry": ("surface",)},
+            _BY_WAVE | {"geometry": ("surface",)},
         ),
-        Param("damp", kinds.number(1e-9, 10), None, "damping of the solution; default 0.0001, for modal 0.01"),
+        Param(
+            "damp", kinds.number(1e-9, 10), None, "damping of the solution; default 0.0001, for modal 0.01", _BY_WAVE
+        ),
         Param("nwaves", kinds.integer(1, _MOST_WAVES), "2", "waves in a window", _TRANSFER),
-        Param("nsta", kinds.integer(1, 1e6), None, "stations in a sliding window; default the ensemble", _TRANSFER),
-        Param("tmin", kinds.TIME, None, "start of the time window in s; outside it there are no waves", _TRANSFER),
-        Param("tmax", kinds.TIME, None, "its end", _TRANSFER),
-        Param("wl", LENGTH, None, "length in s of windows that slide within it by half of this, or auto", _TRANSFER),
+        Param(
+            "nsta",
+            kinds.integer(1, 1e6),
+            None,
+            "stations in a sliding window; default the ensemble, for pz 5",
+            _WINDOWED,
+        ),
+        Param(
+            "tmin",
+            kinds.TIME,
+            None,
+            "start of the time window in s; outside it there are no waves; for pz, of the calibration's",
+            _WINDOWED,
+        ),
+        Param("tmax", kinds.TIME, None, "its end", _WINDOWED),
+        Param(
+            "wl",
+            LENGTH,
+            None,
+            "length in s of windows that slide within it by half of this, or auto; for pz, of the first arrival",
+            _WINDOWED,
+        ),
         Param("f", kinds.BAND, None, "LO,HI: the band in Hz; default all", _TRANSFER),
         Param("slow", kinds.PAIR.of("s/m"), None, "LO,HI: choose waves by their slowness in s/m", MEASURED),
         Param("refine", kinds.FLAG, "1", "0 stops at the paper's transfer matrix, without the joint fit", _TRANSFER),
@@ -86,7 +115,9 @@ class Separate(Operation):
             "a line on a free surface, or a vertical well",
             _MODAL,
         ),
-        Param("direction", kinds.choice(("up", "down")), None, "only upgoing or downgoing waves", _VSP),
+        Param("direction", kinds.choice(("up", "down")), None, "only upgoing or downgoing waves, in a VSP or for pz"),
+        Param("cal", kinds.NUMBER, None, "pressure over z in an upgoing vertical wave; default: from the data", _PZ),
+        Param("vwater", kinds.SPEED, "1500", "the speed of sound in the water", _PZ),
         Param(
             "xpos",
             kinds.choice(("up", "down")),
@@ -112,7 +143,11 @@ class Separate(Operation):
         o.at_most_one("xkey xaz")
         o.default("xpos", "up" if o.xkey == "gelev" else "down")
         o.default("damp", 0.01 if o.method == "modal" else 1e-4)
-        if o.method == "modal":
+        if o.method != "pz" and o.geometry != "vsp":
+            o.refuse("direction", f"with geometry={o.geometry}")
+        if o.method == "pz":
+            UpAndDown.prepare(o)
+        elif o.method == "modal":
             if not (o.vp and o.vs and o.wave and set(o.wave) <= set(_MODES)):
                 raise UsageError("method=modal needs vp=, vs= and wave=p, s or rayleigh")
             if o.format == "table":
@@ -170,3 +205,7 @@ class Separate(Operation):
             return Result(None, [np.asarray(part[:, 0], np.float32)], table, rows)
         part = part * signs if against.any() else part
         return Result(np.asarray(gather.data - part if o.mode == "reject" else part, np.float32), (), table, rows)
+
+
+def separation(options: Options) -> Operation:
+    return (UpAndDown if options.method == "pz" else Separate)(options)

@@ -35,6 +35,7 @@ class Corrected(NamedTuple):
     offsets: Array
     early: int = 0
     shares: Array | None = None  # (station, sample): how far from source to receiver each was converted
+    pressure: Array | None = None  # (station, 1, sample), moved out and muted with the motion
 
 
 class Bin(Sum):
@@ -44,6 +45,7 @@ class Bin(Sum):
         super().__init__(ns)
         self.first, self.dt, self.nearest = first, dt, (np.inf, 0.0)
         self.origin = self.t0 = self.latest = t0
+        self.pressure: Sum | None = None  # with a fold of its own, since a hydrophone may be dead
 
 
 class Stack(Operation):
@@ -64,6 +66,7 @@ class Stack(Operation):
         Param("stack", kinds.FLAG, "1", "0 applies the moveout and does not stack"),
         *conversion.PARAMS,
     )
+    others = "p?"
 
     @staticmethod
     def prepare(options: Options) -> None:
@@ -132,11 +135,18 @@ class Stack(Operation):
         offsets, data = self._line.signed_offsets(gather.headers), gather.data
         if (turned := self._reversed(gather, offsets < 0)).any():
             data = data * np.where(turned, np.float32(-1), np.float32(1))[..., None]
+        corrected = self._corrected(gather, data, offsets)
+        data = corrected.data
+        if "p" in gather.others:
+            moved = self._corrected(gather, np.repeat(gather["p"][:, None], 3, axis=1), offsets).data[:, :1]
+            corrected = corrected._replace(pressure=moved * corrected.live[:, None])
+            data = data if self.options.stack else np.concatenate([data, moved], axis=1)
+        return Result(data[..., corrected.early :], details=[corrected])
+
+    def _corrected(self, gather: Stations, data: Array, offsets: Array) -> Corrected:
         if self.speeds:
-            corrected = self._moved_out(gather._replace(data=data), offsets, self.speeds)
-        else:
-            corrected = Corrected(gather, data, moveout.live_span(data), offsets)
-        return Result(corrected.data[..., corrected.early :], details=[corrected])
+            return self._moved_out(gather._replace(data=data), offsets, self.speeds)
+        return Corrected(gather, data, moveout.live_span(data), offsets)
 
     def can_add(self, corrected: Corrected) -> bool:
         """Whether, with these stations seen too, enough is known of the bins. If not, hold them back till it is."""
@@ -157,7 +167,7 @@ class Stack(Operation):
 
     def add(self, corrected: Corrected) -> dict[float, int]:
         """Add stations to their bins. Gives the row of each that is now its bin's nearest to its shot."""
-        (gather, data, live, offsets, early, shares), nearest = corrected, {}
+        (gather, data, live, offsets, early, shares, pressure), nearest = corrected, {}
         self._any_offset |= bool(offsets.any())
         values, numbers = np.nan_to_num(gather.headers.key(self.options.stackkey)).tolist(), gather.numbers
         dead, reaches = gather.headers.partly_dead, self.grid.offsets(gather, offsets) if self.grid else offsets
@@ -169,12 +179,15 @@ class Stack(Operation):
                 found = self._bin(values[i] + shift, numbers[i], gather, t0)
                 start = (t0 - found.origin) / (gather.dt or 1) - early + span.start
                 found.add(data[i, :, span], live[i, span], start)
+                if pressure is not None:
+                    found.pressure = found.pressure or Sum(found.ns, 1)
+                    found.pressure.add(pressure[i, :, span], live[i, span] & pressure[i].any(), start)
                 if distance < found.nearest:
                     found.nearest, nearest[values[i] + shift] = distance, i
         return nearest
 
     def stacked(self) -> Iterator[tuple[float, int, Array]]:
-        """Each bin's value of the key, its count of stations and its stack, in the order of the values."""
+        """Each bin's value of the key, its count of stations and its stack with any pressure last, in order."""
         if not self.bins:
             raise DataError("there is no station to stack")
         if not any(found.fold.any() for found in self.bins.values()):
@@ -188,7 +201,9 @@ class Stack(Operation):
         if any(found.latest > found.t0 for found in self.bins.values()):
             notice("stations of one bin start at different times; its stack starts, and ends, with the earliest")
         for value, found in sorted(self.bins.items()):
-            yield value, found.count, found.mean(self.options.normpow, (found.t0 - found.origin) / (found.dt or 1))
+            start = (found.t0 - found.origin) / (found.dt or 1)
+            sums = [each.mean(self.options.normpow, start) for each in (found, found.pressure) if each]
+            yield value, found.count, np.concatenate(sums)
 
     def reach(self) -> Reach:
         return Reach(never="a stack needs all of the file") if self.options.stack else Reach()

@@ -10,7 +10,7 @@ import numpy as np
 from supolar.messages import UsageError, notice
 from supolar.methods.angles import direction
 from supolar.methods.gather import PLANES
-from supolar.models import layered, noise, surveys, waves
+from supolar.models import layered, nodes, noise, seafloor, surveys, waves
 from supolar.models.arrivals import Sampling, Shot
 from supolar.native import Array
 from supolar.parameters import kinds
@@ -28,6 +28,8 @@ _MODELS = {
     "split": ("a split shear wave", 501, 0.001, 30, 1, 10),
     "groundroll": ("reflections under a dispersive Rayleigh wave of 6 to 16 Hz", 1001, 0.002, 30, 48, 10),
     "layered": ("the whole wavefield of five layers with a free surface and Q", 751, 0.002, 25, 96, 10),
+    "nodes": ("nodes with pressure, turned and tilted, 300 m under five lines of shots", 801, 0.002, 25, 12, 50),
+    "seafloor": ("the whole wavefield, with pressure, on a floor 450 m under water", 901, 0.002, 25, 48, 12.5),
 }
 _MOST = 50_000_000  # samples of one component in a shot
 _LIST = kinds.several(kinds.NUMBER)
@@ -56,9 +58,11 @@ PARAMS = (
         "amp",
         _LIST,
         None,
-        "peak: of a plane wave, 1; of the ground roll, 5; for layered, a factor on all but the reflections, 1",
-        {"model": ("plane", "groundroll", "layered")},
+        "peak: of a plane wave, 1; of the ground roll, 5; for layered, a factor on all but the reflections, "
+        "and for seafloor on the ghosts, 1",
+        {"model": ("plane", "groundroll", "layered", "seafloor")},
     ),
+    Param("tilt", kinds.number(0, 180).of("degrees"), "15", "the greatest tilt of a node", {"model": ("nodes",)}),
     Param("offset", kinds.number(0, 1e6).of("m"), "500", "from the source to the well, in m", {"model": ("vsp",)}),
     Param("fast", _LIST.of("degrees"), "30", "the fast direction, from x towards y", _SPLIT),
     Param("delay", kinds.several(kinds.NON_NEGATIVE).of("s"), "0.012", "of the slow wave, in s", _SPLIT),
@@ -71,7 +75,7 @@ PARAMS = (
     Param(
         "noiseaxis", kinds.PAIR.of("degrees"), "90,0", "AZIMUTH,DIP of polarised noise", {"noisetype": ("polarised",)}
     ),
-    Param("seed", kinds.integer(0, 1e15), "1", "for the noise, and for the VSP's tool"),
+    Param("seed", kinds.integer(0, 1e15), "1", "for the noise, and for the VSP's tool and the nodes"),
 )
 
 
@@ -83,7 +87,7 @@ def prepare(options: Options) -> None:
     options.at_most_one("angle dip")
     if options.sources == 2:
         options.refuse("source", "with sources=2, whose sources lie along x and y")
-    if not (options.noise or options.model == "vsp"):
+    if not (options.noise or options.model in ("vsp", "nodes")):
         options.refuse("seed", "without noise=")
     if options.model == "split":
         options.default("stations", max(len(options.fast), len(options.delay), len(options.source)))
@@ -115,6 +119,8 @@ def _one_of_each(o: Options, sampling: Sampling) -> list[Shot]:
     if o.model == "vsp":
         tool = np.round(np.random.default_rng([o.seed, 0]).uniform(0, 360, o.stations), 1) % 360
         return [waves.vsp(300 + x - o.dx, o.offset, tool)]
+    if o.model == "seafloor":
+        return [seafloor.shot(x, sampling, o.amp[0])]
     if o.model == "layered":
         return [layered.shot(x, sampling, o.amp[0])]
     return [waves.ground_roll(x, sampling, o.amp[0])]
@@ -123,15 +129,22 @@ def _one_of_each(o: Options, sampling: Sampling) -> list[Shot]:
 def _shots(options: Options, sampling: Sampling) -> Iterator[Shot]:
     if options.model in surveys.SURVEYS:
         return surveys.shots(surveys.SURVEYS[options.model])
-    shots = _one_of_each(options, sampling)
-    repeated = (shot for _ in range(options.shots) for shot in shots)
+    if options.model == "nodes":
+        lying = nodes.lying(options.stations, options.tilt, np.random.default_rng([options.seed, 0]))
+        repeated = (shot for _ in range(options.shots) for shot in nodes.shots(lying, options.dx, sampling))
+    else:
+        shots = _one_of_each(options, sampling)
+        repeated = (shot for _ in range(options.shots) for shot in shots)
     return (shot._replace(keys=shot.keys | {"fldr": number}) for number, shot in enumerate(repeated, 1))
 
 
 def _stored(shot: Shot) -> dict[str, Array]:
     """The header values, in centimetres where whole metres would not do."""
     keys = {name: np.zeros(len(shot.arrivals[0].t)) + values for name, values in shot.keys.items()}
-    for scalar, names in (("scalco", {"sx", "gx"} & set(keys)), ("scalel", {"gelev"} & set(keys))):
+    for scalar, names in (
+        ("scalco", {"sx", "sy", "gx", "gy"} & set(keys)),
+        ("scalel", {"gelev", "sdepth"} & set(keys)),
+    ):
         factor = 100 if any((keys[name] % 1).any() for name in names) else 1
         keys |= {name: keys[name] * factor for name in names} | {scalar: 0 * keys["fldr"] + (-100 if factor > 1 else 1)}
     return {name: np.rint(values).astype(np.int64) for name, values in keys.items()}
@@ -149,7 +162,7 @@ class Made(NamedTuple):
     """One shot."""
 
     keys: dict[str, Array]
-    data: Array | None  # (station, 3, sample)
+    data: Array | None  # (station, 3, sample); a fourth is pressure
     truth: dict[str, Array]
 
 
@@ -163,6 +176,10 @@ def shots(o: Options, with_data: bool = True, with_truth: bool = True) -> Iterat
     for shot in _shots(o, sampling):
         keys, data = _stored(shot), shot.traces(sampling) if with_data else None
         if data is not None:
-            data += added.traces(random, len(data), o.ns, o.dt) if o.noise else 0
+            data[:, :3] += added.traces(random, len(data), o.ns, o.dt) if o.noise else 0
+            if o.noise and shot.pressure is not None:
+                data[:, 3] += (
+                    nodes.HYDROPHONE * added._replace(kind="random").traces(random, len(data), o.ns, o.dt)[:, 0]
+                )
         yield Made(keys, data, _truth(shot, keys, stations) if with_truth else {})
         stations += len(keys["fldr"])

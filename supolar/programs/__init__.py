@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 NAMES = (
     *("supolattr", "supolfilt", "supoldir", "suhodo", "supolcat", "supolrot", "supolgain", "supolstack"),
-    *("supolsep", "supolsplit", "supolloc", "supolplot", "supolsynth", "supolrun", "supolprep"),
+    *("supolsep", "supolsplit", "supolloc", "supolplot", "supolsynth", "supolrun", "supolprep", "supolorient"),
 )
 
 

@@ -39,6 +39,9 @@ PROGRAM = Program(
         angle is measured in plane=, from the horizontal towards up. The complex components are x + iy
         unless plane= is given.
 
+        flowaz, flowdip and flow are those of the window's mean of pressure times particle velocity, which points the
+        way the wave travels. They need a pressure trace (trid 11) in each station, and no calibration of it.
+
         freqs= tells waves that arrive together apart by their frequency. Each attribute then has N traces, from LO
         up to HI, measured as by method=complex in the S-transform. format=table gives instead a row for each
         station and frequency: the attributes of the whole window, then NAME_low and NAME_high, which lie one

@@ -2,20 +2,21 @@ from __future__ import annotations
 
 from supolar.cli.program import Program
 from supolar.flow import loop, outputs, streams
-from supolar.operations.separation import MEASURED, Separate
+from supolar.operations.separation import REPORTED, Separate, separation
 from supolar.parameters.options import Options
 
 
 def run(options: Options) -> None:
     main = {"stations": outputs.Stations, "scalar": outputs.Sections, "table": outputs.Table}[options.format]
-    loop.run(Separate(options), *outputs.report(options), main(options.out))
+    loop.run(separation(options), *outputs.report(options), main(options.out))
 
 
 PROGRAM = Program(
     summary="separate waves across an array",
     usage="supolsep <stations >table nwaves=2 format=table [nsta= tmin= tmax= f=LO,HI ...]\n"
     "supolsep <stations >stations nwaves=2 wave=1 | slow=LO,HI | angles=LO,HI [mode=reject ...]\n"
-    "supolsep <stations >stations method=modal vp= vs= wave=p|s|rayleigh [geometry=vsp ...]",
+    "supolsep <stations >stations method=modal vp= vs= wave=p|s|rayleigh [geometry=vsp ...]\n"
+    "supolsep <stations >traces method=pz direction=up|down format=scalar [ensemble= cal= ...]",
     about="""
         method=transfer fits nwaves= plane waves, each with a slowness and a polarisation, to a window of stations
         and of time. It writes the stations rebuilt from the waves chosen, or from all. Spacing may be uneven. Waves
@@ -31,8 +32,14 @@ PROGRAM = Program(
         S. x must be radial, or point the way that positions increase; in a VSP, away from the source. In a VSP,
         rayleigh is whatever is slower than S, such as a tube wave. angles= passes rays by their angle in the zx
         plane: 90 is vertical, and less is upgoing towards +x.
+
+        method=pz combines pressure and z on the sea floor: the upgoing wave is (p + k z)/2, without the ghost. k comes
+        from the first arrival, or from tmin= to tmax=, where waves go only one way. It grows with the incidence, which
+        each station's neighbours give at every sample. A scalar trace is the wave's pressure. In stations, p and z are
+        the wave's, and x and y are unchanged. The table gives cal (k at vertical incidence), own (1 if that is the
+        station's, 0 if the ensemble's), and the first arrival's incidence, correlation of p with z, and residual in dB.
         """,
-    params=(*Separate.PARAMS, outputs.REPORT.within(MEASURED)),
+    params=(*Separate.PARAMS, outputs.REPORT.within(REPORTED)),
     shared=streams.READS_AND_WRITES,
     holds="It holds one ensemble for each thread, of up to hold= MB.",
     keys="gx and gy, or xkey=, are read with their scalar, and for a radial x sx, sy and offset. "

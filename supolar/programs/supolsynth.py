@@ -31,6 +31,11 @@ PROGRAM = Program(
         modes, guided waves, and reflections and conversions from 400 and 700 m. amp=0 gives those alone, which are
         the truth for a filter. It is their peak that is 1, and the truth table has their P times.
 
+        nodes has the direct wave, a P reflection at 0.7 s, its ghost, and a converted wave at 1.0 s, along rays. Its
+        truth table has each station's frame, in supolorient's columns. seafloor solves the equations of motion for
+        an explosion 7 m deep; amp=0 leaves out the ghosts, which the sea's surface returns to the receivers, and its
+        truth table has the direct wave and the first of them. Both have pressure as a fourth trace.
+
         For model=plane, t=, slow=, azimuth=, dip=, angle=, ellip= and amp= are lists with a value for each wave.
         For model=split, fast=, delay= and source= have one for each station. A single value serves for all.
 
@@ -45,7 +50,8 @@ PROGRAM = Program(
     ),
     shared={"Output": streams.OUTPUT},
     holds="It holds one shot.",
-    keys="It writes tracl, fldr, ep, tracf, cdp, trid, offset, sx, gx, gelev, their scalars, counit, ns and dt.",
+    keys="It writes tracl, fldr, ep, tracf, cdp, trid, offset, sx, sy, gx, gy, gelev, sdepth, their"
+    " scalars, counit, ns and dt.",
     example="supolsynth t=0.3,0.35 slow=0.0004,-0.001 angle=60,160 noise=0.1 truth=truth.csv >waves.su",
     run=run,
     prepare=synthetic.prepare,

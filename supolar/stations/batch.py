@@ -67,7 +67,7 @@ class Batch:
     def alone(self, parent: Batch | None = None) -> Batch:
         """These stations with only their own traces, and those that belong to no station of `parent`."""
         loose = parent.loose() if parent else np.zeros(0)
-        rows = np.sort(np.concatenate([self.index.ravel(), *self.further.values(), loose]).astype(np.intp))
+        rows = np.unique(np.concatenate([self.index.ravel(), *self.further.values(), loose]).astype(np.intp))
         return replace(
             self,
             traces=self.traces[rows],
@@ -89,6 +89,15 @@ class Batch:
             tally("{} NaN or infinite samples were taken as 0", int(bad.sum()) * count)
             tally("{} dead traces were taken as zeros", int(dead.sum()) * count)
         return samples
+
+    def lacks(self, name: str) -> Array:
+        """Which stations have no trace of a further component. Their row of it is then their leader."""
+        return self.further[name] == self.leaders
+
+    def scalar(self, name: str, count: bool = True) -> Array:
+        """(station, sample): a further component; 0 where a station lacks it."""
+        samples, lacking = self.samples(self.further[name], count), self.lacks(name)
+        return samples * ~lacking[:, None] if lacking.any() else samples
 
     def data(self, count: bool = True) -> Array:
         """(station, 3, sample). A missing component is 0."""

@@ -37,8 +37,7 @@ class Stations(Gather):
         counted = [(piece, own is None or own.first <= piece.first < own.first + len(own)) for piece in pieces]
         parts, lead = [piece.data(count) for piece, count in counted], pieces[0]
         others = {
-            name: np.concatenate([piece.samples(piece.further[name], count) for piece, count in counted])
-            for name in lead.further
+            name: np.concatenate([piece.scalar(name, count) for piece, count in counted]) for name in lead.further
         }
         return cls(
             upright(parts[0] if len(parts) == 1 else np.concatenate(parts), zpos),

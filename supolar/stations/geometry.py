@@ -44,7 +44,7 @@ def position(headers: Headers, key: str) -> Array:
     return scaled(headers, key)
 
 
-def _radians(values: Array, unit: Array) -> Array:
+def radians(values: Array, unit: Array) -> Array:
     size = np.abs(values)
     packed = np.sign(values) * (size // 10000 + size // 100 % 100 / 60 + size % 100 / 3600)
     return np.radians(np.select([unit == _ARC_SECONDS, unit == _PACKED_DEGREES], [values / 3600, packed], values))
@@ -55,7 +55,7 @@ def _apart(headers: Headers) -> tuple[Array, Array]:
     geographic = is_geographic(headers)
     if not geographic.any():
         return gx - sx, gy - sy
-    slon, slat, lon, lat = (_radians(values, headers.key("counit")) for values in (sx, sy, gx, gy))
+    slon, slat, lon, lat = (radians(values, headers.key("counit")) for values in (sx, sy, gx, gy))
     east = np.cos(slat) * np.sin(lon - slon)
     north = np.sin(lat) * np.cos(slat) * np.cos(lon - slon) - np.cos(lat) * np.sin(slat)
     arc = np.arctan2(
@@ -110,7 +110,7 @@ def on_the_map(headers: Headers) -> Array:
     mention_feet(headers)
     if not is_geographic(headers).any():
         return np.column_stack([gx, gy])
-    lon, lat = (_radians(values, headers.key("counit")) for values in (gx, gy))
+    lon, lat = (radians(values, headers.key("counit")) for values in (gx, gy))
     return _EARTH * np.column_stack([np.sin(lon - lon[0]) * np.cos(lat), lat - lat[0]])
 
 

@@ -15,7 +15,7 @@ from supolar.io.traces.shelf import Shelf
 from supolar.messages import DataError, notice, tally
 from supolar.native import Array
 from supolar.stations.batch import Batch
-from supolar.stations.matching import COMPLETE, OPEN, SHORT, ByBlocks, ByCode, ByOrder, Matcher, Slot
+from supolar.stations.matching import COMPLETE, LOOSE, OPEN, SHORT, ByBlocks, ByCode, ByOrder, Matcher, Slot
 from supolar.stations.rules import AUX, DEAD, UNCODED, Rules
 
 LOOK_TRACES, LOOK_BYTES = 1024, 16 << 20  # how far to look for a component code
@@ -25,6 +25,7 @@ def look_ahead(blocks: Iterable[Traces], rules: Rules) -> tuple[bool, list[Trace
     """Whether the stream is coded, the first blocks, and the whole stream again."""
     stream, seen = iter(blocks), list[Traces]()
     coded, count, size = bool(rules.comps), 0, 0
+    rules = rules._replace(others="")  # a hydrophone's code does not make the rest coded
 
     def again(fault: DataError | None) -> Iterator[Traces]:
         yield from seen
@@ -111,7 +112,7 @@ class Grouper:
         if shape != self._shape or len(self._rows) * shape.bytes >= self.batch_bytes:
             yield from self._flush()
         self._shape = shape
-        self._rows += numbers
+        self._rows += dict.fromkeys(numbers)
         if is_station:
             self._index.append(numbers)
 
@@ -144,13 +145,27 @@ class Grouper:
             f"trace {slot.first}: its station ({self.rules.name(slot.key)}) is incomplete, with no {missing}; {advice}"
         )
 
+    def _without_further(self, slot: Slot) -> None:
+        """Let a station do without a further component. Its first trace stands in that one's place."""
+        missing = [c for c in self.matcher.missing(slot) if c < 3]
+        if not any(slot.traces[:3]) and len(slot.dead) < len(missing):
+            slot.state = LOOSE
+        elif len(missing) <= len(slot.dead):
+            for c, number in zip(missing, slot.dead, strict=False):
+                slot.traces[c] = number
+            slot.dead, slot.state = slot.dead[len(missing) :], COMPLETE
+            slot.traces[3:] = [number or slot.traces[self.components[0]] for number in slot.traces[3:]]
+
     def _release(self, slot: Slot, held: bool) -> Iterator[Batch]:
         loose = slot.members()
+        if slot.state == SHORT and self.rules.optional:
+            self._without_further(slot)
         if slot.state == COMPLETE:
-            numbers = [slot.traces[c] for c in self.components]
+            numbers, loose = [slot.traces[c] for c in self.components], list(slot.dead)
+            if self.rules.optional and self._shelf.sampling(numbers[-1]) != self._shelf.sampling(numbers[0]):
+                loose, numbers[-1] = [*loose, numbers[-1]], numbers[0]
             self._check_sampling(slot, numbers)
             yield from self._include(numbers, True)
-            loose = list(slot.dead)
         elif slot.state == SHORT and self.singles and len(self.seen) == 1:
             self.passed_singles = True
         elif slot.state == SHORT:

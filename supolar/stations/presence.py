@@ -1,4 +1,4 @@
-"""Whether coded data have two components or three, found before they are grouped."""
+"""Whether coded data have two components or three, and whether they have pressure, found before they are grouped."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from supolar.io.traces.shelf import MEMORY
 from supolar.messages import DataError
 from supolar.native import Array
 from supolar.stations.rules import COMPONENTS, DEAD, Rules
+
+_PRESSURE, _LOOK = 3, 32 << 20  # its number among the components; how many bytes are read in search of it
 
 
 def in_question(rules: Rules) -> bool:
@@ -29,6 +31,28 @@ def two(counts: Array) -> str | None:
     if np.count_nonzero(counts[:3]) != 2 or counts.sum() >= 3 * counts[:3].max():
         return None
     return "".join(name for name, count in zip(COMPONENTS, counts, strict=False) if count)
+
+
+def pressure(blocks: Iterator[Traces], rules: Rules) -> tuple[Array, bool, Iterator[Traces]]:
+    """How many of the first traces are z, x, y and p; whether the components had begun to repeat; the stream again."""
+    held, kinds, size, repeat, fault = list[Traces](), np.zeros(0, int), 0, False, None
+    try:
+        while size < _LOOK and not repeat and (block := next(blocks, None)) is not None:
+            held.append(block)
+            kinds, size = np.append(kinds, (own := rules.classify(block))[own >= 0]), size + block.raw.size
+            repeat = int(np.count_nonzero(np.diff(kinds))) > 8
+    except DataError as error:
+        fault = error
+
+    def again() -> Iterator[Traces]:
+        held.reverse()
+        while held:
+            yield held.pop()
+        if fault:
+            raise fault
+        yield from blocks
+
+    return np.bincount(kinds, minlength=_PRESSURE + 1), repeat or (size < _LOOK and not fault), again()
 
 
 def look(blocks: Iterator[Traces], rules: Rules) -> tuple[str | None, Iterator[Traces]]:

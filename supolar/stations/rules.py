@@ -39,6 +39,7 @@ class Rules(NamedTuple):
     hold: float = 1024  # MB
     needs: str = COMPONENTS  # the components of coded data that the program uses, unless order= says
     others: str = ""  # further components that it needs, by their letters in headers/codes.txt
+    optional: bool = False  # a station may lack those
 
     @property
     def names(self) -> str:
@@ -48,15 +49,15 @@ class Rules(NamedTuple):
     def components(self, coded: bool) -> tuple[int, ...]:
         """The components of a station, as 0, 1 and 2 for z, x and y: for uncoded data, in the stream's order."""
         names = self.order or (self.needs if coded else COMPONENTS)
-        return tuple(map(self.names.index, names + self.others * coded))
+        return tuple(map(self.names.index, dict.fromkeys(names + self.others * coded)))
 
     def codes(self) -> dict[int, int]:
         """The component that each value of compkey stands for."""
         usual = {code: slot for slot, name in enumerate(self.names) for code in trace_codes(name)}
         if not self.comps:
-            return usual
-        slots = range(3) if len(self.comps) == 3 else sorted(self.components(True))
-        return {code: slot for code, slot in usual.items() if slot > 2} | dict(zip(self.comps, slots, strict=False))
+            return {code: slot for code, slot in usual.items() if slot < 3}
+        slots = range(len(self.comps)) if len(self.comps) > 2 else sorted(self.components(True))
+        return dict(zip(self.comps, slots, strict=False))
 
     def _trids(self, traces: Traces) -> Array:
         own = self.compkey == "trid" and max(self.comps or (0,)) >= _INTERPOLATED
@@ -68,11 +69,14 @@ class Rules(NamedTuple):
         values = trid if self.compkey == "trid" else traces.get(self.compkey) if self.compkey else None
         code: list[Any] = [None] * len(trid) if values is None else values.tolist()
         codes, kinds = self.codes(), {}
+        further = {code: slot for slot, name in enumerate(self.others, 3) for code in trace_codes(name)}
+        further = {} if "p" in (self.order or "") else further  # then it is known by its place
         pairs = list(zip(trid.tolist(), code, strict=True))
         for what, value in set(pairs):
             auxiliary = what in trace_codes("aux") and not (self.compkey == "trid" and value in codes)
+            auxiliary &= not (what in trace_codes("p") and ("p" in (self.order or "") or codes.get(value) == 3))
             otherwise = DEAD if what in trace_codes("dead") else UNCODED
-            kinds[what, value] = AUX if auxiliary else codes.get(value, otherwise)
+            kinds[what, value] = further.get(what, AUX) if auxiliary else codes.get(value, otherwise)
         return np.array([kinds[pair] for pair in pairs], np.int64)
 
     def key_values(self, traces: Traces) -> Array:

@@ -178,7 +178,7 @@ MODES = {40: (310.9, 435.4, 567.2), 30: (314.1, 518.1, 622.0), 20: (335.6, 556.8
 def test_its_modes_are_those_of_a_published_program(f):
     """A mode is a wavenumber at which the surface resonates."""
     earth, v = [layer._replace(q=1e9) for layer in layered.EARTH[:3]], np.arange(300, 900, 0.05)
-    size = np.linalg.norm(layered._compliance(earth, 2 * np.pi * f - 1e-4j, 2 * np.pi * f / v), axis=0)
+    size = np.linalg.norm(layered.compliance(earth, 2 * np.pi * f - 1e-4j, 2 * np.pi * f / v), axis=0)
     peaks = v[1:-1][(size[1:-1] > size[:-2]) & (size[1:-1] > size[2:])]
     assert peaks[:3] == pytest.approx(MODES[f], abs=0.2)
 

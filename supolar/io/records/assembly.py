@@ -136,7 +136,10 @@ def records(traces: Iterable[tuple[Any, int | None]], wishes: Wishes) -> list[Re
 
 
 def assemble(
-    traces: Iterable[tuple[Any, int | None]], codes: Mapping[str, int] | None, wanted: Sequence[int]
+    traces: Iterable[tuple[Any, int | None]],
+    codes: Mapping[str, int] | None,
+    wanted: Sequence[int],
+    pressure: bool = False,
 ) -> list[Record]:
     """The records of a Stream that a Python function is given."""
-    return records(traces, Wishes(codes, wanted, python=True))
+    return records(traces, Wishes(codes, wanted, pressure=pressure, python=True))

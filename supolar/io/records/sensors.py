@@ -59,7 +59,7 @@ def _label(trace: Any, forced: int | None, wishes: Wishes) -> tuple[str, str | i
         code = trace.stats.channel.strip().upper() or code
         if code in wishes.codes:
             return (prefix if {channels.split(c)[0] for c in wishes.codes} == {prefix} else ""), wishes.codes[code]
-    if channels.is_pressure(code):
+    if channels.is_pressure(code) or (wishes.pressure and stated.is_hydrophone(trace)):
         return prefix, PRESSURE
     if wishes.codes:
         return code[:-1], wishes.codes.get(code[-1:])
@@ -91,7 +91,7 @@ def _sorted(traces: Iterable[tuple[Any, int | None]], wishes: Wishes) -> dict[_K
         if label is None or (motion and id(trace) in chores and not named):
             _leave_out([trace])
             continue
-        if forced is not None and place not in several:
+        if forced is not None and forced != PRESSURE and place not in several:
             prefix = ""
         elif prefix == "H" and label in ("1", "2") and not any("H" in prefixes.get((place, c), ()) for c in "ZV3"):
             prefix = ""  # H1 and H2 beside a plain Z

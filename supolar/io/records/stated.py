@@ -47,6 +47,13 @@ def code(trace: Any) -> str:
     return trace.stats.channel.strip().upper()
 
 
+def is_hydrophone(trace: Any) -> bool:
+    """In the formats that have no SEED code to say so."""
+    if trace.stats.get("_format") == "RG16":
+        return bool(trace.stats.channel[-1:] == "1")
+    return "HYDROPHONE" in str(trace.stats.get("seg2", {}).get("RECEIVER", "")).upper()
+
+
 def _step(trace: Any) -> float:
     """In nanoseconds. ObsPy rounds SAC's interval to microseconds, which is right only if it is that near."""
     delta, own = trace.stats.delta, _sac(trace, "delta")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import io
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -48,6 +49,19 @@ def _fit(lines: list[str], delimiter: str) -> int:
     return sum(2 + (_count_numbers(row) == len(row)) for row in rows if _count_numbers(row) >= 2)
 
 
+class Given(str):
+    """Columns that a caller holds, standing where a table's name would."""
+
+    lines: list[str]
+
+    @classmethod
+    def of(cls, columns: Mapping[str, ArrayLike]) -> Given:
+        made, file = cls("the table"), io.BytesIO()
+        CsvWriter(file).write(columns)
+        made.lines = file.getvalue().decode().splitlines()
+        return made
+
+
 class Table:
     """Titles, comments and empty rows are passed over. The last line before the numbers may name the columns.
 
@@ -56,7 +70,7 @@ class Table:
 
     def __init__(self, path: str) -> None:
         self.path = path
-        lines = read_lines(path)
+        lines = path.lines if isinstance(path, Given) else read_lines(path)
         try:
             sample = [text for line in lines[:500] if (text := _COMMENT.split(line)[0]).strip()]
             self._delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(sample, delimiter))

@@ -18,8 +18,8 @@ def _shifted(station: Array, live: Array, start: float) -> tuple[Array, Array, i
 class Sum:
     """Its samples are counted from the start of its first station. It grows to hold those that start at other times."""
 
-    def __init__(self, ns: int) -> None:
-        self.sum, self.fold, self.count = np.zeros((3, ns)), np.zeros(ns, np.int32), 0
+    def __init__(self, ns: int, size: int = 3) -> None:
+        self.sum, self.fold, self.count = np.zeros((size, ns)), np.zeros(ns, np.int32), 0
         self.ns, self._zero = ns, 0
 
     def _span(self, start: int, length: int) -> slice:

@@ -10,7 +10,7 @@ import numpy as np
 from supolar.messages import UsageError, nearest
 from supolar.methods import angles
 from supolar.methods.gather import divide, length
-from supolar.methods.polarisation import complex_components
+from supolar.methods.polarisation import complex_components, flow
 from supolar.methods.polarisation.eigen import eigen
 from supolar.methods.polarisation.estimators import COVARIANCE_METHODS, METHODS, WINDOWED, Estimator, Polarisation
 from supolar.methods.windows import covariance, neighbour_mean
@@ -83,6 +83,10 @@ def _component(formula: Callable[[Array], Array]) -> Callable[[Polarisation], Ar
     return lambda p: formula(complex_components.combine(p.gather.data, p.how.plane))
 
 
+def _flow(formula: Callable[[Array], Array]) -> Callable[[Polarisation], Array]:
+    return lambda p: formula(flow.intensity(p.gather, 1 if p.how.method == "inst" else p.n, p.how.win, p.how.nsta))
+
+
 def _cfreq(p: Polarisation) -> Array:
     return complex_components.frequency(_component(lambda trace: trace)(p), p.gather.interval())
 
@@ -146,7 +150,11 @@ ATTRIBUTES = {
     "effective": _angle(_component(complex_components.effective), "cphase at maxima of camp, held", -180, 180),
     "hv": Attribute(_hv, "horizontal over vertical amplitude: sqrt((Mxx+Myy)/(2 Mzz))", limits=None),
     "rbaz": Attribute(_rbaz, "back-azimuth of a retrograde Rayleigh wave", WINDOWED, (0, 360), "degrees", True),
+    "flowaz": _angle(_flow(flow.azimuth), "where energy flows, from x towards y; needs pressure", 0, 360),
+    "flowdip": _angle(_flow(flow.dip), "of that flow above the horizontal; below 0 it goes down", -90, 90),
+    "flow": Attribute(_flow(length), "its share of the energy: 1 for one wave, 0 for a standing one", _ALL),
 }
+OF_PRESSURE = ("flowaz", "flowdip", "flow")
 COMPLEX_COMPONENTS = ("camp", "cphase", "cfreq", "effective")
 
 

@@ -1,0 +1,230 @@
+"""What orienting a sensor needs of each of its records: a few numbers about one arrival, and the traces' health.
+
+Each trace is passed over once, for its energy in short blocks. All else is done on those, or on the arrival's window.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from supolar.messages import DataError
+from supolar.methods.angles import ramp
+from supolar.methods.gather import Gather, divide, peak_scale
+from supolar.methods.polarisation.eigen import eigen
+from supolar.methods.resample import fast_length
+from supolar.native import Array
+
+FEWEST = 10  # samples in a window
+_AHEAD, _BEHIND = 2, 8  # blocks, of which a window has four
+_CLEAR, _FAINT = 6.0, 0.001  # a rise that noise seldom makes; a share of the greatest energy that is no arrival
+_INDEPENDENT = 4  # samples of band-limited noise in a window, at the least
+_PERIODS = 14  # in the window of a Rayleigh wave that is sought
+
+
+class Arrivals(NamedTuple):
+    """A row for each record. Columns of four are z, x, y and p."""
+
+    axis: Array  # (record, 3), of unit length. Where `flow` is not 0, it points the way the wave travels
+    scatter: Array  # the standard error of that direction, in radians
+    flow: Array  # how sure its sign is, from 0 to 1: the correlation of pressure with the motion along it
+    usable: Array
+    time: Array  # s, of the window's start
+    impedance: Array  # pressure over motion
+    dead: Array  # (record, 4): the trace holds next to nothing
+    silent: Array  # (record, 4): it holds only noise
+    peak: Array  # (record, 4), in the window
+    rail: Array  # (record, 4): the level at which the trace is clipped; inf if it is not
+
+    def rows(self, which: Array) -> Arrivals:
+        return Arrivals(*(values[which] for values in self))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Arrivals]) -> Arrivals:
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def block_power(data: Array, size: int) -> Array:
+    """(station, component, block): the mean square of each `size` samples."""
+    blocks = data[..., : data.shape[-1] // size * size]
+    return np.square(blocks).reshape(*data.shape[:-1], -1, size) @ np.full(size, 1 / size, np.float32)
+
+
+def _powers(data: Array, size: int) -> tuple[Array, Array]:
+    """The same; and the factor by which each station was first scaled, if float32 cannot square it."""
+    scale = np.ones((len(data), 1, 1), np.float32)
+    with np.errstate(over="ignore", invalid="ignore"):
+        power = block_power(data, size)
+        top = power.max(axis=(1, 2))
+    if (odd := ~((top > 1e-20) & (top < 1e25))).any():
+        scale[odd] = peak_scale(data[odd])
+        power[odd] = block_power(data[odd] * scale[odd], size)
+    return power, scale
+
+
+def quiet_power(power: Array) -> Array:
+    """(station, component): the power between arrivals."""
+    count = power.shape[-1]
+    size = max(min(count // 8, 4), 1)
+    starts = np.linspace(0, count - size, min(count // size, 24)).astype(int)
+    return np.sort(sum(power[..., starts + k] for k in range(size)), axis=-1)[..., len(starts) // 4] / size
+
+
+def first_rise(power: Array, quiet: Array, after: Array) -> tuple[Array, Array]:
+    """The block of each station at which its first arrival begins, and whether that is clear of the noise."""
+    least = np.where(quiet > 0, quiet, np.inf).min(axis=1, keepdims=True)
+    weights = np.minimum(3 * least / np.maximum(quiet, 1e-35), 1, dtype=np.float32)  # against one noisy geophone
+    energy, usual = (weights[:, None] @ power)[:, 0], (weights * quiet).sum(axis=1, keepdims=True)
+    if after.any():
+        energy = np.where(np.arange(energy.shape[1]) < after[:, None], usual, energy)
+    padded = np.hstack([np.repeat(np.maximum(usual, energy[:, :1] / 4), _BEHIND, axis=1), energy, energy[:, -1:]])
+    twos = padded[:, 1:] + padded[:, :-1]
+    fours = twos[:, 2:] + twos[:, :-2]
+    ahead, count = twos[:, _BEHIND:], energy.shape[1]
+    behind = (fours[:, :count] + fours[:, 4 : count + 4]) * (_AHEAD / _BEHIND)
+    rise = ahead / (np.maximum(behind, _AHEAD * usual) + (_FAINT * ahead.max(axis=1, keepdims=True) + 1e-35))
+    best = rise.max(axis=1, keepdims=True)
+    rows, first = np.arange(len(rise))[:, None], np.argmax(rise >= np.clip(best / 30, _CLEAR, 3 * _CLEAR), axis=1)
+    first = np.where(best[:, 0] >= _CLEAR, first, rise.argmax(axis=1))
+    soon = np.minimum(first[:, None] + np.arange(4), count - 1)
+    near = energy[rows, soon]
+    return first + np.argmax(near >= 0.03 * near.max(axis=1, keepdims=True), axis=1), best[:, 0] >= _CLEAR
+
+
+def _excerpts(data: Array, starts: Array, size: int) -> Array:
+    views = np.lib.stride_tricks.sliding_window_view(data, size, axis=-1)
+    return views[np.arange(len(data)), :, np.clip(starts, 0, data.shape[-1] - size)]
+
+
+def _rails(traces: Array, quiet: Array) -> Array:
+    """Clipping holds three samples at the peak. So may coarse integers, but they reach it in single steps."""
+    size = np.abs(traces)
+    peak = size.max(axis=-1)
+    top = size >= (1 - 1e-6) * peak[..., None]
+    suspect = (top.sum(axis=-1) >= 3) & (peak * peak > 25 * quiet) & (peak > 0)
+    steps, top = np.abs(np.diff(traces[suspect])), top[suspect]
+    least = np.where(steps > 0, steps, np.inf).min(axis=-1, initial=np.inf)
+    suspect[suspect] = (steps * (top[:, 1:] | top[:, :-1])).max(axis=-1, initial=0) > 3 * least
+    return np.where(suspect, peak, np.inf)
+
+
+class _Traces:
+    """Motion and any pressure, scaled so that they can be squared."""
+
+    def __init__(self, gather: Gather, block: int) -> None:
+        self.parts = [gather.data, *([gather["p"][:, None]] if "p" in gather.others else [])]
+        powers, scales = zip(*(_powers(part, block) for part in self.parts), strict=True)
+        self.power, self.block = powers[0], block
+        self.scale = self._four([np.broadcast_to(s, (*p.shape[:2], 1)) for s, p in zip(scales, powers, strict=True)], 1)
+        self.quiet, self.top = self._four([*map(quiet_power, powers)]), self._four([p.max(axis=-1) for p in powers])
+        self.loudest = block * powers[0].sum(axis=1).argmax(axis=-1)
+
+    @staticmethod
+    def _four(parts: list[Array], fill: float = 0) -> Array:
+        return np.concatenate(parts if parts[1:] else [*parts, np.full_like(parts[0][:, :1], fill)], axis=1)
+
+    def excerpts(self, starts: Array, size: int) -> Array:
+        return self._four([_excerpts(part, starts, size) for part in self.parts]) * self.scale
+
+    def health(self, window: Array) -> tuple[Array, Array, Array]:
+        """Which traces are dead, their peaks in the window, and their rails."""
+        size = min(max(8 * self.block, 32), self.parts[0].shape[-1])
+        loud = self.excerpts(self.loudest - size // 2, size)
+        strongest = self.top[:, :3].max(axis=1, keepdims=True) * [1e-8, 1e-8, 1e-8, 0]
+        constant = (self.top <= 1.000001 * self.quiet) & (loud[..., 0] == loud[..., 1])
+        scale = self.scale[..., 0]
+        return (self.top <= strongest) | constant, np.abs(window).max(axis=-1) / scale, _rails(loud, self.quiet) / scale
+
+
+def p_waves(gather: Gather, wl: float, after: Array, spans: Sequence[slice] | None = None) -> Arrivals:
+    """In these windows, or else in `wl` seconds from the first arrival after the sample `after`."""
+    size = min(max(round(wl / gather.interval()), FEWEST), gather.ns)
+    traces = _Traces(gather, max(size // 4, 1))
+    if spans is None:
+        starts, clear = first_rise(traces.power, traces.quiet[:, :3], -(-after // traces.block))
+        starts, counts = starts * traces.block, np.full(len(gather), size)
+        window = traces.excerpts(starts, size)
+    else:
+        starts, counts = np.array([(span.start, span.stop - span.start) for span in spans]).T
+        size, clear = int(counts.max()), np.ones(len(gather), bool)
+        at = np.arange(size) - (starts - np.minimum(starts, gather.ns - size))[:, None]
+        window = traces.excerpts(starts, size) * ((at >= 0) & (at < counts[:, None]))[:, None]
+    m = (window @ window.swapaxes(1, 2)).astype(np.float64) / counts[:, None, None]
+    shape = eigen(m[:, [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2], None])
+    axis, across = shape.axis[..., 0].astype(np.float64), (shape.r2 + shape.r3)[:, 0]
+    along, power = shape.size[:, 0].astype(np.float64) ** 2, np.einsum("sii->si", m)
+    flow = divide(np.einsum("si,si->s", m[:, 3, :3], axis), np.sqrt(along * power[:, 3]))
+    loud = (along > 4 * (axis * axis * traces.quiet[:, :3]).sum(axis=1)) | (counts > gather.ns / 3)
+    dead, peak, rail = traces.health(window)
+    return Arrivals(
+        (axis * np.where(flow < 0, -1, 1)[:, None]).astype(np.float32),
+        np.sqrt(across / 2 / _INDEPENDENT),
+        np.abs(flow).astype(np.float32),
+        clear & loud & (along > 0) & (shape.r2[:, 0] < 0.6),
+        gather.t0 + gather.dt * starts,
+        (np.sqrt(divide(power[:, 3], along)) * traces.scale[:, 0, 0] / traces.scale[:, 3, 0]).astype(np.float32),
+        dead,
+        power < 4 * traces.quiet,
+        peak,
+        rail,
+    )
+
+
+def _in_band(gather: Gather, band: Sequence[float]) -> tuple[Array, Array]:
+    """The analytic signal of the band, sampled no more finely than it needs; and the places of its samples."""
+    size, (lo, hi) = fast_length(gather.ns), band
+    f = np.fft.rfftfreq(size, gather.dt)
+    weights = ramp(np.maximum(lo - f, f - hi), min(lo, hi - lo) / 4)
+    if (gather.ns * gather.dt) * (hi - lo) < 2:
+        raise DataError(f"a record of {gather.ns * gather.dt:g} s is too short for {lo:g} to {hi:g} Hz; give f=LO,HI")
+    data = gather.data * peak_scale(gather.data)
+    edge = np.minimum(np.arange(gather.ns), np.arange(gather.ns)[::-1]) * gather.dt
+    data = (data - data.mean(axis=-1, keepdims=True)) * ramp(1 / lo - edge, 1 / lo)
+    spectra = np.fft.rfft(data, size)[..., weights > 0] * weights[weights > 0]
+    count = fast_length(4 * spectra.shape[-1])
+    return np.fft.ifft(spectra.astype(np.complex128), count), np.arange(count) * size / count
+
+
+def rayleigh_waves(gather: Gather, band: Sequence[float], spans: Sequence[slice] | None = None) -> Arrivals:
+    """In these windows, or else where the motion is most like a Rayleigh wave's. The axis is level.
+
+    The horizontal motion that is a quarter of a period from z's lies along the path, and a retrograde ellipse gives
+    its sign (after Stachnik et al. 2012). A Love wave adds nothing to that, unless it keeps step with z.
+    """
+    gather.check_band(tuple(band))
+    signal, places = _in_band(gather, band)
+    turning, power = (signal[:, :1].conj() * signal[:, 1:]).imag, np.abs(signal) ** 2
+    if spans is None:
+        half = _PERIODS / sum(band) / gather.dt
+        total, steps = np.cumsum(turning, axis=-1), np.arange(len(places))
+        reach = max(round(half / 2 / places[1]), 1)
+        near = total[..., np.minimum(steps + reach, steps[-1])] - total[..., np.maximum(steps - reach, 0)]
+        ends = np.clip(places[np.hypot(near[:, 0], near[:, 1]).argmax(axis=-1), None] + [-half, half], 0, gather.ns)
+    else:
+        ends = np.array([(span.start, span.stop) for span in spans])
+    inside = ((places >= ends[:, :1]) & (places < ends[:, 1:]))[:, None]
+    travel, sums = (turning * inside).sum(axis=-1), (power * inside).sum(axis=-1)
+    size = np.hypot(*travel.T)
+    travel = divide(travel, size[:, None])
+    radial = (np.abs(np.einsum("sc,sct->st", travel, signal[:, 1:])) ** 2 * inside[:, 0]).sum(axis=-1)
+    match = divide(size, np.sqrt(sums[:, 0] * radial))
+    free = np.maximum(np.ptp(ends, axis=1) * gather.dt * (band[1] - band[0]), 2)
+    scatter = np.sqrt(divide(np.maximum(sums[:, 1:].sum(axis=1) - radial, 0), radial * match**2) / free)
+    stands_out = sums[:, 0] > 3 * np.quantile(power[:, 0], 0.3, axis=-1) * inside.sum(axis=(1, 2))
+    brief = np.ptp(ends, axis=1) < gather.ns / 2
+    traces = _Traces(gather, max(gather.ns // 256, 1))
+    dead, peak, rail = traces.health(traces.excerpts(ends[:, 0].astype(int), int(np.ptp(ends, axis=1).max())))
+    return Arrivals(
+        np.column_stack([0 * size, travel]).astype(np.float32),
+        scatter.astype(np.float32),
+        np.ones(len(gather), np.float32),
+        (match > 0.6) & (stands_out | ~brief & (match**2 > 1 - 0.002 ** (1 / (free - 1)))),
+        gather.t0 + gather.dt * ends[:, 0],
+        np.zeros(len(gather), np.float32),
+        dead,
+        np.zeros_like(dead),
+        peak,
+        rail,
+    )

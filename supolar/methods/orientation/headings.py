@@ -1,0 +1,126 @@
+"""The heading of an upright sensor, from azimuths alone. A direction is complex: north + i east, or x + i y."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from supolar.methods.gather import divide
+from supolar.methods.orientation import robust
+from supolar.methods.statistics import student
+from supolar.native import Array
+
+_NEAR = np.radians(15)  # within which arrivals count as agreeing, when two readings of them are compared
+
+
+class Heading(NamedTuple):
+    xaz: Array  # radians
+    error: Array  # at 95 %
+    misfit: Array
+    kept: Array  # (sensor, arrival)
+    vote: Array  # from 0 to 1: how far the arrivals agree on this heading and not its opposite
+    score: Array
+
+
+def _axial(turns: Array, xaz: Array) -> Array:
+    return (turns - xaz[:, None] + np.pi / 2) % np.pi - np.pi / 2
+
+
+def heading(measured: Array, predicted: Array, weights: Array, sure: Array) -> Heading:
+    """The axis comes first, from all arrivals; then its sign, by a vote in which each has the weight `sure`."""
+    turns, valid = np.angle(predicted * measured.conj()), weights > 0
+    doubled, gentle = np.exp(2j * turns), np.minimum(weights, 2 * robust.median(weights, valid)[:, None])
+    xaz = np.angle((doubled * gentle).sum(axis=-1)) / 2
+    for _ in range(3):
+        off = _axial(turns, xaz)
+        width = np.maximum(robust.median(np.abs(off), valid), 0.01)[:, None]
+        xaz = xaz + robust.mean(off, gentle / (1 + (off / width) ** 2))
+    for _ in range(3):
+        off = _axial(turns, xaz)
+        kept = robust.trust(np.abs(off) * np.sqrt(weights) / robust.spread(off, weights)) * valid
+        xaz = xaz + robust.mean(off, weights * kept)
+    off, used = _axial(turns, xaz), weights * kept
+    vote = robust.mean(sides := np.sign(np.cos(turns - xaz[:, None])), kept * sure)
+    total, count = used.sum(axis=-1), np.maximum(robust.effective(used), 1)
+    share = np.minimum(divide(used, total[:, None]), 0.8)
+    error = np.sqrt(((share * off) ** 2 / (1 - share) ** 1.5).sum(axis=-1)) * student(np.maximum(count - 1, 2))
+    error = np.maximum(error, 1.96 * np.sqrt(divide(1, total)) * (count < 4))  # too few to show their own scatter
+    agree = np.where(sides * vote[:, None] < 0, 0.4, 1) * np.exp(-((off / _NEAR) ** 2) / 2)
+    misfit = np.sqrt(robust.mean(off * off, used))
+    return Heading(xaz + np.pi * (vote < 0), error, misfit, kept, np.abs(vote), robust.mean(agree, gentle))
+
+
+def either_hand(measured: Array, predicted: Array, weights: Array, sure: Array) -> tuple[Heading, Array]:
+    """The same; and 1 where y is clockwise of x, -1 where it is anticlockwise, 0 where the arrivals cannot tell."""
+    right, left = (heading(each, predicted, weights, sure) for each in (measured, measured.conj()))
+    hand = 1 * (right.score > 1.2 * left.score) - (left.score > 1.2 * right.score) * ((left.kept > 0).sum(axis=-1) > 2)
+    # Were the arrivals all from one line, the other hand would fit as well but for chance.
+    hand *= np.abs(robust.mean(predicted**2, 1.0 * (np.where(hand[:, None] < 0, left.kept, right.kept) > 0))) < 0.97
+    found = (np.where((hand < 0).reshape(-1, *[1] * (a.ndim - 1)), b, a) for a, b in zip(right, left, strict=True))
+    return Heading(*found), hand
+
+
+def imbalance(measured: Array, predicted: Array, weights: Array, xaz: Array) -> Array:
+    """The logarithm of y's gain over x's, which bends azimuths twice in a turn; 0 unless that is beyond doubt."""
+    gain, turn = np.zeros(len(xaz)), xaz
+    for _ in range(6):
+        own = predicted * np.exp(-1j * turn)[:, None]
+        off = _axial(np.angle((measured.real + 1j * measured.imag * np.exp(-gain)[:, None]) * own.conj()), 0 * turn)
+        used = weights * robust.trust(np.abs(off) * np.sqrt(weights) / robust.spread(off, weights))
+        slope = own.real * own.imag
+        centred = slope - robust.mean(slope, used)[:, None]
+        leverage = robust.mean(centred**2, used)
+        step = np.clip(robust.mean(centred * off, used) / (leverage + 1e-3), -1, 1)
+        gain, turn = gain + step, turn - robust.mean(off - step[:, None] * slope, used)
+    count = robust.effective(used)
+    error = np.sqrt(robust.mean(off**2, used) / (count * leverage + 1e-12))
+    return gain * ((np.abs(gain) > 5 * error) & (leverage > 0.04) & (count >= 7))
+
+
+def of_events(measured: Array, weights: Array, sensor: Array, event: Array) -> tuple[Array, int]:
+    """For events of unknown position, each seen in one direction by all sensors: that direction, for each arrival.
+
+    It counts from the x of the first sensor that shares an event, whose number is also given. It is 0 for an arrival
+    that nothing links to that sensor.
+    """
+
+    def summed(index: Array, values: Array) -> Array:
+        total = np.bincount(index, values.real) + 1j * np.bincount(index, values.imag)
+        return divide(total, np.abs(total))[index]
+
+    weights = weights * (np.bincount(event, weights > 0)[event] > 1)
+    if not weights.any():
+        return 0 * measured, -1
+    first, weights = int(sensor[weights > 0].min()), np.minimum(weights, 4 * np.median(weights[weights > 0]))
+    doubled, turns, trusted = measured**2, (sensor == first) + 0j, weights
+    for step in range(20):
+        ways = summed(event, trusted * doubled * turns)
+        turns = summed(sensor, trusted * ways * doubled.conj())
+        if step > 4:
+            off = np.abs(np.angle(doubled * turns * ways.conj()))
+            trusted = weights / (1 + (off / max(2 * np.median(off[weights > 0]), 0.02)) ** 2)
+    ways, signs = np.sqrt(ways), (sensor == first) + 0j
+    agree = np.sqrt(trusted) * (measured * np.sqrt(turns) * ways.conj()).real
+    for _ in range(8):
+        sides = summed(event, agree * signs)
+        signs = summed(sensor, agree * sides)
+    return ways * sides * (np.sqrt(turns) * signs)[sensor == first][0].conj() * (weights > 0), first
+
+
+def beyond_apex(times: Array, usable: Array, event: Array, sensor: Array) -> Array:
+    """Which arrivals came after an event's earliest in the order of the levels, where it lies amid them.
+
+    The wave goes up on one side of that level and down on the other.
+    """
+    found, order = np.zeros(len(times), bool), np.lexsort((sensor, event))
+    order = order[usable[order]]
+    for rows in np.split(order, np.flatnonzero(np.diff(event[order])) + 1):
+        if len(rows) >= 7:
+            smooth = np.median(np.lib.stride_tricks.sliding_window_view(times[rows], 3), axis=1)
+            least = np.flatnonzero(smooth == smooth.min())
+            apex, slopes = int(least.mean()), np.sign(np.diff(smooth))
+            falls, rises = -slopes[:apex], slopes[apex:]
+            if min(falls.sum(), rises.sum()) >= 2 and min(falls.min(), rises.min()) >= 0:
+                found[rows[apex + 2 :]] = True
+    return found

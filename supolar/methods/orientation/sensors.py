@@ -1,0 +1,222 @@
+"""How each sensor lies and what is wrong with it, from all of its arrivals."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from supolar.methods.gather import divide, dot
+from supolar.methods.orientation import frames, headings, robust
+from supolar.methods.orientation.arrivals import Arrivals
+from supolar.native import Array
+
+_FLOOR = np.radians(1)  # no direction counts as better known than this
+_LOOSEST, _WORST = np.radians(12), np.radians(25)  # the error of a frame, and the misfit, beyond which there is none
+_FAR = 20e3  # m, beyond which no ray is straight
+_ODD = np.log([1.4, 1.25, 1.25, 1.5])  # gains that are out of line: of z, x, y and p
+
+
+class Solution:
+    """`rays` run from source to receiver, up, north and east; one without a level part gives no heading.
+
+    `rising` is 1 or -1 where the wave is known to arrive going up or down, and 0 where the rays are to say.
+    `straight` is None to let each sensor's rays and arrivals decide.
+    """
+
+    def __init__(
+        self, arrivals: Arrivals, sensor: Array, count: int, rays: Array, rising: Array, straight: bool | None
+    ) -> None:
+        self.arrivals, self.sensor, self.count, self.rays, self.rising = arrivals, sensor, count, rays, rising
+        self.frame, self.gains = np.full((count, 3, 3), np.nan), np.ones((count, 3))
+        self.xaz_error, self.tilt_error, self.misfit, self._stretch = np.full((4, count), np.nan)
+        self.kept, self.whole = np.zeros(len(sensor)), np.zeros(count, bool)
+        self.flags: dict[str, Array] = {}
+        self.assumed: dict[str, Array] = {}
+        self.weights = self._checked() / (arrivals.scatter.astype(np.float64) ** 2 + _FLOOR**2)
+        self.signed = divide(self._sum(arrivals.flow * (self.weights > 0)), self._sum(self.weights > 0)) > 0.4
+        if straight is not False:
+            self._frames(bool(straight))
+        for some, rows, weights in self._groups(~self.whole):
+            self._heading(some, rows, weights)
+        lost = np.isnan(self.frame[:, 0, 0])
+        self._flag("no_arrival", lost & ~self._dead[:, 1:3].any(axis=1) & ~self.flags.get("inconsistent", ~lost))
+        self._flag("no_arrival", self._sum(arrivals.usable) == 0)
+        self._hydrophones()
+
+    def _sum(self, values: Array) -> Array:
+        return np.bincount(self.sensor, values, self.count)
+
+    def _flag(self, name: str, which: Array, among: dict[str, Array] | None = None) -> None:
+        (self.flags if among is None else among).setdefault(name, np.zeros(self.count, bool))[which] = True
+
+    def _groups(self, wanted: Array) -> list[tuple[Array, Array, Array]]:
+        rows = np.flatnonzero(wanted[self.sensor] & (self.weights > 0))
+        found = robust.padded(self.sensor[rows], self.count)
+        return [(some, rows[own], self.weights[rows[own]] * valid) for some, own, valid in found]
+
+    def _checked(self) -> Array:
+        """Flag dead and clipped components, and give the arrivals that can be used."""
+        a, rays = self.arrivals, frames.unit(self.rays)
+        usable, live = a.usable & rays.any(axis=1), np.where(a.dead[:, :3].all(axis=1), 0, 1)
+        # A trace of noise is a dead one only if the rays came from enough directions for some to have moved it.
+        spread = np.array([self._sum(usable * rays[:, i] * rays[:, k]) for i in (1, 2) for k in (1, 2)])
+        around = spread[0] * spread[3] - spread[1] ** 2 > 0.05 * (spread[0] + spread[3]) ** 2
+        self._dead, rail = np.zeros((self.count, 4), bool), np.full((self.count, 4), np.inf)
+        np.minimum.at(rail, self.sensor[some := np.isfinite(a.rail).any(axis=1)], a.rail[some])
+        for c, name in enumerate("zxyp"):
+            unmoved = a.silent[:, c] & (np.abs(a.axis[:, c]) < 0.15 if c < 3 else True)
+            can_tell = (around if c else around & (self._sum(usable * np.abs(rays[:, 0])) > 0)) | (c == 3)
+            silent = can_tell & (self._sum(usable * unmoved) > 0.9 * self._sum(usable)) & (self._sum(usable) >= 4)
+            self._dead[:, c] = silent | (self._sum(a.dead[:, c] * live) >= self._sum(live) / 2)
+            self._flag(f"dead_{name}", self._dead[:, c])
+            self._flag(f"clipped_{name}", np.isfinite(rail[:, c]))
+        usable &= ~(a.dead[:, :3] & ~self._dead[self.sensor, :3]).any(axis=1) & ~self._dead[self.sensor, 1:3].any(
+            axis=1
+        )
+        clean = usable & (a.peak < 0.999 * rail[self.sensor])[:, :3].all(axis=1)
+        return np.where(self._sum(clean)[self.sensor] >= 4, clean, usable)
+
+    def _directions(self, rows: Array) -> tuple[Array, Array]:
+        axes, rays = (np.ascontiguousarray(v[rows].swapaxes(1, 2), float) for v in (self.arrivals.axis, self.rays))
+        return axes, frames.unit(rays)
+
+    def _frames(self, insist: bool) -> None:
+        used, length = self.weights > 0, np.linalg.norm(self.rays, axis=1)
+        count = self._sum(used)
+        steep = self._sum(used * divide(np.abs(self.rays[:, 0]), length)) > 0.05 * count
+        tried = (count > 0) & (insist | steep & (self._sum(used * length) < _FAR * count))
+        fits = []
+        for some, rows, weights in self._groups(tried & (count >= 4) & ~self._dead[:, 0]):
+            axes, rays = self._directions(rows)
+            varied = frames.scatter(rays, weights)[0][:, 1] > 0.03
+            some, rows, weights, axes, rays = (values[varied] for values in (some, rows, weights, axes, rays))
+            if len(some):
+                frame = frames.start(axes, rays, weights, self.signed[some])
+                fit = frames.refined(axes, rays, weights, frame, np.zeros(len(some)), False, 4)
+                self._stretch[some] = np.where(fit.misfit.max(axis=1) < 0.15, fit.stretch, np.nan)
+                fits.append((some, rows, weights, fit))
+        # What most sensors share is the earth's doing, and no gain.
+        known = self._stretch[np.isfinite(self._stretch)]
+        usual = float(np.median(known)) if len(known) >= 3 else 0.0
+        usual *= (np.abs(known - usual) < 0.2).sum() > len(known) / 2
+        for some, rows, weights, fit in fits:
+            self._accept(some, rows, weights, self._with_gains(rows, weights, fit, usual))
+        self._flag("unresolved_tilt", tried & ~self.whole)
+
+    def _with_gains(self, rows: Array, weights: Array, fit: frames.Fit, usual: float) -> frames.Fit:
+        """Where one component's gain explains the arrivals, the fit that has it."""
+        (axes, rays), stretch = self._directions(rows), np.full(len(rows), usual)
+        first = frames.refined(axes, rays, weights, fit.frame, stretch, True, 1)
+        some = np.flatnonzero((np.ptp(first.gains, axis=1) > 0.12) & ((weights > 0).sum(axis=1) >= 7))
+        if not len(some):
+            return fit
+        found = frames.refined(axes[some], rays[some], weights[some], fit.frame[some], stretch[some], True, 12)
+        gains = found.gains - np.median(found.gains, axis=1, keepdims=True)
+        odd = np.abs(gains) > np.maximum(_ODD[:3], 2 * found.slack[:, None])
+        explained = (found.misfit[:, 1] < 2 * found.misfit[:, 0] + _FLOOR) | odd[:, 1:].any(axis=1)
+        explained &= np.hypot(*found.misfit.T) < 1.3 * np.hypot(*fit.misfit[some].T) * np.exp(-gains.min(axis=1))
+        better = odd.any(axis=1) & explained
+        return fit.where(some[better], found._replace(gains=gains * odd).rows(better))
+
+    def _accept(self, some: Array, rows: Array, weights: Array, fit: frames.Fit) -> None:
+        sizes, principal = frames.scatter(self._directions(rows)[1], weights * fit.kept)
+        misfit, count = np.hypot(*fit.misfit.T), fit.kept.sum(axis=1)
+        good = (misfit < np.minimum(0.7 * sizes[:, 1], _WORST)) & (count > np.maximum(3, (weights > 0).sum(axis=1) / 2))
+        good &= (np.einsum("sii->s", fit.covariance) < _LOOSEST**2) & (np.abs(fit.stretch) < 1.2)
+        planar = sizes[:, 0] < np.maximum(0.02, 4 * misfit / np.sqrt(count + 1e-9))
+        fit = fit._replace(frame=frames.settled(fit.frame, principal[..., 0], planar, self.signed[some])).rows(good)
+        some, rows, valid = some[good], rows[good], weights[good] > 0
+        self.whole[some], self.frame[some], self.gains[some] = True, fit.frame, np.exp(fit.gains)
+        self.xaz_error[some], self.tilt_error[some] = frames.errors(fit)
+        self.misfit[some], self.kept[rows[valid]] = np.degrees(misfit[good]), fit.kept[valid]
+        self._flag("unresolved_y", some[planar[good]])
+        self._flag("z_up", some[~self.signed[some]], self.assumed)
+        for c, name in enumerate("zxy"):
+            self._flag(f"gain_{name}", some[fit.gains[:, c] != 0])
+
+    def _heading(self, some: Array, rows: Array, weights: Array) -> None:
+        (axes, rays), signed, valid = self._directions(rows), self.signed[some, None], weights > 0
+        falls = robust.median(rays[:, 0], valid)[:, None] < -0.1
+        rising = np.where(self.rising[rows] != 0, self.rising[rows], np.where(falls, -1, 1))
+        measured = (axes[:, 1] + 1j * axes[:, 2]) * np.where(signed | (axes[:, 0] * rising >= 0), 1, -1)
+        predicted, level = rays[:, 1] + 1j * rays[:, 2], np.abs(measured)
+        weights = weights * level**2 * (np.abs(predicted) > 1e-3) * (level > 0.01)
+        predicted = divide(predicted, np.abs(predicted))
+        sure = np.where(signed, self.arrivals.flow[rows], np.minimum(5 * np.abs(axes[:, 0]), 1) ** 2) * level
+        found, hand = headings.either_hand(measured, predicted, weights, sure)
+        mirror, gain = np.where(hand < 0, -1, 1), np.zeros(len(some))
+        if (doubt := (hand != 0) & (found.misfit > 0.04)).any():
+            own = (measured.real + 1j * measured.imag * mirror[:, None])[doubt]
+            gain[doubt] = headings.imbalance(own, predicted[doubt], weights[doubt], found.xaz[doubt])
+        if (gain := gain * (np.abs(gain) > _ODD[1])).any():
+            measured = measured.real + 1j * measured.imag * (mirror * np.exp(-gain))[:, None]
+            found = headings.heading(measured, predicted, weights, sure)
+        count = found.kept.sum(axis=1)
+        scattered = (found.misfit > _WORST) | (found.error > 2 * _WORST) & (count > 1)
+        good = (count > 0) & ~scattered
+        # Only pressure shows a reversed z, and only where the ray is too steep to have turned.
+        steep = found.kept * signed * (np.abs(rays[:, 0]) > 0.5) * (np.abs(axes[:, 0]) > 0.2)
+        frame = frames.from_angles(np.degrees(found.xaz), 90.0 * mirror)
+        frame[robust.mean(np.sign(axes[:, 0] * rays[:, 0]), steep) < -0.6, 0, 0] = -1
+        for values, own in ((self.xaz_error, found.error), (self.misfit, found.misfit)):
+            values[some[good]] = np.degrees(own[good])
+        self.frame[some[good]], self.gains[some[good], 2] = frame[good], np.exp(gain[good])
+        self.kept[rows[valid]] = (found.kept * good[:, None])[valid]
+        unsure = (
+            (found.vote < 0.2)
+            | (robust.mean(divide(sure, level), found.kept) < 0.1)
+            | ~signed[:, 0] & self._dead[some, 0]
+        )
+        doubts = {"unresolved_y": hand == 0, "unresolved_180": unsure, "gain_xy": gain != 0}
+        for name, which in (doubts | {"inconsistent": scattered}).items():
+            self._flag(name, some[which & (good if name in doubts else count > 0)])
+        self._flag("upright", some[good], self.assumed)
+        down = robust.mean(rising, valid) < 0
+        for name, which in (("downgoing", down), ("upgoing", ~down)):
+            self._flag(name, some[good & which & ~signed[:, 0]], self.assumed)
+
+    def _hydrophones(self) -> None:
+        """Pressure over motion is the same for all sensors on one floor."""
+        levels, ratio = np.full(self.count, np.nan), self.arrivals.impedance
+        for some, rows, weights in self._groups(self.signed & (self.gains == 1).all(axis=1)):
+            levels[some] = np.log(np.maximum(robust.median(ratio[rows], weights > 0), 1e-35))
+        if np.isfinite(levels).sum() >= 3:
+            off = np.abs(levels - np.nanmedian(levels))
+            self._flag("gain_p", off > max(_ODD[3], 6 * np.nanmedian(off)))
+
+    def count_from(self, reference: int) -> None:
+        """Make this sensor's x north. Its error is then in all the others'."""
+        known = ~np.isnan(self.frame[:, 0, 0])
+        if known.any() and known[reference]:
+            self.frame = self.frame @ frames.from_angles(frames.described(self.frame[[reference]])["xaz"])[0].T
+            self.xaz_error = np.hypot(self.xaz_error, self.xaz_error[reference])
+        self.assumed = {"upright": known, "relative": known, "reference": known & (np.arange(self.count) == reference)}
+
+    def azimuths(self) -> tuple[Array, ...]:
+        """In degrees, each arrival's direction of travel: predicted, as recorded, and in the frame found."""
+        axis = self.arrivals.axis
+        seen = np.einsum("sij,si->sj", self.frame[self.sensor], axis / self.gains[self.sensor])
+        ahead = np.where(self.whole[self.sensor], dot(seen, self.rays), dot(seen * [0, 1, 1], self.rays))
+        side = np.where(self.signed[self.sensor] | ~(ahead < 0), 1, -1)[:, None]
+        return tuple(np.degrees(np.arctan2(v[:, 2], v[:, 1])) % 360 for v in (self.rays, axis * side, seen * side))
+
+
+def wiring(frame: Array, nominal: Array) -> dict[str, Array]:
+    """The faults that would give these frames. `nominal` is the azimuth that each x was meant to have, or NaN.
+
+    Swapped horizontals and a reversed one differ only by a turn, so they are told apart only if that is known.
+    """
+    left, up = np.linalg.det(np.nan_to_num(frame)) < 0, frame[:, :, 0]
+    vertical = np.abs(np.nan_to_num(up)).argmax(axis=1)
+    quarter = np.rint((frames.described(frame)["xaz"] - nominal) / 90) % 4
+    level, inverted = (vertical == 0) & (up[:, 0] > 0), (vertical == 0) & (up[:, 0] < 0)
+    return {
+        "reversed_z": inverted & left,
+        "upside_down": inverted & ~left,
+        "swapped_zx": left & (vertical == 1),
+        "swapped_zy": left & (vertical == 2),
+        "on_its_side": ~left & (vertical > 0),
+        "swapped_or_reversed_xy": level & left & np.isnan(quarter),
+        "swapped_xy": level & (quarter % 2 == 1) & left,
+        "reversed_x": level & (quarter == 2),
+        "reversed_y": level & np.where(left, quarter == 0, quarter == 2),
+    }

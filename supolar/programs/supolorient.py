@@ -1,0 +1,61 @@
+from __future__ import annotations
+
+from supolar.cli.program import Program
+from supolar.flow import loop, outputs, streams
+from supolar.flow.pooled import Last, Pooled
+from supolar.messages import UsageError
+from supolar.operations import figures
+from supolar.operations.orientation import Orientation
+from supolar.parameters.options import Options
+
+
+def prepare(options: Options) -> None:
+    suffix = (options.out or "").rpartition(".")[2].lower()
+    options.default("format", suffix if suffix in figures.FORMATS else "table")
+    if options.report == "-":
+        raise UsageError("report= needs a file's name; format=table writes the table to stdout")
+    Orientation.prepare(options)
+
+
+def run(options: Options) -> None:
+    report = [Last(options.report)] if options.report else []
+    loop.run(Orientation(options), Pooled(), *report, Last(options.out, options.format != "table"))
+
+
+PROGRAM = Program(
+    summary="find how each sensor lies, from all of its shots or events",
+    usage="supolorient <stations >sensors.csv [sensorkey= after= wl= ...]\n"
+    "supolorient <stations >sensors.csv wave=rayleigh [f=LO,HI tmin= tmax=]\n"
+    "supolorient <stations >check.png format=png [sensor= report=sensors.csv]",
+    about="""
+        Compares the direction of each first arrival with that from its source, and finds the frame that explains all
+        of a sensor's arrivals, leaving out those that disagree. Stations may come in any order. supolrot table= to=zne
+        applies the result. Where only the rays' azimuths are known, it finds only xaz. With offsets but no
+        coordinates, the line counts as north; with neither, the first sensor's x does.
+
+        The table has a row for each sensor: its keys; shots, the count of arrivals used; xaz, where x points, clockwise
+        from north; xaz_error, at 95 %; tilt, of z from the vertical; tiltaz, towards where; misfit, the arrivals' rms
+        angle from their rays; flags; the cosines of z, x and y with up, north and east, as zu, zn, ze, xu and so on;
+        tilt_error; angle, from x towards y to north; assumed; zgain, xgain and ygain; the keys' scalars; records, the
+        count of its stations; and any id. What is not known is nan.
+
+        flags are dead_C, clipped_C and gain_C for a component C; reversed_z, swapped_zx, swapped_zy and
+        swapped_or_reversed_xy, which xaz= tells apart; upside_down and on_its_side; no_arrival and inconsistent, which
+        leave no angle; and unresolved_tilt, unresolved_y and unresolved_180, for what the geometry does not show.
+        """,
+    params=(
+        *Orientation.PARAMS,
+        figures.DPI.within(figures.IN_A_FIGURE),
+        outputs.REPORT.within(figures.IN_A_FIGURE),
+        streams.OUT,
+    ),
+    shared={**Orientation.SHARED, **streams.READS},
+    holds="It streams, and keeps some 200 bytes for each station.",
+    keys="It reads sx, sy, gx, gy, gelev, selev and sdepth with their scalars and counit, or else offset. "
+    "A trace with trid 11 is the station's pressure.",
+    example="supolsynth model=nodes noise=0.01 >nodes.su\nsupolorient <nodes.su >sensors.csv\n"
+    "supolrot <nodes.su table=sensors.csv to=zne >zne.su",
+    run=run,
+    prepare=prepare,
+    reach=lambda options: Orientation(options).reach(),
+)
