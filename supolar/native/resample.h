@@ -1,17 +1,29 @@
 /* Traces between their samples. See supolar/methods/resample.py, which makes the taps. */
 #define TAPS 10
 
+INLINE float tapped(const float *d, const float *taps)
+{
+    float sum = 0;
+    UNROLLED for (int k = 0; k < TAPS; k++)
+        sum += taps[k] * d[k];
+    return sum;
+}
+
 /* Samples `first` up to `stop` of a trace that is read `taps[TAPS]` samples further on, through the taps. */
 APART void shift(const float *d, len ns, const float *taps, len first, len stop, float *restrict out)
 {
     len lag = (len)taps[TAPS], lo = MIN(MAX(-lag, first), stop), hi = MAX(MIN(ns - lag - TAPS + 1, stop), lo);
-    for (len i = lo; i < hi; i++) {
-        float sum = 0;
-        UNROLLED for (int k = 0; k < TAPS; k++)
-            sum += taps[k] * d[i + lag + k];
-        out[i] = sum;
+    len i = lo;
+    if (taps[TAPS / 2 - 1] == 1 && !taps[0]) /* whole samples */
+        memcpy(out + lo, d + lo + lag + TAPS / 2 - 1, (hi - lo) * sizeof(float)), i = hi;
+    for (; i < hi && hi - lo >= 16; i += 16) { /* the last sixteen may overlap those before */
+        len at = MIN(i, hi - 16);
+        _Pragma("GCC unroll 1") for (len j = at; j < at + 16; j++)
+            out[j] = tapped(d + j + lag, taps);
     }
-    for (len i = lo > first ? first : hi; i < stop; i = i + 1 == lo ? hi : i + 1) { /* some taps lie beyond the trace */
+    for (; i < hi; i++)
+        out[i] = tapped(d + i + lag, taps);
+    for (i = lo > first ? first : hi; i < stop; i = i + 1 == lo ? hi : i + 1) { /* some taps lie beyond the trace */
         out[i] = 0;
         for (len k = MAX(-i - lag, 0); k < MIN(ns - i - lag, TAPS); k++)
             out[i] += taps[k] * d[i + lag + k];

@@ -13,6 +13,8 @@ from supolar.methods.resample import advance, shift_taps
 from supolar.methods.windows import clip_length, covariance, kernel_flags, window_mean
 from supolar.native import Array, Op
 
+_AT_ONCE = 32  # stations whose taps are made together
+
 
 def _semblance(aligned: Array, n: int) -> Array:
     """The energy of the vector beam over the mean energy of its stations, in each window."""
@@ -26,12 +28,18 @@ def _by_kernel(
 ) -> tuple[Array, Array, Array]:
     """`x` is in metres over the sample interval."""
     flags, (count, rows, ns) = kernel_flags(signal, demean)
-    out, peaks = np.zeros((count, rows + 2, ns)), np.abs(signal).max(axis=(1, 2), keepdims=True)
-    for i in range(count):
-        near = slice(max(i - half, 0), i + half + 1)
-        taps, scale = shift_taps(np.outer(trials, x[near] - x[i])), peak_scale(peaks[near].reshape(1, 1, -1)).item()
-        native.run(Op.BEAM, signal[near], out[i], n, flags, taps, np.array([scale, *trials]))
-        out[i, :rows] *= 1 / taps.shape[1]
+    out, half = np.zeros((count, rows + 2, ns)), min(half, count - 1)
+    around = np.clip(np.arange(count)[:, None] + np.arange(-half, half + 1), 0, count - 1)
+    scales = peak_scale(np.abs(signal).max(axis=(1, 2))[around, None]).ravel()
+    tables = np.column_stack([scales, np.tile(trials, (count, 1))])
+    for first in range(0, count, _AT_ONCE):
+        some = slice(first, first + _AT_ONCE)
+        for i, taps in enumerate(
+            shift_taps(np.array(trials)[:, None] * (x[around[some]] - x[some, None])[:, None]), first
+        ):
+            lo, hi = max(i - half, 0), min(i + half + 1, count)
+            native.run(Op.BEAM, signal[lo:hi], out[i], n, flags, taps[:, lo - i + half : hi - i + half], tables[i])
+            out[i, :rows] *= 1 / (hi - lo)
     return out[:, :rows], out[:, rows].astype(np.float32), np.minimum(out[:, rows + 1], 1, dtype=np.float32)
 
 
