@@ -22,7 +22,7 @@ from supolar.native import Array
 AUTO = "auto"
 LONGEST = 4096
 MARGIN = 16 * LONGEST  # samples on each side that a period, or a window that follows it, depends on
-WINDOW, TAPERED, FRAME = 1.5, 2.2, 7.0  # periods in a boxcar, in a tapered window, and in a frame
+WINDOW, TAPERED, FRAME = 1.5, 2.2, 5.0  # periods in a boxcar, in a tapered window, and in a frame
 
 _WIDTH = 0.35  # of a band: the standard deviation of its Gaussian in log frequency
 _LOCAL, _AROUND, _SHARE = 1.5, 8, 0.3  # periods over which energy is taken; and more, whose energy counts by a share
