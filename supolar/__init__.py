@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         filter_shape,
         gain,
         hodogram,
+        hodogram_page,
         locate,
         orient,
         orientation_log,
@@ -52,6 +53,7 @@ __all__ = [
     "filter_shape",
     "gain",
     "hodogram",
+    "hodogram_page",
     "locate",
     "orient",
     "orientation_log",
@@ -73,6 +75,7 @@ __all__ = [
     "write",
 ]
 _HOMES = dict.fromkeys(("Dataset", "read", "synthetic", "write"), "files") | {
+    "hodogram_page": "figures",
     "prepare": "conditioning",
     "spectra": "spectral",
 }

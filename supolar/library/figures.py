@@ -10,12 +10,14 @@ from supolar.library.function import Call, function
 from supolar.library.given import Data, given
 from supolar.library.keywords import DATA, SECOND
 from supolar.operations import section
-from supolar.operations.hodogram import Hodogram
+from supolar.operations.hodogram import Hodogram, Interactive
 from supolar.operations.picture import Picture
 from supolar.operations.splitting import Split
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from supolar.plot.page import Page
 
 
 @function([DATA], keywords.in_words((*section.PARAMS, *keywords.STATED, *streams.STATIONS)), section.prepare)
@@ -61,6 +63,27 @@ def plot_hodogram(call: Call, data: Data) -> Figure:
     1
     """
     return given(call, data).figure(Hodogram(call.options))
+
+
+@function(
+    [DATA], keywords.of(Hodogram), Hodogram.prepare, hidden=("noise", "nnoise", "nsta", "ensemble"), format="html"
+)
+def hodogram_page(call: Call, data: Data) -> Page:
+    """Make the interactive hodogram, with a window to drag, as suhodo format=html does.
+
+    Returns
+    -------
+    Page
+        A notebook shows it inline. Its `save(path)` writes it as one HTML file, and `html` is that file's text.
+
+    Examples
+    --------
+    >>> page = supolar.hodogram_page(supolar.synthetic("vsp"), autopick=True)
+    >>> page.html[:15]
+    '<!DOCTYPE html>'
+    """
+    page: Page = given(call, data).figure(Interactive(call.options))
+    return page
 
 
 @function([DATA, SECOND], keywords.of(Split), Split.prepare, format="png")

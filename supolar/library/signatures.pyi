@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from supolar.library.dataset import Dataset
 from supolar.library.given import Data
 from supolar.native import Array
+from supolar.plot.page import Page
 
 def attributes(
     data: Data,
@@ -897,6 +898,108 @@ def hodogram(
     >>> shot = supolar.synthetic("plane", azimuth=30, dip=60)
     >>> round(float(supolar.hodogram(shot, tmin=0.2, tmax=0.3)["incidence"][0]))
     30
+    """
+
+def hodogram_page(
+    data: Data,
+    *,
+    station: int | str | Sequence[int] | None = None,
+    method: str = 'cov',
+    gamma: float = 0.5,
+    plane: str = 'zy',
+    title: str | None = None,
+    tmin: float | str | datetime | None = None,
+    tmax: float | str | datetime | None = None,
+    pickkey: str | None = None,
+    pickunit: float | None = None,
+    picks: str | PathLike[str] | ArrayLike | None = None,
+    tablekey: str | Sequence[str] | None = None,
+    autopick: bool = False,
+    after: float | str | datetime | None = None,
+    wl: float | str = 0.05,
+    dt: float | None = None,
+    t0: float | ArrayLike = 0.0,
+    x: float | ArrayLike | None = None,
+    key: str | Sequence[str] = ('fldr', 'cdp', 'gx', 'gy', 'gelev'),
+    compkey: str = 'trid',
+    comps: Sequence[int] | None = None,
+    order: str | None = None,
+    blocks: str | None = None,
+    incomplete: str = 'error',
+    hold: float = 1024.0,
+    zpos: str = 'up',
+    demean: bool = True,
+) -> Page:
+    """Make the interactive hodogram, with a window to drag, as suhodo format=html does.
+
+    Parameters
+    ----------
+    data : Data
+        An array shaped (component, sample) or (station, component, sample), an ObsPy Stream, or a Dataset from
+        `read` or `synthetic`. It is not changed.
+    station : int | str | Sequence[int], optional
+        stations to take, counted from 1, as in 1,4,10-12
+    method : str, default 'cov'
+        the estimator: cov, data, error, complex, energy, dls
+    gamma : float, default 0.5
+        the power in lin
+    plane : str, default 'zy'
+        zy, zx or xy; with two components the default is theirs
+    title : str, optional
+        the figure's title
+    tmin : float | str | datetime, in s, optional
+        start of the window, in s or UTC; default the trace's. With a pick: after it, default 0
+    tmax : float | str | datetime, in s, optional
+        its end. With a pick: after it, default tmin + wl
+    pickkey : str, optional
+        header key that holds a pick; or SAC's a, o, t0 to t9
+    pickunit : float, in s, optional
+        seconds in its unit; default 0.001, or 1 for a float key (with pickkey=)
+    picks : str | PathLike[str] | ArrayLike, in s, optional
+        a time for each station; or a file with a table of them, in a column named pick, first_break, time or t
+    tablekey : str | Sequence[str], optional
+        header keys, or station, that find a table's row; default: the keys that its header row names
+    autopick : bool, default False
+        True picks the first break
+    after : float | str | datetime, in s, optional
+        time before which no first break is picked (with autopick=True)
+    wl : float | str, in s, default 0.05
+        length in s of the window after a pick; auto follows the arrival's period
+    dt : float, in s, optional
+        the sample interval; a Stream or a Dataset brings its own
+    t0 : float | ArrayLike, in s, default 0.0
+        without headers: the time of the first sample, for all stations or each
+    x : float | ArrayLike, in m, optional
+        without headers: each station's position along the array
+    key : str | Sequence[str], default ('fldr', 'cdp', 'gx', 'gy', 'gelev')
+        header keys that a station's traces share; none compares nothing
+    compkey : str, default 'trid'
+        header key that holds the component; none ignores codes
+    comps : Sequence[int], optional
+        its values for z,x,y; default 12,14,13 or 15,17,16 or 43,44,45
+    order : str, optional
+        the components that an array or adjacent uncoded traces hold, default zxy; two letters choose two
+    blocks : str, optional
+        key of uncoded ensembles that hold all of one component, then all of the next
+    incomplete : str, default 'error'
+        an incomplete station is an error, or skip or pass it
+    hold : float, in MB, default 1024.0
+        MB of traces that may wait for the rest of their station, or ensemble
+    zpos : str, default 'up'
+        which way positive z points in the data: up or down
+    demean : bool, default True
+        False keeps a constant offset, where a trace has one, in place of setting it aside
+
+    Returns
+    -------
+    Page
+        A notebook shows it inline. Its `save(path)` writes it as one HTML file, and `html` is that file's text.
+
+    Examples
+    --------
+    >>> page = supolar.hodogram_page(supolar.synthetic("vsp"), autopick=True)
+    >>> page.html[:15]
+    '<!DOCTYPE html>'
     """
 
 def locate(

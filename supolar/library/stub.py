@@ -20,6 +20,7 @@ from numpy.typing import ArrayLike
 from supolar.library.dataset import Dataset
 from supolar.library.given import Data
 from supolar.native import Array
+from supolar.plot.page import Page
 """
 
 

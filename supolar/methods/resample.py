@@ -61,13 +61,15 @@ def fast_length(n: int) -> int:
     return min(k << max(1, (-(-n // k) - 1).bit_length()) for k in odd)
 
 
-def analytic(data: Array) -> Array:
-    """(station, 6, sample): the components, then their Hilbert transforms.
+def analytic_length(ns: int) -> int:
+    """Traces are padded to this, so that an arrival at one end does not wrap round to the other."""
+    return fast_length(ns + ns // 8 + 16)
 
-    The traces are padded, so that an arrival at one end does not wrap round to the other.
-    """
+
+def analytic(data: Array) -> Array:
+    """(station, 6, sample): the components, then their Hilbert transforms."""
     ns = data.shape[-1]
-    size = fast_length(ns + ns // 8 + 16)
+    size = analytic_length(ns)
     padded = np.zeros((*data.shape[:2], size), np.float32)
     np.subtract(data, data.mean(axis=-1, keepdims=True, dtype=np.float64).astype(np.float32), padded[..., :ns])
     spectrum = np.fft.rfft(padded, norm="forward")

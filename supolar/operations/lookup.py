@@ -25,8 +25,11 @@ TABLEKEY = Param(
 class Lookup:
     """Rows are found by keys' values as they are stored, without scalars."""
 
-    def __init__(self, path: str, names: Sequence[str], keys: Sequence[str] | None, times: bool = False) -> None:
-        self.path, rows = path, Table(path)
+    def __init__(
+        self, path: str | Table, names: Sequence[str], keys: Sequence[str] | None, times: bool = False
+    ) -> None:
+        rows = path if isinstance(path, Table) else Table(path)
+        self.rows, self.path, path = rows, rows.path, rows.path
         column = rows.column(names, 1)
         values = rows.seconds(column) if times else rows.numbers(column)
         self.keys = keys or self._named_keys(rows, column)

@@ -36,7 +36,7 @@ WINDOW = (
         "picks",
         kinds.each(kinds.FILE).of("s"),
         None,
-        "table of picks in s, in a column named pick, first_break, time or t",
+        "table of picks in s, in a column named pick, first_break, time or t; a column window_length stands for wl=",
     ),
     TABLEKEY,
     Param("autopick", kinds.FLAG, "0", "1 picks the first break"),
@@ -44,6 +44,7 @@ WINDOW = (
     Param("wl", LENGTH, "0.05", "length in s of the window after a pick; auto follows the arrival's period"),
 )
 _PICK_COLUMNS = ("pick", "picks", "first_break", "fb", "time", "t")
+_LENGTH_COLUMNS = ("window_length",)
 
 
 class Windows:
@@ -55,6 +56,9 @@ class Windows:
         o.at_most_one("tmax wl")
         self.picked = bool(o.pickkey or o.picks is not None or o.autopick)
         self.table = Lookup(o.picks, _PICK_COLUMNS, o.tablekey, times=True) if isinstance(o.picks, str) else None
+        self.lengths = None
+        if self.table and self.table.rows.find(_LENGTH_COLUMNS) is not None and not o.given & {"wl", "tmax"}:
+            self.lengths = Lookup(self.table.rows, _LENGTH_COLUMNS, self.table.keys, times=True)
         if not (self.table or other_table):
             o.refuse("tablekey", "without a table")
         self.tmin, self.tmax = o.tmin, o.tmax
@@ -63,7 +67,7 @@ class Windows:
             self.tmax = self.tmin + o.wl if o.tmax is None and not self.auto else o.tmax
         else:
             o.refuse("wl", "without tmin= or a pick")
-        self.doubt = Doubt(o, used=self.picked and o.tmax is None)
+        self.doubt = Doubt(o, used=self.picked and o.tmax is None and not self.lengths)
         times.check_order(self.tmin, self.tmax)
         if self.picked and times.Moment in (type(self.tmin), type(self.tmax)):
             raise UsageError("with a pick, tmin= and tmax= are seconds after it, and no dates")
@@ -88,6 +92,7 @@ class Windows:
             return seconds(headers, self.options.after, None)
         picks = self._picks(headers)
         lo, hi = seconds(headers, self.tmin, self.tmin if self.auto else self.tmax)
+        hi = lo + self.lengths(headers)[0] if self.lengths else hi
         return (lo, hi) if picks is None else (picks[0] + lo, picks[0] + hi)
 
     def _breaks(self, gather: Stations, wl: float) -> Picks:
@@ -132,9 +137,12 @@ class Windows:
         if local is not None:
             starts = gather.headers.seconds(self.tmin) + (0 if picks is None else picks)
             limits = np.column_stack([starts, starts + self._lengths(gather, local, starts)]).tolist()
+        elif self.lengths:
+            limits = np.column_stack([picks + self.tmin, picks + self.tmin + self.lengths(gather.headers)]).tolist()
         elif picks is not None:
             limits = [(pick + self.tmin, pick + self.tmax) for pick in picks]
-        if self.picked and not self.options.given & {"wl", "tmax"} and self.options.wl < gather.interval():
+        by_default = self.picked and not (self.lengths or self.options.given & {"wl", "tmax"})
+        if by_default and self.options.wl < gather.interval():
             raise DataError(
                 f"the default wl={self.options.wl:g} s holds fewer than 3 samples; raise it, or give wl=auto"
             )

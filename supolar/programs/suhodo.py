@@ -6,10 +6,12 @@ from supolar.cli.program import Program
 from supolar.flow import loop, outputs, streams
 from supolar.messages import UsageError
 from supolar.operations import figures
-from supolar.operations.hodogram import Hodogram
+from supolar.operations.hodogram import PAGE, Hodogram, Interactive
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
 from supolar.plot import characters
+
+_SUFFIXES = {"csv": "table", "txt": "text", "html": "html", "htm": "html"}
 
 
 def prepare(options: Options) -> None:
@@ -17,9 +19,7 @@ def prepare(options: Options) -> None:
         raise UsageError("tee=1 passes the traces to stdout, so the hodograms need out=FILE")
     if not options.format:
         on_terminal = not options.out and os.isatty(1)
-        options.default(
-            "format", "text" if on_terminal else figures.format_of(options.out, {"csv": "table", "txt": "text"})
-        )
+        options.default("format", "text" if on_terminal else figures.format_of(options.out, _SUFFIXES))
     Hodogram.prepare(options)
 
 
@@ -29,16 +29,21 @@ def run(options: Options) -> None:
         report = outputs.Text(options.out, characters.hodogram)
     elif options.format in ("table", "xy"):
         report = outputs.Table(options.out)
-    loop.run(Hodogram(options), report, *([outputs.Unchanged(None)] if options.tee else []))
+    operation = Interactive(options) if options.format == "html" else Hodogram(options)
+    loop.run(operation, report, *([outputs.Unchanged(None)] if options.tee else []))
 
 
 PROGRAM = Program(
     summary="hodograms of a time window",
-    usage="suhodo <stations >figure.png [station=1 tmin= tmax= ...]",
-    about="""
+    usage="suhodo <stations >figure.png [station=1 tmin= tmax= ...]\nsuhodo <stations >page.html format=html",
+    about=f"""
         The figure shows each station's traces with the window marked, and its motion in the zx, zy and xy
         planes at equal scale, coloured by time, with the fitted axis dashed. z is drawn positive up. Without
         station=, it shows the first six.
+
+        format=html writes one page, which any browser opens offline. Drag its window and watch the motion and the
+        numbers change; then save every station's window as a table for picks=. It holds up to {PAGE:,} samples,
+        or 8 MB; choose from more with station=.
 
         format=table gives station, its keys, lin, azimuth, dip, baz, angle, incidence, planarity, reliability, rms,
         ez, ex, ey, with method=complex ellip and sense, the window as tmin and tmax, each angle's error at 95 % as

@@ -51,10 +51,15 @@ def _minor(p: Polarisation) -> Array:
     return p.ellipsoid.minor
 
 
-def _sense(p: Polarisation) -> Array:
+def turning(p: Polarisation) -> Array:
+    """The area of the ellipse as seen in zx, over that of the circle on its major axis. Prograde is positive."""
     major, minor = p.ellipsoid.axis, _minor(p)
-    turning = major[:, 1] * minor[:, 0] - major[:, 0] * minor[:, 1]
-    return np.sign(turning) * (np.abs(turning) > 1e-3)
+    return major[:, 1] * minor[:, 0] - major[:, 0] * minor[:, 1]
+
+
+def _sense(p: Polarisation) -> Array:
+    area = turning(p)
+    return np.sign(area) * (np.abs(area) > 1e-3)
 
 
 def _hv(p: Polarisation) -> Array:

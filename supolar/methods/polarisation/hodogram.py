@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from supolar.native import Array
 METHODS = ("cov", "data", "error", "complex", "energy", "dls")
 COLUMNS = ("lin", "azimuth", "dip", "baz", "angle", "incidence", "planarity", "reliability", "rms", "ez", "ex", "ey")
 
+_PLAINLY_ROUND = 0.1  # an ellipse this wide has a sense, however unsure its major axis
 _SPECTRUM = 256  # samples that are enough to show how broad the noise's band is
 
 
@@ -70,7 +72,18 @@ class Fit:
     def attributes(self) -> dict[str, Array]:
         """Those in COLUMNS, and for method=complex ellip and sense, one value for each station."""
         names = COLUMNS + (("ellip", "sense") if self.how.method == "complex" else ())
-        return {name: attributes.compute(self.single, name)[:, 0] for name in names}
+        found = {name: attributes.compute(self.single, name)[:, 0] for name in names}
+        if "sense" in found:  # noise opens any line into a thin ellipse, which turns either way
+            chance = np.minimum(np.linalg.norm(self._solved[2], axis=(1, 2)), _PLAINLY_ROUND)
+            found["sense"] = np.where(np.abs(attributes.turning(self.single)[:, 0]) > chance, found["sense"], 0)
+        return found
+
+    @cached_property
+    def _solved(self) -> tuple[Array, Array, Array]:
+        """The eigenvalues and their vectors, the largest last; and the shifts."""
+        values, vectors = np.linalg.eigh(_matrices(self.single.covariance))
+        vectors = _ellipse(vectors.swapaxes(1, 2)).swapaxes(1, 2)  # the solver's phases are arbitrary
+        return values, vectors, self._shifts(values, vectors, self.single.axis[..., 0].astype(np.float64))
 
     def _together(self, degrees: Array, count: int) -> Array:
         """The degrees of freedom of each station's mean over `count` neighbours."""
@@ -100,9 +113,7 @@ class Fit:
 
     def errors(self) -> dict[str, Array]:
         """The angles' errors at 95 %, each plus or minus, in degrees; and the direction of the ellipse's minor axis."""
-        values, vectors = np.linalg.eigh(_matrices(self.single.covariance))
-        axis = self.single.axis[..., 0].astype(np.float64)
-        shifts = self._shifts(values, vectors, axis)
+        (values, vectors, shifts), axis = self._solved, self.single.axis[..., 0].astype(np.float64)
         fixed = self.single.moving[:, 0] & (values[:, 2] - values[:, 1] > 1e-6 * values[:, 2])
 
         def error(way: Array, radius: Array | float) -> Array:
