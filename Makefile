@@ -25,7 +25,7 @@ docs: $(VENV)/installed
 clean:
 	rm -rf $(VENV) build dist out *.egg-info supolar/*.so
 
-$(VENV)/installed: setup.cfg pyproject.toml $(wildcard bin/* supolar/native/*.[ch])
+$(VENV)/installed: setup.cfg pyproject.toml $(wildcard bin/* share/*/* supolar/native/*.[ch])
 	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet --editable .
 	$(VENV)/bin/python -m compileall -q supolar

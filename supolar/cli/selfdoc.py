@@ -32,7 +32,7 @@ def _rows(params: Sequence[Param], program: Program, titled: bool = False) -> li
     return rows
 
 
-def _keys(program: Program) -> str:
+def keys(program: Program) -> str:
     return f"{program.keys} {_COMMON_KEYS if 'Stations' in program.shared else ''}".strip()
 
 
@@ -41,16 +41,22 @@ def _columns(rows: Iterable[tuple[str, str]]) -> str:
     return "\n".join(wrap.fill(f"  {left:<17} {right}") for left, right in rows)
 
 
+def description(program: Program) -> list[str]:
+    return [*_paragraphs(program.about), _MANNERS]
+
+
+def lists(program: Program) -> dict[str, list[tuple[str, str]]]:
+    """By title: its own parameters, the values that need explaining, and the groups that it shares."""
+    found = {"Parameters": _rows(program.params, program)}
+    found |= {f"Values of {key}=": list(values.items()) for key, values in program.lists.items()}
+    return found | {title: _rows(group, program, True) for title, group in program.shared.items()}
+
+
 def text(name: str, program: Program) -> str:
     parts = [f"{name.upper()} - {program.summary}", textwrap.indent(program.usage, "  ")]
-    parts += [textwrap.fill(part, _WIDTH) for part in (*_paragraphs(program.about), _MANNERS)]
-    parts.append("Parameters:\n" + _columns(_rows(program.params, program)))
-    parts += [f"Values of {key}=:\n" + _columns(values.items()) for key, values in program.lists.items()]
-    parts += [f"{title}:\n" + _columns(_rows(group, program, True)) for title, group in program.shared.items()]
-    parts += [
-        textwrap.fill(f"Header keys: {_keys(program)}", _WIDTH),
-        textwrap.fill(f"Memory: {program.holds}", _WIDTH),
-    ]
+    parts += [textwrap.fill(part, _WIDTH) for part in description(program)]
+    parts += [f"{title}:\n{_columns(rows)}" for title, rows in lists(program).items()]
+    parts += [textwrap.fill(f"Header keys: {keys(program)}", _WIDTH), textwrap.fill(f"Memory: {program.holds}", _WIDTH)]
     parts.append("Example:\n" + textwrap.indent(program.example, "  "))
     return "\n\n".join(parts)
 
@@ -89,6 +95,6 @@ def pages(programs: Mapping[str, Program]) -> dict[str, str]:
             parts.append(f"It also takes the shared parameters for {', '.join(links)}.")
         for key, values in program.lists.items():
             parts += [f"## Values of `{key}=`", _table("value", values.items())]
-        parts += ["## Header keys", _keys(program), "## Memory", program.holds]
+        parts += ["## Header keys", keys(program), "## Memory", program.holds]
         found[f"{name}.md"] = [*parts, "## Example", f"```sh\n{program.example}\n```"]
     return {file: "\n\n".join(parts) + "\n" for file, parts in found.items()}

@@ -58,7 +58,7 @@ def test_launchers():
 
 
 def test_the_reference_is_current():
-    written = [*(ROOT / "docs/reference").iterdir(), ROOT / "supolar/library/signatures.pyi"]
+    written = [*(ROOT / "docs/reference").iterdir(), *ROOT.glob("share/*/*"), ROOT / "supolar/library/signatures.pyi"]
     assert {str(path.relative_to(ROOT)): path.read_text() for path in written} == pages.generated(), "make docs"
 
 
