@@ -124,6 +124,8 @@ def run(operation: Operation, *outputs: Output, source: Input | None = None, sec
             output.open(stack, source, operation)
         if all(isinstance(output, Rows) for output in outputs) and operation.windows:
             source.resize(3)  # little is done to each station, so a block's own cost counts
+        elif operation.light:
+            source.resize(2)
         jobs = _batches(source, second)
         if source.rules.order and not o.order:
             operation.adopt(source.rules.order)

@@ -49,6 +49,7 @@ class Attributes(estimation.Estimating):
             notice(f"{idle[0]}= has no effect on {', '.join(self.names)}, which the samples alone give")
         self.others = "p" if set(self.names) & set(attributes.OF_PRESSURE) else ""
         self.neighbours = attributes.reach(self.names, self.how)
+        self.light = bool(fused.codes(self.how, self.names)) and not options.get("freqs") and options.wl != periods.AUTO
         self.doubt = Doubt(options, used=answerable.needs_estimator(self.names))
 
     def _sections(self, gather: Gather, how: Estimator) -> list[Array]:

@@ -35,6 +35,7 @@ class Gaining(Operation):
         if not options.given & set(Gain.__dataclass_fields__):
             raise UsageError("give a gain, such as agc=1, tpow=2, pbal=1 or cal=Z,X,Y")
         self.options, self.method = options, options.settings(Gain)
+        self.light = self.method.is_agc
 
     def __call__(self, gather: Stations) -> Result:
         o = self.options

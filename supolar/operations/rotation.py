@@ -92,6 +92,7 @@ class Rotation(Operation):
     def __init__(self, o: Options) -> None:
         self.options, self.rotated, self.with_direction, self.any_angle = o, not o.inv, False, False
         self.windows = Windows(o) if o.orient else None
+        self.light = not o.orient
         self.leaning = wells.Leaning() if o.orient else None
         self.table = Lookup(o.table, ("xaz",) if o.to else ("angle", "rotation"), o.tablekey) if o.table else None
         has_tilts = o.table and o.tilt is None and o.to != "radial" and Table(o.table).find(("tilt",)) is not None

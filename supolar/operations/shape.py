@@ -7,6 +7,7 @@ from typing import ClassVar
 from supolar.methods.filters import shape
 from supolar.methods.filters.time import FILTERS, Weighting
 from supolar.methods.filters.timefrequency import Cells
+from supolar.methods.polarisation import fused
 from supolar.operations import answerable, estimation, frequencies, groundroll
 from supolar.operations.base import Result
 from supolar.operations.periods import LENGTH, Doubt
@@ -93,6 +94,8 @@ class ByShape(frequencies.Filtering):
         self.doubt = Doubt(o, "frame" if o.type in shape.IN_FREQUENCY else "wl", selects)
         self.method.check_components(len(o.order or "zxy"))
         self.neighbours = self.method.reach
+        plain = o.type == "project" and not (o.sl or o.spread) and isinstance(o.wl, float)
+        self.light = plain and bool(fused.codes(estimation.estimator(o), fused.KEPT))
 
     def __call__(self, gather: Stations) -> Result:
         if self.options.vmax:

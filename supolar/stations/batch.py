@@ -10,7 +10,7 @@ import numpy as np
 from supolar.io.traces import lengths
 from supolar.io.traces.block import Traces, as_slice
 from supolar.messages import tally
-from supolar.native import LARGEST, Array
+from supolar.native import LARGEST, Array, checked
 
 
 @dataclass(frozen=True)
@@ -79,10 +79,8 @@ class Batch:
 
     def samples(self, rows: Array, count: bool = True) -> Array:
         """(row, sample) in float32. Dead traces, NaN and infinities are 0."""
-        samples = np.array(self.traces.samples(as_slice(rows)), copy=None, order="C")
-        dead = self.dead[rows]
-        suspect = samples.size and not (samples.max() <= LARGEST and samples.min() >= -LARGEST)
-        if suspect or dead.any():
+        (samples, sound), dead = checked(self.traces.samples(as_slice(rows))), self.dead[rows]
+        if not sound or dead.any():
             samples = np.where(dead[:, None], np.float32(0), samples)
             bad = ~(np.abs(samples) <= LARGEST)
             samples[bad] = 0

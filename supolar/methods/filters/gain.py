@@ -45,6 +45,10 @@ class Gain:
             gain = divide(gain, np.sqrt((np.mean if self.pbal else np.max)(energy, axis=1, keepdims=True)))
         return gain
 
+    @property
+    def is_agc(self) -> bool:
+        return self == Gain(agc=True, wagc=self.wagc)
+
     def _by_agc(self, gather: Gather) -> Array:
         """AGC alone, the usual call. Scaled to its peak, a station's energies fit single precision."""
         n = odd_length(self.wagc, gather.interval())
@@ -58,7 +62,7 @@ class Gain:
         return data
 
     def __call__(self, gather: Gather) -> Array:
-        if self == Gain(agc=True, wagc=self.wagc):
+        if self.is_agc:
             return self._by_agc(gather)
         signs = [-1 if name in (self.flip or "") else 1 for name in COMPONENTS]
         with np.errstate(over="ignore", invalid="ignore"):

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from supolar import native
-from supolar.methods.polarisation.estimators import Polarisation
+from supolar.methods.polarisation.estimators import Estimator, Polarisation
 from supolar.methods.windows import clip_length, kernel_flags
 from supolar.native import Array, Op
 
@@ -19,13 +19,17 @@ ROWS = {"eigamp": 0, "ez": 3, "ex": 4, "ey": 5}
 ROWS |= {name: code for code, name in enumerate(("lin 0.5", "lin 1", "dip", "incidence", "azimuth", "baz", *KEPT), 9)}
 
 
-def rows(p: Polarisation, names: Sequence[str]) -> Array | None:
-    """(station, name, sample); or None, unless the kernel has them all for this estimator."""
-    how = p.how
-    codes = [ROWS.get(f"lin {how.gamma:g}" if name == "lin" else name) for name in names]
+def codes(how: Estimator, names: Sequence[str]) -> list[int | None] | None:
+    """None, unless the kernel has them all for this estimator."""
+    found = [ROWS.get(f"lin {how.gamma:g}" if name == "lin" else name) for name in names]
     plain = how.method in ("cov", "data") and how.win == "boxcar" and how.nsta == 1 and not (how.noise or how.forcelin)
-    if not (native.kernel and plain and isinstance(p.n, int)) or None in codes:
+    return found if native.kernel and plain and None not in found else None
+
+
+def rows(p: Polarisation, names: Sequence[str]) -> Array | None:
+    """(station, name, sample); or None, likewise."""
+    if not ((wanted := codes(p.how, names)) and isinstance(p.n, int)):
         return None
     data = p.gather.data
-    out, flags = np.empty((len(data), len(codes), p.gather.ns), np.float32), kernel_flags(data, p.method.demean)[0]
-    return native.run(Op.ANALYSE, data, out, clip_length(p.n, p.gather.ns), flags, table=np.array(codes, np.int32))
+    out, flags = np.empty((len(data), len(wanted), p.gather.ns), np.float32), kernel_flags(data, p.method.demean)[0]
+    return native.run(Op.ANALYSE, data, out, clip_length(p.n, p.gather.ns), flags, table=np.array(wanted, np.int32))
