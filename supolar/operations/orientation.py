@@ -24,7 +24,6 @@ from supolar.stations import geometry
 from supolar.stations.gather import Stations
 
 _P, _PLACE = {"wave": ("p",)}, ("gx", "gy", "gelev")
-_FASTEST = 8000  # m/s
 _STATED = ("tmin", "tmax", "pickkey", "picks")
 _RAYS = {
     "auto": "straight where the source is well above or below a sensor and its arrivals fit that; otherwise bent",
@@ -34,7 +33,8 @@ _RAYS = {
 }
 _ASSUMED = {
     "z_up": "without pressure an arrival has no sign, so each sensor's z is taken to point roughly up",
-    "upright": "some sensors' rays give only azimuths, so they are taken as upright; see the column assumed",
+    "polarity": "some sensors' wavelets are opposite to those of the rest, so they are taken to be reversed",
+    "upright": "sensors whose rays give only azimuths are taken as upright; see the column assumed",
     "upgoing": "without pressure, xaz rests on the waves arriving from below; if from above, give arrival=down",
     "downgoing": "without pressure, xaz rests on the waves arriving from above; if from below, give arrival=up",
 }
@@ -53,6 +53,14 @@ def _numbered(columns: Sequence[Array]) -> tuple[Array, Array]:
     numbers, new[0] = np.empty(len(order), int), True
     numbers[order] = np.cumsum(new) - 1
     return numbers, order[new]
+
+
+def _doubt_picks(times: Array, distances: Array) -> None:
+    values, counts = np.unique(np.round(times, 6), return_counts=True)
+    if counts.max(initial=0) > max(len(times) / 4, 9):
+        near, far = np.percentile(distances[np.round(times, 6) == values[counts.argmax()]], [10, 90])
+        if far > 1.5 * near:
+            notice("many first breaks come at one time whatever the distance; if they are no arrival, give after=")
 
 
 def _words(marks: dict[str, Array], count: int) -> Array:
@@ -210,14 +218,8 @@ class Orientation(Operation):
             if o.well:
                 raise DataError("well= needs the sources' positions, in sx, sy and selev or sdepth")
             (rays, rising, reference), straight = self._relative(found, sensor, columns["event"]), False
-        reach, times = np.linalg.norm(rays[found.usable], axis=1), found.time[found.usable]
-        if (
-            o.autopick
-            and len(reach) > 9
-            and np.divide(*np.percentile(reach, [25, 75])) < 0.6
-            and np.ptp(np.percentile(times, [25, 75])) < 0.1 * np.ptp(reach) / _FASTEST
-        ):
-            notice("the first breaks come at one time whatever the distance; if they are no arrival, give after=")
+        if o.autopick:
+            _doubt_picks(found.time[found.usable], np.linalg.norm(rays[found.usable], axis=1))
         if o.well:
             leaning = wells.leaning(columns["axis"] if "axis" in columns else surveys.along_receivers(columns["place"]))
             rays = np.einsum("sij,sj->si", leaning, rays)

@@ -20,7 +20,7 @@ from supolar.native import Array
 FEWEST = 10  # samples in a window
 _AHEAD, _BEHIND = 2, 8  # blocks, of which a window has four
 _CLEAR, _FAINT = 6.0, 0.001  # a rise that noise seldom makes; a share of the greatest energy that is no arrival
-_INDEPENDENT = 4  # samples of band-limited noise in a window, at the least
+_INDEPENDENT = 3  # samples of band-limited noise in a window, at the least
 _PERIODS = 14  # in the window of a Rayleigh wave that is sought
 
 
@@ -30,6 +30,7 @@ class Arrivals(NamedTuple):
     axis: Array  # (record, 3), of unit length. Where `flow` is not 0, it points the way the wave travels
     scatter: Array  # the standard error of that direction, in radians
     flow: Array  # how sure its sign is, from 0 to 1: the correlation of pressure with the motion along it
+    lobe: Array  # 1 or -1 if the wavelet's greatest lobe is clearly along the axis or against it; else 0
     usable: Array
     time: Array  # s, of the window's start
     impedance: Array  # pressure over motion
@@ -158,10 +159,15 @@ def p_waves(gather: Gather, wl: float, after: Array, spans: Sequence[slice] | No
     flow = divide(np.einsum("si,si->s", m[:, 3, :3], axis), np.sqrt(along * power[:, 3]))
     loud = (along > 4 * (axis * axis * traces.quiet[:, :3]).sum(axis=1)) | (counts > gather.ns / 3)
     dead, peak, rail = traces.health(window)
+    axis = (axis * np.where(flow < 0, -1, 1)[:, None]).astype(np.float32)
+    longer = window if spans else traces.excerpts(starts, min(2 * size, gather.ns))
+    wavelet = (axis[:, None] @ longer[:, :3])[:, 0]
+    high, low = wavelet.max(axis=1), -wavelet.min(axis=1)
     return Arrivals(
-        (axis * np.where(flow < 0, -1, 1)[:, None]).astype(np.float32),
+        axis,
         np.sqrt(across / 2 / _INDEPENDENT),
         np.abs(flow).astype(np.float32),
+        (high > 1.3 * low).astype(np.int8) - (low > 1.3 * high),
         clear & loud & (along > 0) & (shape.r2[:, 0] < 0.6),
         gather.t0 + gather.dt * starts,
         (np.sqrt(divide(power[:, 3], along)) * traces.scale[:, 0, 0] / traces.scale[:, 3, 0]).astype(np.float32),
@@ -220,6 +226,7 @@ def rayleigh_waves(gather: Gather, band: Sequence[float], spans: Sequence[slice]
         np.column_stack([0 * size, travel]).astype(np.float32),
         scatter.astype(np.float32),
         np.ones(len(gather), np.float32),
+        np.zeros(len(gather), np.int8),
         (match > 0.6) & (stands_out | ~brief & (match**2 > 1 - 0.002 ** (1 / (free - 1)))),
         gather.t0 + gather.dt * ends[:, 0],
         np.zeros(len(gather), np.float32),

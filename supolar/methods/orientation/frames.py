@@ -89,18 +89,20 @@ def _procrustes(axes: Array, rays: Array, weights: Array, signs: Array, signed: 
 
 
 def start(axes: Array, rays: Array, weights: Array, signed: Array) -> Array:
-    """Axes that pressure has not `signed` get their signs from a z that is roughly up, or from their own bunching."""
+    """Axes that pressure has not `signed` get their signs from an upright z, their own bunching, or an upright x or y."""
     frame = np.empty((len(axes), 3, 3))
     if signed.any():
         frame[signed] = _procrustes(axes[signed], rays[signed], weights[signed], np.ones(1), True)[0]
     if not signed.all():
         u, r, w = axes[~signed], rays[~signed], weights[~signed]
         first, misfit = _procrustes(u, r, w, np.sign(u[:, 0] * r[:, 0]), False)
-        if (poor := misfit > np.radians(3) ** 2).any():
-            u, r, w = u[poor], r[poor], w[poor]
-            sides = [np.sign(dot(each, scatter(each, 1.0 * (w > 0))[1][..., 2:])) for each in (u, r)]
-            second, other = _procrustes(u, r, w, sides[0] * sides[1], False)
-            first[poor] = np.where((other < misfit[poor])[:, None, None], second, first[poor])
+        for way in range(3):
+            if len(poor := np.flatnonzero(misfit > np.radians(3 if way == 0 else 12) ** 2)):
+                pair, own = (u[poor], r[poor]), 1.0 * (w[poor] > 0)
+                along = [dot(v, scatter(v, own)[1][..., 2:]) for v in pair] if way == 0 else [u[poor, way], r[poor, 0]]
+                second, other = _procrustes(*pair, w[poor], np.sign(along[0] * along[1]), False)
+                better = other < misfit[poor]
+                first[poor[better]], misfit[poor[better]] = second[better], other[better]
         frame[~signed] = first
     return frame
 

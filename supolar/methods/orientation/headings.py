@@ -30,8 +30,12 @@ def _axial(turns: Array, xaz: Array) -> Array:
 def heading(measured: Array, predicted: Array, weights: Array, sure: Array) -> Heading:
     """The axis comes first, from all arrivals; then its sign, by a vote in which each has the weight `sure`."""
     turns, valid = np.angle(predicted * measured.conj()), weights > 0
-    doubled, gentle = np.exp(2j * turns), np.minimum(weights, 2 * robust.median(weights, valid)[:, None])
-    xaz = np.angle((doubled * gentle).sum(axis=-1)) / 2
+    usual = robust.median(weights, valid)[:, None]  # a wrong pick may be a very clean one, so none may weigh much more
+    gentle, weights = np.minimum(weights, usual), np.minimum(weights, 3 * usual)
+    xaz = np.angle((np.exp(2j * turns) * gentle).sum(axis=-1)) / 2
+    if turns.shape[1] > 2:  # start where most agree: from the mean, or from one of a few arrivals
+        trials = [xaz, *turns[:, :: -(-turns.shape[1] // 6)].T]
+        xaz = np.choose(np.argmin([robust.median(np.abs(_axial(turns, t)), valid) for t in trials], axis=0), trials)
     for _ in range(3):
         off = _axial(turns, xaz)
         width = np.maximum(robust.median(np.abs(off), valid), 0.01)[:, None]

@@ -41,6 +41,7 @@ class Solution:
         self._flag("no_arrival", lost & ~self._dead[:, 1:3].any(axis=1) & ~self.flags.get("inconsistent", ~lost))
         self._flag("no_arrival", self._sum(arrivals.usable) == 0)
         self._hydrophones()
+        self._polarities()
 
     def _sum(self, values: Array) -> Array:
         return np.bincount(self.sensor, values, self.count)
@@ -99,14 +100,20 @@ class Solution:
         usual = float(np.median(known)) if len(known) >= 3 else 0.0
         usual *= (np.abs(known - usual) < 0.2).sum() > len(known) / 2
         for some, rows, weights, fit in fits:
-            self._accept(some, rows, weights, self._with_gains(rows, weights, fit, usual))
+            self._accept(some, rows, weights, self._with_gains(rows, weights, fit, usual, len(known) >= 3))
         self._flag("unresolved_tilt", tried & ~self.whole)
 
-    def _with_gains(self, rows: Array, weights: Array, fit: frames.Fit, usual: float) -> frames.Fit:
-        """Where one component's gain explains the arrivals, the fit that has it."""
+    def _with_gains(self, rows: Array, weights: Array, fit: frames.Fit, usual: float, many: bool) -> frames.Fit:
+        """Where one component's gain explains the arrivals, the fit that has it.
+
+        Along one line of shots, x's and y's cannot be told from a turn, and z's only shows beside `many` other sensors.
+        """
         (axes, rays), stretch = self._directions(rows), np.full(len(rows), usual)
         first = frames.refined(axes, rays, weights, fit.frame, stretch, True, 1)
-        some = np.flatnonzero((np.ptp(first.gains, axis=1) > 0.12) & ((weights > 0).sum(axis=1) >= 7))
+        enough, planar = (weights > 0).sum(axis=1) >= 7, frames.scatter(rays, weights * fit.kept)[0][:, 0] < 0.04
+        apart = many & enough & planar & (np.abs(fit.stretch - usual) > _ODD[0]) & (np.abs(fit.frame[:, 0, 0]) > 0.9)
+        fit.gains[apart, 0] = fit.stretch[apart] - usual
+        some = np.flatnonzero((np.ptp(first.gains, axis=1) > 0.12) & enough & ~planar)
         if not len(some):
             return fit
         found = frames.refined(axes[some], rays[some], weights[some], fit.frame[some], stretch[some], True, 12)
@@ -182,6 +189,22 @@ class Solution:
         if np.isfinite(levels).sum() >= 3:
             off = np.abs(levels - np.nanmedian(levels))
             self._flag("gain_p", off > max(_ODD[3], 6 * np.nanmedian(off)))
+
+    def _polarities(self) -> None:
+        """Without pressure, reverse a sensor whose wavelets all have the sign opposite to that of most sensors'."""
+        a, frame = self.arrivals, np.nan_to_num(self.frame)[self.sensor]
+        seen = np.einsum("sij,si->sj", frame, a.axis)
+        ahead = np.where(self.whole[self.sensor], dot(seen, self.rays), dot(seen * [0, 1, 1], self.rays))
+        count = self._sum(self.kept)
+        polarity = divide(self._sum(self.kept * a.lobe * np.sign(ahead)), count)[able := count >= 3.5]
+        usual = np.sign(polarity.sum())
+        if len(polarity) >= 3 and np.mean(usual * polarity > 0.7) > 0.6:
+            odd = np.flatnonzero(able)[(usual * polarity < -0.7) & ~self.signed[able]]
+            odd = odd[~self._dead[odd, 0]]
+            self.frame[odd] *= -1
+            if len(odd):
+                self._flag("polarity", odd, self.assumed)
+                self.assumed.get("z_up", np.zeros(self.count, bool))[odd] = False
 
     def count_from(self, reference: int) -> None:
         """Make this sensor's x north. Its error is then in all the others'."""
