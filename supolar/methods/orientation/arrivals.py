@@ -21,6 +21,7 @@ FEWEST = 10  # samples in a window
 _AHEAD, _BEHIND = 2, 8  # blocks, of which a window has four
 _CLEAR, _FAINT = 6.0, 0.001  # a rise that noise seldom makes; a share of the greatest energy that is no arrival
 _INDEPENDENT = 3  # samples of band-limited noise in a window, at the least
+_ROWS, _COLUMNS = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]  # of a covariance, as `eigen` takes them
 _PERIODS = 14  # in the window of a Rayleigh wave that is sought
 
 
@@ -153,9 +154,14 @@ def p_waves(gather: Gather, wl: float, after: Array, spans: Sequence[slice] | No
         at = np.arange(size) - (starts - np.minimum(starts, gather.ns - size))[:, None]
         window = traces.excerpts(starts, size) * ((at >= 0) & (at < counts[:, None]))[:, None]
     m = (window @ window.swapaxes(1, 2)).astype(np.float64) / counts[:, None, None]
-    shape = eigen(m[:, [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2], None])
-    axis, across = shape.axis[..., 0].astype(np.float64), (shape.r2 + shape.r3)[:, 0]
-    along, power = shape.size[:, 0].astype(np.float64) ** 2, np.einsum("sii->si", m)
+    power = np.einsum("sii->si", m)
+    # The axis is found with each component in units of its noise, so that a noisy one does not draw it.
+    noise = np.sqrt(traces.quiet[:, :3] * (counts <= gather.ns / 3)[:, None] + 0.02 * power[:, :3].sum(1)[:, None])
+    shape = eigen(divide(m[:, _ROWS, _COLUMNS], noise[:, _ROWS] * noise[:, _COLUMNS])[..., None])
+    axis = shape.axis[..., 0] * noise
+    along = (axis * axis).sum(axis=1)
+    axis, along = divide(axis, np.sqrt(along)[:, None]), along * shape.size[:, 0] ** 2
+    across = np.maximum(divide(power[:, :3].sum(axis=1), along) - 1, 0).astype(np.float32)
     flow = divide(np.einsum("si,si->s", m[:, 3, :3], axis), np.sqrt(along * power[:, 3]))
     loud = (along > 4 * (axis * axis * traces.quiet[:, :3]).sum(axis=1)) | (counts > gather.ns / 3)
     dead, peak, rail = traces.health(window)
