@@ -33,7 +33,11 @@ def main():
         with tempfile.NamedTemporaryFile() as file:
             command = command.replace("supolsynth", "supolsynth ns=2001 noise=0.01")
             repeat = f"for k in $(seq {24 if 'nodes' in name else 4}); do cat {file.name}.1; done"
-            subprocess.run(f"({command}) >{file.name}.1 2>/dev/null; {repeat} >{file.name}; rm {file.name}.1", shell=True, check=True)
+            subprocess.run(
+                f"({command}) >{file.name}.1 2>/dev/null; {repeat} >{file.name}; rm {file.name}.1",
+                shell=True,
+                check=True,
+            )
             runs = np.array([[cost(each, file.name) for each in ("supolattr", "supolorient")] for _ in range(ROUNDS)])
             (theirs, _), (ours, memory) = np.median(runs, axis=0)
             size = os.path.getsize(file.name) / 1e6

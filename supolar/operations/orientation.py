@@ -9,9 +9,10 @@ import numpy as np
 
 from supolar.io.traces.lengths import SCALAR_OF
 from supolar.messages import DataError, UsageError, notice, tally
-from supolar.methods.orientation import arrivals, frames, headings, wells
+from supolar.methods.orientation import arrivals, frames, relative, robust, wells
 from supolar.methods.orientation.arrivals import Arrivals
-from supolar.methods.orientation.sensors import Solution, wiring
+from supolar.methods.orientation.sensors import Solution
+from supolar.methods.orientation.wiring import wiring
 from supolar.native import Array
 from supolar.operations import figures
 from supolar.operations import wells as surveys
@@ -43,16 +44,6 @@ _ASSUMED = {
 class Measured(NamedTuple):
     arrivals: Arrivals
     columns: Columns  # what the headers say of each
-
-
-def _numbered(columns: Sequence[Array]) -> tuple[Array, Array]:
-    """The number of each row among the distinct ones, sorted with the last column first; and a row of each."""
-    order, new = np.lexsort(columns), np.zeros(len(columns[0]), bool)
-    for column in columns:
-        new[1:] |= column[order[1:]] != column[order[:-1]]
-    numbers, new[0] = np.empty(len(order), int), True
-    numbers[order] = np.cumsum(new) - 1
-    return numbers, order[new]
 
 
 def _doubt_picks(times: Array, distances: Array) -> None:
@@ -182,29 +173,9 @@ class Orientation(Operation):
                 key: values[key] for key in keys[3:]
             }
         names = [columns["id"]] if columns["id"].any() else []
-        return *_numbered(
+        return *robust.numbered(
             [*names, np.zeros(len(columns["id"])), *(np.round(v, 6) for v in reversed(values.values()))]
         ), keys
-
-    def _relative(self, found: Arrivals, sensor: Array, event: Array) -> tuple[Array, Array, int]:
-        """Rays, the way that each goes, and the sensor that they count from. A sensor that recurs begins an event."""
-        pair = _numbered([sensor, event])[0]
-        again = np.empty(len(pair), int)
-        again[np.argsort(pair, kind="stable")] = np.arange(len(pair)) - np.repeat(
-            np.cumsum(n := np.bincount(pair)) - n, n
-        )
-        event, usable = _numbered([again, event])[0], found.usable & ~found.dead[:, :3].any(axis=1)
-        rising = np.where(headings.beyond_apex(found.time, usable, event, sensor), -1, 1)
-        level = (found.axis[:, 1] + 1j * found.axis[:, 2]).astype(complex)
-        level *= np.where((found.flow > 0.4) | (found.axis[:, 0] * rising >= 0), 1, -1)
-        weights = usable * np.abs(level) ** 2 / (found.scatter**2 + 1e-3)
-        ways, reference = headings.of_events(np.exp(1j * np.angle(level)), weights, sensor, event)
-        if reference < 0 and usable.any():
-            raise DataError(
-                "the stations have no source positions or offsets, and no two sensors share an event; "
-                "set sx to gy, or see sensorkey= and eventkey="
-            )
-        return np.column_stack([0 * weights, ways.real, ways.imag]), rising, reference
 
     def _solved(self, found: Arrivals, columns: Columns, sensor: Array, count: int) -> Solution:
         o, rays, reference = self.options, columns["ray"], None
@@ -217,7 +188,7 @@ class Orientation(Operation):
         elif o.rays == "unknown" or not level.any():
             if o.well:
                 raise DataError("well= needs the sources' positions, in sx, sy and selev or sdepth")
-            (rays, rising, reference), straight = self._relative(found, sensor, columns["event"]), False
+            (rays, rising, reference), straight = relative.rays(found, sensor, columns["event"]), False
         if o.autopick:
             _doubt_picks(found.time[found.usable], np.linalg.norm(rays[found.usable], axis=1))
         if o.well:

@@ -28,6 +28,7 @@ class Column(NamedTuple):
     components: str
     name: str = ""
     origin: int | None = None  # when its time axis is 0, in microseconds since 1970
+    others: Sequence[str] = ()  # the further components, which are its last panels
 
 
 class Section(NamedTuple):
@@ -45,8 +46,10 @@ def columns(gather: Gather, headers: Headers, labels: Array, tmin: Time, tmax: T
     tracl = headers.key("tracl" if headers.has("tracl") else "station")
     for i, (label, name, origin) in enumerate(zip(labels.tolist(), headers.ids, origins(headers), strict=True)):
         span, dt = gather.span(i, limits[0][i], limits[1][i]), gather.interval()
-        data = gather.data[i, :, span].copy()
-        yield Column(data, gather.t0[i] + span.start * dt, dt, label, tracl[i], gather.components, name, origin)
+        data = np.vstack([gather.data[i, :, span], *(values[i, span] for values in gather.others.values())])
+        yield Column(
+            data, gather.t0[i] + span.start * dt, dt, label, tracl[i], gather.components, name, origin, [*gather.others]
+        )
 
 
 def origins(headers: Headers) -> list[int | None]:
@@ -90,4 +93,8 @@ def _on_one_axis(columns: list[Column]) -> Gather:
         nearest = np.rint((start + dt * np.arange(ns) - column.t0) / column.dt).astype(np.intp)
         inside = (nearest >= 0) & (nearest < column.data.shape[1])
         out[:, inside] = column.data[:, nearest[inside]]
-    return Gather(data, dt, np.full(len(columns), start), components=columns[0].components)
+    size = data.shape[1] - len(columns[0].others)
+    others = {name: data[:, k] for k, name in enumerate(columns[0].others, size)}
+    return Gather(
+        np.ascontiguousarray(data[:, :size]), dt, np.full(len(columns), start), None, columns[0].components, others
+    )

@@ -79,6 +79,20 @@ def test_the_flow_of_energy_has_a_sign(azimuth, dip):
         assert apart([values[150] for values in each], np.array([azimuth, dip, 1]), 1000).max() < 0.01
 
 
+def test_the_flow_can_be_drawn():
+    figure = supolar.plot_section(supolar.synthetic("nodes", stations=1, ns=200)[:3], attr="flowdip")
+    assert figure.axes[0].get_title() == "flowdip"
+    assert figure.axes[0].images[0].get_array()[..., :3].min() < 150  # the direct wave, on a white scale's middle
+
+
+def test_a_hydrophone_in_seg2_is_pressure():
+    stream = as_stream(FOUR[0], [""] * 4)
+    for trace, way in zip(stream, "ZXY ", strict=True):
+        named = {"RECEIVER": "HYDROPHONE"} if way == " " else {"REGISTRATION_DIRECTION": way}
+        trace.stats.update({"station": "", "_format": "SEG2", "seg2": named})
+    np.testing.assert_array_equal(supolar.read(stream, aux="keep").pressure, FOUR[:1, 3])
+
+
 def test_a_standing_wave_has_no_flow():
     found = supolar.attributes(
         np.outer([1, 0, 0], np.sin(T * 40 * np.pi)), "flow", p=np.cos(T * 40 * np.pi), nw=25, dt=0.002

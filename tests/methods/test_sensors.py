@@ -7,6 +7,9 @@ from scipy.spatial.transform import Rotation
 from sensors import LINE, TIMES, frames_in, grid, lying, packed, rows, survey, xaz_of
 
 import supolar
+from supolar.models import seafloor
+from supolar.models.arrivals import Sampling
+from supolar.models.layered import Layer
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -23,7 +26,7 @@ def solved(*arguments, keywords=None, **more):
         (15, grid(5), {"wrong": 0.2, "pressure": False}),
         (15, LINE, {}),
         (15, grid(4, 150) + 250, {"bend": 0.6}),
-        (0, grid(4), {"land": True, "depth": 0, "pressure": False, "wrong": 0.2}),
+        (0, grid(5), {"land": True, "depth": 0, "pressure": False, "wrong": 0.2}),
     ],
     ids=["few", "wrong picks", "no pressure", "line", "bent and one-sided", "land"],
 )
@@ -134,6 +137,21 @@ def test_what_the_geometry_does_not_show_is_said(shots, more, flags, assumed):
 
 def test_a_common_stretch_is_the_earths_and_no_gain():
     assert set(solved(lying(4), grid(5), bend=1.8)["flags"]) == {""}
+
+
+@pytest.mark.parametrize(("vp", "vs"), [(1750, 450), (2300, 1000), (3500, 1900)])
+def test_a_full_wave_sea_floor_whose_motion_leaves_the_ray(vp, vs):
+    shots, true = np.vstack([grid(7, 600), grid(4, 110)]), lying(1)
+    reach = np.hypot(*shots.T)
+    z, radial, _, p = seafloor.wavefield([Layer(0, vp, vs, 2200, 150)], reach, Sampling(400, 0.002, 25), 1).swapaxes(
+        0, 1
+    )
+    motion = np.concatenate([z[:, None], -(shots / reach[:, None])[..., None] * radial[:, None]], axis=1)
+    data = np.concatenate([true @ motion, p[:, None]], axis=1) / np.abs(z).max() + 0.003 * noise(len(z), 4, 400)
+    raw = packed(data, gx=9000, gy=9000, gelev=-450, sx=9000 + shots[:, 1], sy=9000 + shots[:, 0])
+    found = supolar.sensor_frames(supolar.Dataset(raw))
+    np.testing.assert_allclose(frames_in(found), true, atol=0.02)
+    assert found["flags"][0] in ("", "unresolved_180" * (vp > 3000))
 
 
 def test_order_units_and_scalars_change_nothing():

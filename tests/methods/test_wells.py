@@ -66,7 +66,9 @@ def test_the_older_tilt_keeps_its_meaning():
     np.testing.assert_array_equal(supolar.rotate(data, table=old).data, supolar.rotate(data, 30, 20).data)
 
 
-_ROW = {"gx": 10, "xaz": 0} | dict(zip("zu zn ze xu xn xe yu yn ye".split(), np.eye(3).ravel(), strict=True))
+_ROW = {"gx": 10, "xaz": 0} | dict(
+    zip(["zu", "zn", "ze", "xu", "xn", "xe", "yu", "yn", "ye"], np.eye(3).ravel(), strict=True)
+)
 
 
 @pytest.mark.parametrize(

@@ -89,7 +89,7 @@ def _procrustes(axes: Array, rays: Array, weights: Array, signs: Array, signed: 
 
 
 def start(axes: Array, rays: Array, weights: Array, signed: Array) -> Array:
-    """Axes that pressure has not `signed` get their signs from an upright z, their own bunching, or an upright x or y."""
+    """Axes that pressure has not `signed` get signs from an upright z, their own bunching, or an upright x or y."""
     frame = np.empty((len(axes), 3, 3))
     if signed.any():
         frame[signed] = _procrustes(axes[signed], rays[signed], weights[signed], np.ones(1), True)[0]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,6 +10,16 @@ from supolar.methods.gather import divide
 from supolar.native import Array
 
 _AT_ONCE = 1 << 13  # arrivals
+
+
+def numbered(columns: Sequence[Array]) -> tuple[Array, Array]:
+    """The number of each row among the distinct ones, sorted with the last column first; and a row of each."""
+    order, new = np.lexsort(columns), np.zeros(len(columns[0]), bool)
+    for column in columns:
+        new[1:] |= column[order[1:]] != column[order[:-1]]
+    numbers, new[0] = np.empty(len(order), int), True
+    numbers[order] = np.cumsum(new) - 1
+    return numbers, order[new]
 
 
 def padded(sensor: Array, count: int) -> Iterator[tuple[Array, Array, Array]]:

@@ -12,6 +12,7 @@ from supolar.native import Array
 _FLOOR = np.radians(1)  # no direction counts as better known than this
 _LOOSEST, _WORST = np.radians(12), np.radians(25)  # the error of a frame, and the misfit, beyond which there is none
 _FAR = 20e3  # m, beyond which no ray is straight
+_CONES = (0.0, 0.7, 0.82, 0.9, 0.94)  # cosines of the incidence: all rays, then those within 45, 35, 26 and 20 degrees
 _ODD = np.log([1.4, 1.25, 1.25, 1.5])  # gains that are out of line: of z, x, y and p
 
 
@@ -41,6 +42,7 @@ class Solution:
         self._flag("no_arrival", lost & ~self._dead[:, 1:3].any(axis=1) & ~self.flags.get("inconsistent", ~lost))
         self._flag("no_arrival", self._sum(arrivals.usable) == 0)
         self._hydrophones()
+        self._near_vertical()
         self._polarities()
 
     def _sum(self, values: Array) -> Array:
@@ -49,8 +51,8 @@ class Solution:
     def _flag(self, name: str, which: Array, among: dict[str, Array] | None = None) -> None:
         (self.flags if among is None else among).setdefault(name, np.zeros(self.count, bool))[which] = True
 
-    def _groups(self, wanted: Array) -> list[tuple[Array, Array, Array]]:
-        rows = np.flatnonzero(wanted[self.sensor] & (self.weights > 0))
+    def _groups(self, wanted: Array, chosen: Array | bool = True) -> list[tuple[Array, Array, Array]]:
+        rows = np.flatnonzero(wanted[self.sensor] & (self.weights > 0) & chosen)
         found = robust.padded(self.sensor[rows], self.count)
         return [(some, rows[own], self.weights[rows[own]] * valid) for some, own, valid in found]
 
@@ -83,10 +85,22 @@ class Solution:
     def _frames(self, insist: bool) -> None:
         used, length = self.weights > 0, np.linalg.norm(self.rays, axis=1)
         count = self._sum(used)
-        steep = self._sum(used * divide(np.abs(self.rays[:, 0]), length)) > 0.05 * count
+        cosine = divide(np.abs(self.rays[:, 0]), length)
+        steep = (self._sum(used * cosine) > 0.05 * count) | (self._sum(used * (cosine > _CONES[1])) >= 5)
         tried = (count > 0) & (insist | steep & (self._sum(used * length) < _FAR * count))
+        # Beyond the critical angle of a hard floor the motion leaves the ray, so narrower cones are tried in turn.
+        before = count + 1
+        for least in _CONES:
+            count = self._sum(used * (cosine >= least))
+            self._cone(
+                tried & ~self.whole & ~self._dead[:, 0] & (count >= 4 + (least > 0)) & (count < before), cosine >= least
+            )
+            before = count
+        self._flag("unresolved_tilt", tried & ~self.whole)
+
+    def _cone(self, wanted: Array, chosen: Array) -> None:
         fits = []
-        for some, rows, weights in self._groups(tried & (count >= 4) & ~self._dead[:, 0]):
+        for some, rows, weights in self._groups(wanted, chosen):
             axes, rays = self._directions(rows)
             varied = frames.scatter(rays, weights)[0][:, 1] > 0.03
             some, rows, weights, axes, rays = (values[varied] for values in (some, rows, weights, axes, rays))
@@ -101,7 +115,6 @@ class Solution:
         usual *= (np.abs(known - usual) < 0.2).sum() > len(known) / 2
         for some, rows, weights, fit in fits:
             self._accept(some, rows, weights, self._with_gains(rows, weights, fit, usual, len(known) >= 3))
-        self._flag("unresolved_tilt", tried & ~self.whole)
 
     def _with_gains(self, rows: Array, weights: Array, fit: frames.Fit, usual: float, many: bool) -> frames.Fit:
         """Where one component's gain explains the arrivals, the fit that has it.
@@ -190,6 +203,19 @@ class Solution:
             off = np.abs(levels - np.nanmedian(levels))
             self._flag("gain_p", off > max(_ODD[3], 6 * np.nanmedian(off)))
 
+    def _near_vertical(self) -> None:
+        """Beyond its critical angle a rocky floor moves towards the source. Steep rays overrule any number of those."""
+        rays = frames.unit(self.rays)
+        rows = np.flatnonzero((self.weights > 0) & (np.abs(rays[:, 0] + 0.962) < 0.034))  # 5 to 22 degrees, going down
+        sensor, rays = self.sensor[rows], rays[rows]
+        seen = np.einsum("sij,si->sj", np.nan_to_num(self.frame)[sensor], self.arrivals.axis[rows])
+        level = frames.unit(seen * [0, 1, 1]) * -np.sign(seen[:, :1])
+        along = dot(level, frames.unit(rays * [0, 1, 1]))
+        against, agree = (np.bincount(sensor, side * along > 0.9, self.count) for side in (-1, 1))
+        if (odd := (against >= 3) & (against > 3 * agree)).any():
+            self.frame[odd & self.whole] *= [1, -1, -1]
+            self._flag("unresolved_180", odd)
+
     def _polarities(self) -> None:
         """Without pressure, reverse a sensor whose wavelets all have the sign opposite to that of most sensors'."""
         a, frame = self.arrivals, np.nan_to_num(self.frame)[self.sensor]
@@ -223,23 +249,3 @@ class Solution:
         return tuple(np.degrees(np.arctan2(v[:, 2], v[:, 1])) % 360 for v in (self.rays, axis * side, seen * side))
 
 
-def wiring(frame: Array, nominal: Array) -> dict[str, Array]:
-    """The faults that would give these frames. `nominal` is the azimuth that each x was meant to have, or NaN.
-
-    Swapped horizontals and a reversed one differ only by a turn, so they are told apart only if that is known.
-    """
-    left, up = np.linalg.det(np.nan_to_num(frame)) < 0, frame[:, :, 0]
-    vertical = np.abs(np.nan_to_num(up)).argmax(axis=1)
-    quarter = np.rint((frames.described(frame)["xaz"] - nominal) / 90) % 4
-    level, inverted = (vertical == 0) & (up[:, 0] > 0), (vertical == 0) & (up[:, 0] < 0)
-    return {
-        "reversed_z": inverted & left,
-        "upside_down": inverted & ~left,
-        "swapped_zx": left & (vertical == 1),
-        "swapped_zy": left & (vertical == 2),
-        "on_its_side": ~left & (vertical > 0),
-        "swapped_or_reversed_xy": level & left & np.isnan(quarter),
-        "swapped_xy": level & (quarter % 2 == 1) & left,
-        "reversed_x": level & (quarter == 2),
-        "reversed_y": level & np.where(left, quarter == 0, quarter == 2),
-    }
