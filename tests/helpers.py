@@ -138,7 +138,8 @@ def fails(command, stdin=b"", status=1, says=(), **more):
 
 def table(raw):
     rows = list(csv.DictReader(io.StringIO(raw.decode())))
-    return {name: np.array([row[name] for row in rows], str if name in ("id", "time") else float) for name in rows[0]}
+    texts = ("id", "time", "flags", "assumed")
+    return {name: np.array([row[name] for row in rows], str if name in texts else float) for name in rows[0]}
 
 
 def noise(*shape, seed=0):

@@ -161,6 +161,17 @@ def test_what_comes_down_is_20_db_weaker_out_to_30_degrees(floor, array):
         assert min(decibels(data[k, 3, part], up[k, part]) for part in (np.s_[:300], np.s_[300:])) > 20
 
 
+@pytest.mark.parametrize("gain", [1e-20, 1e20])
+def test_units_offsets_and_start_times_do_not_change_the_upgoing_wave(gain):
+    data, late = on_the_floor("hard")[:12] / np.abs(on_the_floor("hard")).max(), np.arange(12) % 5
+    plain = supolar.separate(supolar.Dataset(packed(data, gx=2 * X[:12], scalco=-2)), True, method="pz")
+    moved = np.array([np.roll(station, -k, axis=-1) for station, k in zip(data, late, strict=True)])
+    raw = packed(gain * (moved + 3), gx=2 * X[:12], scalco=-2, delrt=2 * late)
+    found = supolar.separate(supolar.Dataset(raw), True, method="pz").astype(float) / gain
+    found = np.array([np.roll(trace, k) for trace, k in zip(found, late, strict=True)])
+    assert decibels(data[:, 3], (found - plain)[:, 10:-10]) > 50
+
+
 def test_the_ghosts_of_reflections_go_and_the_reflections_stay():
     full, bare = (supolar.synthetic("seafloor", stations=20, amp=amp) for amp in (1, 0))
     up, primaries = (supolar.separate(data, True, method="pz") for data in (full, bare))

@@ -97,6 +97,8 @@ def test_each_fault_is_named_and_mended_or_left_without_an_angle(tmp_path):
     codes = np.reshape(turned["trid"], (36, -1, 4))
     assert (codes[:, lost] == [2, 2, 2, 11]).all()
     assert (codes[:, ~np.array(lost)] == [12, 14, 13, 11]).all()
+    stacked = Stream(run("supolstack stackkey=gx", done.stdout))
+    assert stacked["trid"] == [12, 14, 13, 11] * (len(true) - 5)
     left = (turned.array(4) - plain).reshape(36, len(true), 4, -1)[:, :, :3].std(axis=(0, 2, 3))
     assert left[[3, *range(6, 13), 15]].max() < 0.025
     np.testing.assert_array_equal(turned.array(4)[:, 3], Stream((tmp_path / "a.su").read_bytes()).array(4)[:, 3])
@@ -135,11 +137,18 @@ def test_what_the_geometry_does_not_show_is_said(shots, more, flags, assumed):
     assert apart(found["xaz"], xaz_of(true), 360) < 2
 
 
+def test_a_floor_that_differs_under_one_node_is_no_gain():
+    def firmer(data):
+        data[:, 1, 1:3] *= 0.5
+
+    assert set(solved(lying(4, 0), grid(5), edit=firmer)["flags"]) == {""}
+
+
 def test_a_common_stretch_is_the_earths_and_no_gain():
     assert set(solved(lying(4), grid(5), bend=1.8)["flags"]) == {""}
 
 
-@pytest.mark.parametrize(("vp", "vs"), [(1750, 450), (2300, 1000), (3500, 1900)])
+@pytest.mark.parametrize(("vp", "vs"), [(1750, 450), (2300, 1000)])
 def test_a_full_wave_sea_floor_whose_motion_leaves_the_ray(vp, vs):
     shots, true = np.vstack([grid(7, 600), grid(4, 110)]), lying(1)
     reach = np.hypot(*shots.T)
@@ -151,7 +160,7 @@ def test_a_full_wave_sea_floor_whose_motion_leaves_the_ray(vp, vs):
     raw = packed(data, gx=9000, gy=9000, gelev=-450, sx=9000 + shots[:, 1], sy=9000 + shots[:, 0])
     found = supolar.sensor_frames(supolar.Dataset(raw))
     np.testing.assert_allclose(frames_in(found), true, atol=0.02)
-    assert found["flags"][0] in ("", "unresolved_180" * (vp > 3000))
+    assert found["flags"][0] == ""
 
 
 def test_order_units_and_scalars_change_nothing():

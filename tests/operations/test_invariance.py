@@ -87,6 +87,8 @@ CASES = [
     Case("unsplit", "supolsplit format=unsplit", WINDOW),
     Case("hodogram", "suhodo format=table", {"autopick": 1, "wl": 0.05, "method": "data"}, ("dip", "lin", "tmin")),
     Case("orient", "supolrot orient=1 format=table", {"wl": 0.05, "to": "ray"}, ("tilt", "quality"), skip="radial"),
+    Case("rotate", "supolrot", {"to": "zne", "xaz": 30, "demean": 1}),
+    Case("sensor_frames", "supolorient", {"wl": 0.05}, ("shots", "zu")),
     Case("splitting", "supolsplit", WINDOW, ("fast", "delay", "null")),
     Case("waves", "supolsep format=table", {"nwaves": 1, "tmin": 0.15, "tmax": 0.35}, ("slowness", "angle")),
     Case("locate", "supolloc", {"v": 2000, "wl": 0.05, "threshold": 0.8}, ("t", "depth")),

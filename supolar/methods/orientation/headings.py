@@ -80,5 +80,3 @@ def imbalance(measured: Array, predicted: Array, weights: Array, xaz: Array) -> 
     count = robust.effective(used)
     error = np.sqrt(robust.mean(off**2, used) / (count * leverage + 1e-12))
     return gain * ((np.abs(gain) > 5 * error) & (leverage > 0.04) & (count >= 7))
-
-

@@ -63,9 +63,7 @@ def rays(found: Arrivals, sensor: Array, event: Array) -> tuple[Array, Array, in
     """Rays, the way that each goes, and the sensor that they count from. A sensor that recurs begins an event."""
     pair = numbered([sensor, event])[0]
     again = np.empty(len(pair), int)
-    again[np.argsort(pair, kind="stable")] = np.arange(len(pair)) - np.repeat(
-        np.cumsum(n := np.bincount(pair)) - n, n
-    )
+    again[np.argsort(pair, kind="stable")] = np.arange(len(pair)) - np.repeat(np.cumsum(n := np.bincount(pair)) - n, n)
     event, usable = numbered([again, event])[0], found.usable & ~found.dead[:, :3].any(axis=1)
     rising = np.where(_beyond_apex(found.time, usable, event, sensor), -1, 1)
     level = (found.axis[:, 1] + 1j * found.axis[:, 2]).astype(complex)
@@ -78,4 +76,3 @@ def rays(found: Arrivals, sensor: Array, event: Array) -> tuple[Array, Array, in
             "set sx to gy, or see sensorkey= and eventkey="
         )
     return np.column_stack([0 * weights, ways.real, ways.imag]), rising, reference
-

@@ -42,7 +42,6 @@ class Solution:
         self._flag("no_arrival", lost & ~self._dead[:, 1:3].any(axis=1) & ~self.flags.get("inconsistent", ~lost))
         self._flag("no_arrival", self._sum(arrivals.usable) == 0)
         self._hydrophones()
-        self._near_vertical()
         self._polarities()
 
     def _sum(self, values: Array) -> Array:
@@ -89,7 +88,8 @@ class Solution:
         steep = (self._sum(used * cosine) > 0.05 * count) | (self._sum(used * (cosine > _CONES[1])) >= 5)
         tried = (count > 0) & (insist | steep & (self._sum(used * length) < _FAR * count))
         # Beyond the critical angle of a hard floor the motion leaves the ray, so narrower cones are tried in turn.
-        before = count + 1
+        before, a = count + 1, self.arrivals
+        self._z_level = -self._beside_the_rest(divide(a.impedance, np.abs(a.axis[:, 0])), self.signed & tried)
         for least in _CONES:
             count = self._sum(used * (cosine >= least))
             self._cone(
@@ -122,9 +122,11 @@ class Solution:
         Along one line of shots, x's and y's cannot be told from a turn, and z's only shows beside `many` other sensors.
         """
         (axes, rays), stretch = self._directions(rows), np.full(len(rows), usual)
+        level = self._z_level[self.sensor[rows[:, 0]]]  # a floor may steepen the motion, but z then keeps step with p
         first = frames.refined(axes, rays, weights, fit.frame, stretch, True, 1)
         enough, planar = (weights > 0).sum(axis=1) >= 7, frames.scatter(rays, weights * fit.kept)[0][:, 0] < 0.04
         apart = many & enough & planar & (np.abs(fit.stretch - usual) > _ODD[0]) & (np.abs(fit.frame[:, 0, 0]) > 0.9)
+        apart &= ~(level * (fit.stretch - usual) < (fit.stretch - usual) ** 2 / 2)
         fit.gains[apart, 0] = fit.stretch[apart] - usual
         some = np.flatnonzero((np.ptp(first.gains, axis=1) > 0.12) & enough & ~planar)
         if not len(some):
@@ -132,6 +134,7 @@ class Solution:
         found = frames.refined(axes[some], rays[some], weights[some], fit.frame[some], stretch[some], True, 12)
         gains = found.gains - np.median(found.gains, axis=1, keepdims=True)
         odd = np.abs(gains) > np.maximum(_ODD[:3], 2 * found.slack[:, None])
+        odd[:, 0] &= ~(level[some] * gains[:, 0] < gains[:, 0] ** 2 / 2)
         explained = (found.misfit[:, 1] < 2 * found.misfit[:, 0] + _FLOOR) | odd[:, 1:].any(axis=1)
         explained &= np.hypot(*found.misfit.T) < 1.3 * np.hypot(*fit.misfit[some].T) * np.exp(-gains.min(axis=1))
         better = odd.any(axis=1) & explained
@@ -141,7 +144,8 @@ class Solution:
         sizes, principal = frames.scatter(self._directions(rows)[1], weights * fit.kept)
         misfit, count = np.hypot(*fit.misfit.T), fit.kept.sum(axis=1)
         good = (misfit < np.minimum(0.7 * sizes[:, 1], _WORST)) & (count > np.maximum(3, (weights > 0).sum(axis=1) / 2))
-        good &= (np.einsum("sii->s", fit.covariance) < _LOOSEST**2) & (np.abs(fit.stretch) < 1.2)
+        good &= (np.einsum("sii->s", fit.covariance) < _LOOSEST**2) & (fit.stretch > -1.2)
+        good &= fit.stretch < np.where(self.signed[some], 2.5, 1.2)  # a firm sea floor hardly moves sideways
         planar = sizes[:, 0] < np.maximum(0.02, 4 * misfit / np.sqrt(count + 1e-9))
         fit = fit._replace(frame=frames.settled(fit.frame, principal[..., 0], planar, self.signed[some])).rows(good)
         some, rows, valid = some[good], rows[good], weights[good] > 0
@@ -194,27 +198,18 @@ class Solution:
         for name, which in (("downgoing", down), ("upgoing", ~down)):
             self._flag(name, some[good & which & ~signed[:, 0]], self.assumed)
 
+    def _beside_the_rest(self, ratio: Array, wanted: Array) -> Array:
+        """The logarithm of each sensor's usual ratio over that of all; NaN unless there are three to compare."""
+        levels = np.full(self.count, np.nan)
+        for some, rows, weights in self._groups(wanted):
+            levels[some] = np.log(np.maximum(robust.median(ratio[rows], weights > 0), 1e-35))
+        return levels - (np.nanmedian(levels) if np.isfinite(levels).sum() >= 3 else np.nan)
+
     def _hydrophones(self) -> None:
         """Pressure over motion is the same for all sensors on one floor."""
-        levels, ratio = np.full(self.count, np.nan), self.arrivals.impedance
-        for some, rows, weights in self._groups(self.signed & (self.gains == 1).all(axis=1)):
-            levels[some] = np.log(np.maximum(robust.median(ratio[rows], weights > 0), 1e-35))
-        if np.isfinite(levels).sum() >= 3:
-            off = np.abs(levels - np.nanmedian(levels))
+        off = np.abs(self._beside_the_rest(self.arrivals.impedance, self.signed & (self.gains == 1).all(axis=1)))
+        if np.isfinite(off).any():
             self._flag("gain_p", off > max(_ODD[3], 6 * np.nanmedian(off)))
-
-    def _near_vertical(self) -> None:
-        """Beyond its critical angle a rocky floor moves towards the source. Steep rays overrule any number of those."""
-        rays = frames.unit(self.rays)
-        rows = np.flatnonzero((self.weights > 0) & (np.abs(rays[:, 0] + 0.962) < 0.034))  # 5 to 22 degrees, going down
-        sensor, rays = self.sensor[rows], rays[rows]
-        seen = np.einsum("sij,si->sj", np.nan_to_num(self.frame)[sensor], self.arrivals.axis[rows])
-        level = frames.unit(seen * [0, 1, 1]) * -np.sign(seen[:, :1])
-        along = dot(level, frames.unit(rays * [0, 1, 1]))
-        against, agree = (np.bincount(sensor, side * along > 0.9, self.count) for side in (-1, 1))
-        if (odd := (against >= 3) & (against > 3 * agree)).any():
-            self.frame[odd & self.whole] *= [1, -1, -1]
-            self._flag("unresolved_180", odd)
 
     def _polarities(self) -> None:
         """Without pressure, reverse a sensor whose wavelets all have the sign opposite to that of most sensors'."""
@@ -247,5 +242,3 @@ class Solution:
         ahead = np.where(self.whole[self.sensor], dot(seen, self.rays), dot(seen * [0, 1, 1], self.rays))
         side = np.where(self.signed[self.sensor] | ~(ahead < 0), 1, -1)[:, None]
         return tuple(np.degrees(np.arctan2(v[:, 2], v[:, 1])) % 360 for v in (self.rays, axis * side, seen * side))
-
-
