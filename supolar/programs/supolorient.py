@@ -50,7 +50,7 @@ PROGRAM = Program(
         streams.OUT,
     ),
     shared={**Orientation.SHARED, **streams.READS},
-    holds="It streams, and keeps some 200 bytes for each station.",
+    holds="It streams, and keeps a few hundred bytes for each station.",
     keys="It reads sx, sy, gx, gy, gelev, selev and sdepth with their scalars and counit, or else offset. "
     "A trace with trid 11 is the station's pressure.",
     example="supolsynth model=nodes noise=0.01 >nodes.su\nsupolorient <nodes.su >sensors.csv\n"

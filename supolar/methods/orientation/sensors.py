@@ -137,7 +137,7 @@ class Solution:
         odd[:, 0] &= ~(level[some] * gains[:, 0] < gains[:, 0] ** 2 / 2)
         explained = (found.misfit[:, 1] < 2 * found.misfit[:, 0] + _FLOOR) | odd[:, 1:].any(axis=1)
         explained &= np.hypot(*found.misfit.T) < 1.3 * np.hypot(*fit.misfit[some].T) * np.exp(-gains.min(axis=1))
-        better = odd.any(axis=1) & explained
+        better = odd.any(axis=1) & explained & (gains[:, 0] < np.log(12))  # more is a wave that came up steeply
         return fit.where(some[better], found._replace(gains=gains * odd).rows(better))
 
     def _accept(self, some: Array, rows: Array, weights: Array, fit: frames.Fit) -> None:
