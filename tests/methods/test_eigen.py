@@ -105,7 +105,7 @@ def test_no_motion_gives_zeros_and_never_nan(method):
         name for name, row in ATTRIBUTES.items() if method in row.methods and name not in ("slowness", "semblance")
     ]
     found = supolar.attributes(
-        data, names, method=method, dt=0.002, plane="zy", **({} if method == "inst" else {"nw": 21})
+        data, names, method=method, dt=0.002, plane="zy", p=data[:, 0], **({} if method == "inst" else {"nw": 21})
     )
     for name, values in found.items():
         assert np.isfinite(values).all(), name

@@ -26,11 +26,11 @@ def test_attributes_equal_those_of_su(data, kernel):
         f"supolattr wl=0.0125 attr={','.join(names)} <{data}/peer/input.su", b"", len(names), SUPOLAR_KERNEL=kernel
     )
     ours = {name: found[:, [k]][INSIDE] for k, name in enumerate(names)}
+    live = (np.arange(6) != 4)[:, None, None]
     for name, theirs in SU_NAMES.items():  # level 5 is dead: SU calls it flat and linear, and our attributes are 0
-        expected = peer(data, f"su.{theirs}") * (np.arange(6) != 4)[:, None, None]
-        np.testing.assert_allclose(ours[name], expected, atol=1e-4, err_msg=name)
+        np.testing.assert_allclose(ours[name], peer(data, f"su.{theirs}") * live, atol=1e-4, err_msg=name)
     np.testing.assert_allclose(ours["eigamp"], peer(data, "su.er"), rtol=1e-4)
-    np.testing.assert_allclose(ours["amp"], peer(data, "su.ir"), rtol=1e-4)
+    np.testing.assert_allclose(ours["amp"], peer(data, "su.ir") * live, rtol=1e-4)  # a constant is no motion
     linear = ours["lin"] > 0.3
     assert np.abs(ours["incidence"] - peer(data, "su.theta"))[linear].max() < 0.05
     assert apart(ours["baz"] + 180, peer(data, "su.phi"), 360)[linear].max() < 0.05
