@@ -8,6 +8,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from supolar.flow import screen
 from supolar.flow.streams import Input, chosen_format
 from supolar.io.files import open_output
 from supolar.io.records.channels import renamed
@@ -239,15 +240,15 @@ class Drawing(Output):
 
 
 class Figure(Drawing):
-    """The same in a file."""
+    """The same in a file, or on the screen."""
 
     def open(self, stack: contextlib.ExitStack, source: Input, operation: Operation) -> None:
         super().open(stack, source, operation)
-        self.file = stack.enter_context(opened(self.target))
+        self.put = stack.enter_context(screen.figure_output(self.target, self.options))
 
     def finish(self, rest: Columns) -> None:
         super().finish(rest)
-        self.file.write(self.figure.render(self.options.format, self.options.dpi))
+        self.put(self.figure)
 
 
 def write_table(target: Target, table: Columns) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 
+from supolar.flow import screen
 from supolar.flow.outputs import Output, Target, opened
 from supolar.flow.streams import Input
 from supolar.io.text.tables import CsvWriter
@@ -39,13 +40,13 @@ class Last(Output):
 
     def open(self, stack: contextlib.ExitStack, source: Input, operation: Operation) -> None:
         super().open(stack, source, operation)
-        self.file = stack.enter_context(opened(self.target, binary=self.drawn))
+        if self.drawn:
+            self.put = stack.enter_context(screen.figure_output(self.target, self.options))
+        else:
+            self.put = CsvWriter(stack.enter_context(opened(self.target, binary=False))).write
 
     def write(self, prepared: object) -> None:
         pass
 
     def finish(self, rest: Columns) -> None:
-        if self.drawn:
-            self.file.write(self.operation.figure(()).render(self.options.format, self.options.dpi))
-        else:
-            CsvWriter(self.file).write(rest)
+        self.put(self.operation.figure(()) if self.drawn else rest)

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import itertools
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from supolar.flow import choice, panels, seams
+from supolar.flow import choice, loop, outputs, panels, screen, seams
 from supolar.flow.streams import Input
 from supolar.io.traces.block import Traces
-from supolar.messages import DataError, notice, tally
+from supolar.messages import DataError, UsageError, notice, tally
 from supolar.methods.gather import Gather
 from supolar.methods.polarisation.attributes import OF_PRESSURE
+from supolar.operations import comparison, figures
 from supolar.operations import section as drawing
-from supolar.operations.picture import Panels
+from supolar.operations.picture import Panels, Picture
 from supolar.operations.windows import seconds
-from supolar.stations import geometry, section
+from supolar.parameters.options import Options
+from supolar.stations import section
+from supolar.stations.axis import Axis
 from supolar.stations.batch import Batch
 from supolar.stations.headers import Headers
 from supolar.stations.overview import Overview
@@ -34,6 +38,7 @@ class Collector:
         self.source, self.options = source, source.options
         self.kind, self._singles = "stations", 0
         self._panels: Panels | None = None
+        self._axis: Axis | None = None
 
     def _alone(self, traces: Traces) -> Batch:
         """Each trace as a station of its own."""
@@ -102,13 +107,15 @@ class Collector:
     def _columns(self, batches: Iterable[Batch]) -> Iterator[section.Column]:
         for whole in batches:
             for batch in choice.chosen(whole, self.options.station):
-                labels = geometry.scaled(headers := Headers([batch]), self.options.xkey)
+                headers = Headers([batch])
+                self._axis = self._axis or Axis.of(headers if len(batch) > 1 else Headers([whole]), self.options.xkey)
+                labels = self._axis.values(headers)
                 yield from section.columns(self._gather(batch), headers, labels, *drawing.limits(self.options))
 
     def _pieces(self, batches: Iterable[Batch]) -> Iterator[tuple[Batch, Gather, Sequence[str]]]:
         """Each station, with what is to be drawn of it between tmin and tmax, and the names of those panels."""
         o = self.options
-        estimated = self.kind == "stations" and o.type in ("attr", "vectors")
+        estimated = self.kind == "stations" and o.type in ("attr", "vectors", "curve")
         needs = seams.Needs(
             lambda dt: (drawing.margin(o, dt) * estimated, 1),
             lambda headers: seconds(headers, o.tmin, o.tmax),
@@ -121,6 +128,8 @@ class Collector:
                     gather = self._gather(one)
                     found = drawing.estimates(o, gather) if estimated else {}
                     data = np.stack([*found.values()], axis=1) if found else gather.data
+                    if found and o.type == "curve":
+                        data = np.concatenate([data, gather.data], axis=1)
                     gather = gather._replace(data=data[..., at : at + piece.traces.shape.ns], t0=piece.t0)
                     lo, hi = (None if np.isinf(t) else t for t in seconds(Headers([piece]), o.tmin, o.tmax))
                     span = gather.span(0, lo, hi, least=1)
@@ -132,27 +141,36 @@ class Collector:
 
     def _overview(self, batches: Iterable[Batch]) -> section.Section:
         """One column for each sensor, however many pieces it has."""
-        view, sensors = None, dict[Any, Headers]()
-        for piece, gather, estimates in self._pieces(batches):  # noqa: B007
+        view, motion, sensors = None, None, dict[Any, Headers]()
+        for piece, gather, estimates in self._pieces(batches):
             if (key := seams.sensor(piece)) not in sensors:
                 header = piece.traces.raw[piece.leaders, : piece.traces.shape.header]
                 traces = Traces(piece.traces.shape, header, piece.t0, piece.numbers)
                 sensors[key] = Headers([Batch(traces, np.zeros((1, 1), int), (0,), np.zeros(1, bool), piece.first)])
-            amplitudes = self.kind != "attributes" and self.options.type in (None, "wiggle", "image")
-            view = view or Overview(float(gather.t0[0]), gather.interval(), amplitudes)
-            view.add(key, float(gather.t0[0]), gather.interval(), gather.data[0])
+            amplitudes = self.kind != "attributes" and self.options.type in (None, "wiggle", "image", "curve")
+            t0, dt, values = float(gather.t0[0]), gather.interval(), gather.data[0]
+            view = view or Overview(t0, dt, amplitudes and not estimates)
+            view.add(key, t0, dt, values[: len(estimates) or None])
+            if 0 < len(estimates) < len(values):
+                motion = motion or Overview(t0, dt, envelope=True)
+                motion.add(key, t0, dt, values[len(estimates) :])
         if view is None:
             raise DataError("there is no complete station to draw")
         if view.width > 1:
             what = "the least and the greatest sample" if view.envelope else "one sample"
             notice(f"drawing {what} in every {view.width * view.dt:.4g} s; tmin= and tmax= choose a part to see whole")
-        data, t0, dt = view.drawn()
-        if data.shape[-1] < 2:
+
+        def drawn(overview: Overview) -> Gather:
+            data, t0, dt = overview.drawn()
+            return Gather(data, dt, np.full(len(data), t0), components=gather.components)
+
+        if (whole := drawn(view)).ns < 2:
             raise DataError("there are fewer than 2 samples to draw")
         each = list(sensors.values())
-        labels = np.concatenate([geometry.scaled(headers, self.options.xkey) for headers in each])
-        drawn = Gather(data, dt, np.full(len(data), t0), components=gather.components)
-        found = section.Section(drawn, labels, self.kind, [], estimates=estimates)
+        axis = Axis.of(each[0], self.options.xkey)
+        labels = np.concatenate([axis.values(headers) for headers in each])
+        found = section.Section(whole, labels, self.kind, [], estimates=estimates, axis=axis.label)
+        found = found._replace(motion=drawn(motion) if motion else None)
         return section.named(
             found, [headers.ids[0] for headers in each], [section.origins(headers)[0] for headers in each]
         )
@@ -164,8 +182,27 @@ class Collector:
             return self._panels
         batches = choice.until_last(itertools.chain(first, found), o.station, self.source.is_file)
         if self.source.rules.order and not o.order:
-            o.default("order", self.source.rules.order)
-            drawing.prepare(o)
+            drawing.adopt(o, self.source.rules.order)
         if first and seams.in_pieces(first[0]) and o.group and o.type != "offline":
             return self._overview(batches)
-        return section.collect(self._columns(batches))._replace(kind=self.kind)
+        whole = section.collect(self._columns(batches))
+        return whole._replace(kind=self.kind, axis=self._axis.label if self._axis else "")
+
+
+def figure(options: Options) -> None:
+    """Draw the files that a call names, or stdin."""
+    paths = [None if path == "-" else path for path in options.files or ["-"]]
+    if paths.count(None) > 1:
+        raise UsageError("- is stdin, which can be read only once")
+    if options.freqs:
+        return loop.run(Picture(options), outputs.Figure(options.out), source=Input(options, paths[0]))
+    sources, inputs = [Input(options, path) for path in paths], []
+    with screen.figure_output(options.out, options) as put:
+        for path, source in zip(paths, sources, strict=True):
+            try:
+                inputs.append(Collector(source).collect())
+            except DataError as error:
+                raise DataError(f"{path}: {error}" if path and path not in str(error) else str(error)) from None
+        names = [os.path.splitext(os.path.basename(path or "stdin"))[0] for path in paths]
+        names = names if len(set(names)) == len(names) else [path or "stdin" for path in paths]
+        put(comparison.draw(options, inputs, figures.LABELS.parse(names)))

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from supolar.flow import streams
 from supolar.library import keywords
 from supolar.library.function import Call, function
-from supolar.library.given import Data, given
+from supolar.library.given import Data, given, has_headers, is_stream
 from supolar.library.keywords import DATA, SECOND
-from supolar.operations import section
+from supolar.messages import UsageError
+from supolar.operations import comparison, figures, section
 from supolar.operations.hodogram import Hodogram, Interactive
 from supolar.operations.picture import Picture
 from supolar.operations.splitting import Split
@@ -20,11 +22,25 @@ if TYPE_CHECKING:
     from supolar.plot.page import Page
 
 
+def _several(call: Call, data: Data) -> tuple[tuple[str, ...], list[Data]]:
+    """Labels and inputs. A list of arrays without labels is one input: its components, or its stations."""
+    listed = isinstance(data, (list, tuple))
+    if (listed or isinstance(data, Mapping)) and not len(data):
+        raise UsageError("there are no data to draw")
+    if isinstance(data, Mapping):
+        return figures.LABELS.parse(list(data)), list(data.values())
+    if listed and (call.options.labels or all(is_stream(one) or has_headers(one) for one in data)):
+        return tuple(f"input {k + 1}" for k in range(len(data))), list(data)
+    return (), [data]
+
+
 @function([DATA], keywords.in_words((*section.PARAMS, *keywords.STATED, *streams.STATIONS)), section.prepare)
 def plot_section(call: Call, data: Data) -> Figure:
     """Draw stations side by side, or their attributes in colour, as supolplot does.
 
-    With `freqs`, draw a station's attributes in time and frequency; with type='curve', against frequency alone.
+    `data` may be a dict of several by their labels, or a list with `labels`: they are compared on one scale.
+    type='curve' draws attributes under the seismogram. With `freqs`, draw a station's attributes in time and
+    frequency; with type='curve' too, against frequency alone.
 
     Returns
     -------
@@ -36,11 +52,18 @@ def plot_section(call: Call, data: Data) -> Figure:
     >>> figure = supolar.plot_section(supolar.synthetic("vsp"), attr=["lin", "dip"], wl=0.03)
     >>> [axes.get_title() for axes in figure.axes[:2]]
     ['lin', 'dip']
+    >>> shot = supolar.synthetic("groundroll")
+    >>> figure = supolar.plot_section({"before": shot, "after": supolar.filter_shape(shot, type="groundroll")})
+    >>> [axes.get_title() for axes in figure.axes[:2]], figure.axes[-1].get_xlabel()
+    (['before', 'after'], 'offset (m)')
     """
+    names, inputs = _several(call, data)
+    comparison.check(call.options, len(inputs))
+    call.options.default("labels", None if call.options.freqs else names)
     if call.options.freqs:
-        figure: Figure = given(call, data).figure(Picture(call.options))
+        figure: Figure = given(call, inputs[0]).figure(Picture(call.options))
         return figure
-    return section.draw(call.options, given(call, data).section())
+    return comparison.draw(call.options, [given(call, one).section() for one in inputs])
 
 
 @function([DATA], keywords.of(Hodogram), Hodogram.prepare, format="png")

@@ -173,11 +173,10 @@ class Bare:
     def section(self) -> section.Section:
         gather = self._chosen(self.options.station)
         labels = gather.numbers if gather.x is None else gather.x
-        self.options.default("xkey", "station" if gather.x is None else "x (m)")
         if self._two:
-            self.options.default("order", self._two)
-            drawing.prepare(self.options)
-        return section.collect(section.columns(gather, gather.headers, labels, *drawing.limits(self.options)))
+            drawing.adopt(self.options, self._two)
+        found = section.collect(section.columns(gather, gather.headers, labels, *drawing.limits(self.options)))
+        return found._replace(axis="" if gather.x is None else "x (m)")
 
     def stacked(self, operation: Stack) -> Array:
         operation.add(*self._apply(operation, self.gather, False).details)

@@ -1488,6 +1488,9 @@ def plot_section(
     vfile: str | PathLike[str] | None = None,
     vpvs: float | None = None,
     title: str | None = None,
+    labels: str | Sequence[str] | None = None,
+    show: str | None = None,
+    marks: str | dict[str, float] | None = None,
     dt: float | None = None,
     t0: float | ArrayLike = 0.0,
     x: float | ArrayLike | None = None,
@@ -1503,7 +1506,9 @@ def plot_section(
 ) -> Figure:
     """Draw stations side by side, or their attributes in colour, as supolplot does.
 
-    With `freqs`, draw a station's attributes in time and frequency; with type='curve', against frequency alone.
+    `data` may be a dict of several by their labels, or a list with `labels`: they are compared on one scale.
+    type='curve' draws attributes under the seismogram. With `freqs`, draw a station's attributes in time and
+    frequency; with type='curve' too, against frequency alone.
 
     Parameters
     ----------
@@ -1519,7 +1524,8 @@ def plot_section(
         - vectors: a dash along each axis in plane=, as long as lin/(1 + (spread/10)^2) (Capizzi)
         - offline: linear energy in y and depth, summed along the line (Zheng)
         - tf: attributes in time and frequency, under the seismogram; the default with freqs=
-        - curve: attributes of the time from tmin= to tmax= against frequency, with their spread
+        - curve: attributes as curves under the seismogram; with freqs=, those of the time from tmin= to tmax=
+        against frequency, with their spread
     attr : str | Sequence[str], optional
         attributes, as for supolattr (with type='attr' or 'tf' or 'curve')
     freqs : Sequence[float], in Hz, optional
@@ -1535,19 +1541,19 @@ def plot_section(
     tmax : float | str | datetime, in s, optional
         last
     xkey : str, default 'station'
-        header key that labels the stations
+        header key that places the stations, or depth, or auto
     group : bool, default True
         False draws all traces in one panel, as they come (with type='wiggle' or 'image')
     perc : float, default 99.5
         percentile of amplitude that sets the scale (with type='wiggle' or 'image' or 'phase')
     clip : float, optional
-        that amplitude itself, to give figures one scale (with type='wiggle' or 'image' or 'phase')
+        that amplitude itself, to give figures one scale
     fade : bool, default True
-        False does not fade unreliable directions (with type='attr' or 'tf')
+        False does not fade unreliable directions (with type='attr' or 'tf' or 'curve')
     method : str, default 'cov'
-        the estimator, as for supolattr (with type='attr' or 'vectors' or 'offline')
+        the estimator, as for supolattr (with type='attr' or 'vectors' or 'offline' or 'curve')
     wl : float | str, in s, default 0.05
-        its window in s, or auto (with type='attr' or 'vectors' or 'offline')
+        its window in s, or auto (with type='attr' or 'vectors' or 'offline' or 'curve')
     gamma : float, default 0.5
         the power in lin
     plane : str, optional
@@ -1562,6 +1568,13 @@ def plot_section(
         Vp/Vs at a free surface, to correct the angles for it (with type='offline')
     title : str, optional
         the figure's title
+    labels : str | Sequence[str], optional
+        a name for each input, with commas between; default: the files' names
+    show : str, optional
+        the components to draw, as in zx; default: all that are not empty (with type='wiggle' or 'image' or
+        'curve')
+    marks : str | dict[str, float], optional
+        times to mark with a named line, as in P:4.7,S:6.2
     dt : float, in s, optional
         the sample interval; a Stream or a Dataset brings its own
     t0 : float | ArrayLike, in s, default 0.0
@@ -1597,6 +1610,10 @@ def plot_section(
     >>> figure = supolar.plot_section(supolar.synthetic("vsp"), attr=["lin", "dip"], wl=0.03)
     >>> [axes.get_title() for axes in figure.axes[:2]]
     ['lin', 'dip']
+    >>> shot = supolar.synthetic("groundroll")
+    >>> figure = supolar.plot_section({"before": shot, "after": supolar.filter_shape(shot, type="groundroll")})
+    >>> [axes.get_title() for axes in figure.axes[:2]], figure.axes[-1].get_xlabel()
+    (['before', 'after'], 'offset (m)')
     """
 
 def plot_sensors(

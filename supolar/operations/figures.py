@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
+from typing import Any
 
 from supolar.messages import UsageError
 from supolar.parameters import kinds
@@ -13,6 +15,20 @@ IN_A_FIGURE = {"format": FORMATS}
 STATION = Param("station", kinds.RANGES, None, "stations to take, counted from 1, as in 1,4,10-12")
 TITLE = Param("title", kinds.TEXT, None, "the figure's title")
 DPI = Param("dpi", kinds.integer(20, 600), "100", "its dots per inch")
+
+
+def _labels(given: Any) -> tuple[str, ...]:
+    names = tuple(str(name).strip() for name in (given.split(",") if isinstance(given, str) else given))
+    return tuple(name.encode(errors="replace").decode() for name in names)
+
+
+def _marks(given: Any) -> tuple[tuple[str, float], ...]:
+    pairs = given.items() if isinstance(given, Mapping) else (item.rpartition(":")[::2] for item in _labels(given))
+    return tuple((str(name).strip(), kinds.TIME.parse(time)) for name, time in pairs)
+
+
+LABELS = kinds.Kind(_labels, "names with commas between", "str | Sequence[str]")
+MARKS = kinds.Kind(_marks, "NAME:SECONDS with commas between", "str | dict[str, float]")
 
 
 def format_of(path: str | None, others: dict[str, str] | None = None) -> str:

@@ -19,7 +19,7 @@ from supolar.stations.headers import Headers
 
 TYPES = {
     "tf": "attributes in time and frequency, under the seismogram; the default with freqs=",
-    "curve": "attributes of the time from tmin= to tmax= against frequency, with their spread",
+    "curve": "those of the time from tmin= to tmax= against frequency, with their spread",
 }
 USUAL = {"tf": ("amp", "dop", "ellip", "azimuth", "dip"), "curve": ("amp", "hv", "ellip", "azimuth")}
 MOST = {"tf": 4, "curve": 100}  # stations

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,6 +25,7 @@ from supolar.stations.gather import Stations
 from supolar.stations.section import Section, Time
 
 if TYPE_CHECKING:
+    from supolar.plot.frame import Frame
     from supolar.plot.sections import Colours
 
 _TYPES = {
@@ -33,10 +35,13 @@ _TYPES = {
     "phase": "amplitude wiggles of the complex component over its phase, modulo 180 (Li & Crampin)",
     "vectors": "a dash along each axis in plane=, as long as lin/(1 + (spread/10)^2) (Capizzi)",
     "offline": "linear energy in y and depth, summed along the line (Zheng)",
-    **picture.TYPES,
+    "tf": picture.TYPES["tf"],
+    "curve": "attributes as curves under the seismogram; with freqs=, " + picture.TYPES["curve"],
 }
-_ESTIMATES = {"type": ("attr", "vectors", "offline")}
+_ESTIMATES = {"type": ("attr", "vectors", "offline", "curve")}
 _AMPLITUDES = {"type": (None, "wiggle", "image", "phase")}
+_SHOWN = {"type": (None, "wiggle", "image", "curve")}
+_EMPTY = 1e-5  # of the largest amplitude: what rounding leaves on a component that a rotation has emptied
 _DENSE = 8192  # samples
 _USUAL = ("lin", "dip", "azimuth")
 _OF_THE_AXIS = ("azimuth", "baz", "dip", "incidence", "angle", "ez", "ex", "ey")
@@ -48,16 +53,22 @@ PARAMS = (
     figures.STATION,
     Param("tmin", times.TIME, None, "first time to draw, in s or UTC"),
     Param("tmax", times.TIME, None, "last"),
-    Param("xkey", kinds.KEY, "station", "header key that labels the stations"),
+    Param("xkey", kinds.KEY, "station", "header key that places the stations, or depth, or auto"),
     Param(
         "group", kinds.FLAG, "1", "0 draws all traces in one panel, as they come", {"type": (None, "wiggle", "image")}
     ),
     Param("perc", kinds.number(0, 100, above=True), "99.5", "percentile of amplitude that sets the scale", _AMPLITUDES),
-    Param("clip", kinds.POSITIVE, None, "that amplitude itself, to give figures one scale", _AMPLITUDES),
-    Param("fade", kinds.FLAG, "1", "0 does not fade unreliable directions", {"type": ("attr", "tf")}),
+    Param(
+        "clip",
+        kinds.POSITIVE,
+        None,
+        "that amplitude itself, to give figures one scale",
+        {"type": (*_AMPLITUDES["type"], "curve")},
+    ),
+    Param("fade", kinds.FLAG, "1", "0 does not fade unreliable directions", {"type": ("attr", "tf", "curve")}),
     Param("method", kinds.choice(WINDOWED), "cov", "the estimator, as for supolattr", _ESTIMATES),
     Param("wl", LENGTH, "0.05", "its window in s, or auto", _ESTIMATES),
-    estimation.gamma("0.5")._replace(only={"type": (*_ESTIMATES["type"], *picture.TYPES)}),
+    estimation.gamma("0.5")._replace(only={"type": (*_ESTIMATES["type"], "tf")}),
     Param(
         "plane",
         kinds.choice(PLANES),
@@ -67,12 +78,18 @@ PARAMS = (
     ),
     *(param._replace(only={"type": ("offline",)}) for param in velocities.LAYERS),
     figures.TITLE,
+    Param("labels", figures.LABELS, None, "a name for each input, with commas between; default: the files' names"),
+    Param(
+        "show", kinds.COMPONENT_NAMES, None, "the components to draw, as in zx; default: all that are not empty", _SHOWN
+    ),
+    Param("marks", figures.MARKS, None, "times to mark with a named line, as in P:4.7,S:6.2"),
 )
 
 
 def prepare(options: Options) -> None:
-    if options.freqs or options.type in picture.TYPES:
+    if options.freqs or options.type == "tf":
         picture.prepare(options)
+        options.refuse("show marks clip" + " fade" * (options.type == "curve"), "with freqs=")
     else:
         options.default("type", "attr" if options.attr else None)
     in_complex = options.type == "phase" or set(options.attr or ()) & set(attributes.COMPLEX_COMPONENTS)
@@ -83,7 +100,15 @@ def prepare(options: Options) -> None:
             raise UsageError(f"there is no attribute '{name}'{nearest(name, ATTRIBUTES)}")
     times.check_order(options.tmin, options.tmax)
     if options.type == "offline":
+        options.refuse("marks", "with type=offline")
         velocities.layers(options)  # so that a fault in them shows before the data are read
+
+
+def adopt(options: Options, order: str) -> None:
+    """Take the defaults that suit two components. Another input may have three, so order= stays unset."""
+    options.default("order", order)
+    prepare(options)
+    options.default("order", None)
 
 
 def limits(o: Options) -> tuple[Time, Time]:
@@ -94,8 +119,9 @@ def limits(o: Options) -> tuple[Time, Time]:
     return None if o.tmin is None else o.tmin - margin, None if o.tmax is None else o.tmax + margin
 
 
-def _clip(options: Options, data: Array) -> float:
-    size = np.abs(data[data != 0])
+def clip(options: Options, panels: Sequence[Array]) -> float:
+    """The amplitude that sets the scale of these panels, each (station, sample)."""
+    data, size = panels[0], np.concatenate([np.abs(values[values != 0]) for values in panels])
     if (
         options.type in (None, "wiggle")
         and 1 < len(data) <= 150
@@ -168,38 +194,94 @@ def _span(o: Options, section: Section) -> slice:
     return section.gather.span(0, ends[0], ends[1])
 
 
+def frame(o: Options, section: Section) -> Frame:
+    from supolar.plot.frame import Frame, spacing
+
+    ids = section.names if not section.axis or len(section.names) == 1 else ()
+    zero = "" if section.origin is None or not section.names else utc(section.origin).replace(".000000", "")
+    t = section.gather.times()[0, _span(o, section)]
+    for name, time in o.marks or ():
+        if not t[0] <= time <= t[-1]:
+            notice(f"the mark {name} at {time:g} s lies outside the times that are drawn")
+    width = spacing(section.labels) if section.axis else 0.0
+    return Frame(t, section.labels, section.axis or "station", o.title, section.joins, ids, zero, width, o.marks or ())
+
+
+def display(o: Options, section: Section) -> str:
+    return o.type or ("attr" if section.kind == "attributes" else "wiggle" if len(section.labels) <= 150 else "image")
+
+
+def components(o: Options, sections: Sequence[Section]) -> tuple[list[dict[str, Array]], str]:
+    """The amplitudes to draw of each section, by name; and a note of those that are empty in all."""
+    found = []
+    for section in sections:
+        gather = section.gather
+        data = gather.data[..., _span(o, section)]
+        if section.kind == "stations":
+            if missing := set(o.show or "") - set(gather.components):
+                raise DataError(f"show={o.show} names {min(missing)}, and the data have {gather.components}")
+            found.append({name: data[:, COMPONENTS.index(name)] for name in o.show or gather.components})
+        elif section.kind == "attributes":
+            o.refuse("show", "on attributes")
+            found.append(dict(zip(_attribute_names(o, data.shape[1]), data.swapaxes(0, 1), strict=True)))
+        elif len(o.show or "") != 1 and (o.show or any(other.kind == "stations" for other in sections)):
+            raise DataError("single traces have one component; name it, as in show=z")
+        else:
+            found.append({o.show or "": data[:, 0]})
+    if o.show or any(section.kind != "stations" for section in sections):
+        return found, ""
+    peaks = {name: max(np.abs(each.get(name, 0)).max() for each in found) for name in set().union(*found)}
+    empty = sorted(name for name, peak in peaks.items() if peak < _EMPTY * max(peaks.values()))
+    kept = [{name: values for name, values in each.items() if name not in empty} or each for each in found]
+    return kept, f"{' and '.join(empty)} {'is' if len(empty) == 1 else 'are'} empty, and not drawn" * bool(empty)
+
+
+def _needs_stations(o: Options, section: Section) -> None:
+    if section.kind != "stations":
+        raise DataError(
+            f"type={display(o, section)} needs stations of two or three components, and these are single traces"
+        )
+
+
+def _estimated(o: Options, section: Section) -> dict[str, Array]:
+    _needs_stations(o, section)
+    gather, names = section.gather, section.estimates
+    found = dict(zip(names, gather.data.swapaxes(0, 1), strict=True)) if names else estimates(o, gather)
+    return {name: values[:, _span(o, section)] for name, values in found.items()}
+
+
+def colours(o: Options, section: Section) -> list[Colours]:
+    """The attributes that a section holds, or those of its stations."""
+    if section.kind != "attributes":
+        return _coloured(o, list(o.attr or _USUAL), _estimated(o, section))
+    data = section.gather.data[..., _span(o, section)]
+    names = _attribute_names(o, data.shape[1])
+    return _coloured(o, names, dict(zip(names, data.swapaxes(0, 1), strict=True)))
+
+
 def draw(o: Options, section: Section | picture.Panels) -> Any:
     from supolar.plot import sections
 
     if isinstance(section, picture.Panels):
+        o.refuse("show marks", "on attributes in time and frequency")
         return section.draw(_attribute_names(o, section.attributes), o)
-    gather, span = section.gather, _span(o, section)
-    kind = o.type or ("attr" if section.kind == "attributes" else "wiggle" if len(gather.data) <= 150 else "image")
-    ids = section.names if o.xkey == "station" or len(section.names) == 1 else ()
-    zero = "" if section.origin is None or not section.names else utc(section.origin).replace(".000000", "")
-    frame = sections.Frame(gather.times()[0, span], section.labels, o.xkey, o.title, section.joins, ids, zero)
-    data = gather.data[..., span]
-    if section.estimates:
-        names, shown = list(section.estimates), data
-    elif section.kind == "stations":
-        names, shown = list(gather.components), data[:, gather.slots]
-    else:
-        names, shown = _attribute_names(o, data.shape[1]) if section.kind == "attributes" else [""], data
+    kind, around = display(o, section), frame(o, section)
     if kind in ("wiggle", "image"):
-        return (sections.wiggle if kind == "wiggle" else sections.image)(frame, names, shown, _clip(o, shown))
-    if kind == "attr" and section.kind == "attributes":
-        return sections.attributes(frame, _coloured(o, names, dict(zip(names, data.swapaxes(0, 1), strict=True))))
-    if section.kind != "stations":
-        raise DataError(f"type={kind} needs stations of two or three components, and these are single traces")
+        (shown,), note = components(o, [section])
+        how = sections.wiggle if kind == "wiggle" else sections.image
+        return how(around._replace(note=note), shown, clip(o, list(shown.values())))
+    if kind == "attr":
+        o.refuse("show", "on attributes")
+        return sections.attributes(around, colours(o, section))
+    if kind == "vectors":
+        found = _estimated(o, section)
+        return sections.vectors(around, o.plane, found["angle"], found["weight"])
+    _needs_stations(o, section)
+    gather, span = section.gather, _span(o, section)
+    data = gather.data[..., span]
     if kind == "phase":
         trace, (first, second) = complex_components.combine(data, o.plane), PLANES[o.plane]
-        return sections.phase(frame, f"{COMPONENTS[first]} + i{COMPONENTS[second]}", trace, _clip(o, trace))
-    if kind == "offline":
-        cut = gather._replace(data=np.ascontiguousarray(data), t0=gather.t0 + span.start * gather.dt)
-        Doubt(o).judge(gather)
-        return sections.offline(*location.image(cut, _estimator(o), velocities.layers(o)), o.title)
-    found = dict(zip(names, gather.data.swapaxes(0, 1), strict=True)) if section.estimates else estimates(o, gather)
-    found = {name: values[:, span] for name, values in found.items()}
-    if kind == "vectors":
-        return sections.vectors(frame, o.plane, found["angle"], found["weight"])
-    return sections.attributes(frame, _coloured(o, list(o.attr or _USUAL), found))
+        return sections.phase(around, f"{COMPONENTS[first]} + i{COMPONENTS[second]}", trace, clip(o, [trace]))
+    cut = gather._replace(data=np.ascontiguousarray(data), t0=gather.t0 + span.start * gather.dt)
+    Doubt(o).judge(gather)
+    return sections.offline(*location.image(cut, _estimator(o), velocities.layers(o)), o.title)

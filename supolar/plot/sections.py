@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,28 +11,13 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from supolar.native import Array
 from supolar.plot.canvas import COLOURS, new_figure
+from supolar.plot.frame import Frame, spacing
 
 _FINEST = 4096  # samples down a panel, beyond which no figure tells them apart
-
-
-class Frame(NamedTuple):
-    """What the panels of a figure share."""
-
-    times: Array
-    labels: Array  # a value for each station, shown along the top
-    key: str  # what those values are
-    title: str | None
-    joins: Sequence[int] = ()  # the stations before which a line is drawn
-    names: Sequence[str] = ()  # shown in place of the labels
-    zero: str = ""  # the date at which the times are 0
-
-    @property
-    def time_label(self) -> str:
-        return f"time (s) after {self.zero}" if self.zero else "time (s)"
+WIDTH = "one trace spacing is an amplitude of {:.3g}"
 
 
 class Colours(NamedTuple):
@@ -45,14 +30,25 @@ class Colours(NamedTuple):
     cyclic: bool = False
     opacity: Array | None = None
 
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        if self.limits:
+            return self.limits
+        top = float(np.percentile(np.abs(self.values), 99.5)) or float(np.abs(self.values).max()) or 1.0
+        return -top if self.values.min() < 0 else 0, top
+
 
 def _panels(frame: Frame, names: Sequence[str], width: float = 4.2) -> tuple[Figure, list[Axes]]:
-    count, single = len(frame.labels), len(frame.labels) == 1
-    if single:
+    if frame.single:
         figure = new_figure(10, 1 + 1.7 * len(names), frame.title)
         panels = list(figure.subplots(len(names), squeeze=False, sharex=True)[:, 0])
         for axes, name in zip(panels, names, strict=True):
-            axes.set(ylabel=name, xmargin=0)
+            axes.set_ylabel(name)
+            frame.dress(axes, named=axes is panels[0])
         panels[-1].set_xlabel(frame.time_label)
         panels[0].set_title("".join(frame.names), parse_math=False)
         return figure, panels
@@ -61,24 +57,16 @@ def _panels(frame: Frame, names: Sequence[str], width: float = 4.2) -> tuple[Fig
     figure = new_figure(max(1 + width * columns, 7), 6 * rows, frame.title)
     panels = [figure.add_subplot(rows, columns, k + 1) for k in range(len(names))]
     for k, (axes, name) in enumerate(zip(panels, names, strict=True)):
-        axes.set(title=name, xlabel=frame.key, xlim=(-1, count), ylim=frame.times[[-1, 0]])
-        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-        axes.xaxis.set_major_formatter(
-            FuncFormatter(lambda i, _: f"{frame.labels[int(i)]:.10g}" if 0 <= i < count else "")
-        )
-        if frame.names:
-            step = -(-count // 24)
-            axes.set_xticks(range(0, count, step), frame.names[::step], rotation=90, fontsize=8, parse_math=False)
-        for place in frame.joins:
-            axes.axvline(place - 0.5, color="tab:orange", linewidth=1.2, zorder=5)
+        axes.set(title=name, xlabel=frame.key)
+        frame.dress(axes)
         axes.set_ylabel("" if k % columns else frame.time_label)
         axes.tick_params(labelleft=not k % columns)
     return figure, panels
 
 
-def _wiggles(axes: Axes, times: Array, traces: Array, fill: bool = True) -> None:
+def _wiggles(axes: Axes, frame: Frame, traces: Array, fill: bool = True) -> None:
     """An amplitude of 1 reaches the next trace."""
-    places, traces = np.arange(len(traces))[:, None], np.clip(traces, -1.5, 1.5)
+    times, places, traces = frame.times, frame.places[:, None], frame.width * np.clip(traces, -1.5, 1.5)
     if len(times) > _FINEST:  # the renderer needs memory for every swing, so draw the envelope of what it cannot show
         starts = np.arange(0, len(times), -(-4 * len(times) // _FINEST))
         lo, hi = (each.reduceat(traces, starts, axis=1) for each in (np.minimum, np.maximum))
@@ -99,12 +87,24 @@ def _wiggles(axes: Axes, times: Array, traces: Array, fill: bool = True) -> None
 
 
 def _scale(panel: Colours) -> ScalarMappable:
-    top = float(np.percentile(np.abs(panel.values), 99.5)) or float(np.abs(panel.values).max()) or 1.0
-    lo, hi = panel.limits or (-top if panel.values.min() < 0 else 0, top)
+    lo, hi = panel.ends
     return ScalarMappable(Normalize(lo, hi), "hsv" if panel.cyclic else "RdBu_r" if lo < 0 else "viridis")
 
 
-def _paint(axes: Axes, frame: Frame, panel: Colours) -> ScalarMappable:
+def _spread(frame: Frame, colours: Array, ends: tuple[float, float]) -> Array:
+    """Each station's column several times, so that smoothing does not blend them. A gap in the line stays blank."""
+    repeats = max(300 // len(frame.labels), 1)
+    if not frame.spacing:
+        return colours.repeat(repeats, axis=1)
+    order, count = np.argsort(frame.places), min(round((ends[1] - ends[0]) / frame.width) * max(repeats, 2), 4000)
+    places, x = frame.places[order], ends[0] + (np.arange(count) + 0.5) * (ends[1] - ends[0]) / count
+    nearest = np.searchsorted((places[1:] + places[:-1]) / 2, x)
+    colours = colours[:, order[nearest]]
+    colours[:, np.abs(places[nearest] - x) > max(0.75 * max(frame.width, spacing(places)), x[1] - x[0]), 3] = 0
+    return colours
+
+
+def paint(axes: Axes, frame: Frame, panel: Colours) -> ScalarMappable:
     scale, opacity = _scale(panel), 1 if panel.opacity is None else panel.opacity
     if len(frame.labels) == 1:
         colours = scale.to_rgba(panel.values[0])
@@ -117,44 +117,54 @@ def _paint(axes: Axes, frame: Frame, panel: Colours) -> ScalarMappable:
     colours = scale.to_rgba(panel.values[some].T.astype(np.float32), bytes=True)
     colours[..., 3] = 255 * np.broadcast_to(opacity, panel.values.shape)[some].T
     half = (frame.times[1] - frame.times[0]) / 2
-    extent = (-0.5, len(frame.labels) - 0.5, frame.times[-1] + half, frame.times[0] - half)
-    colours = colours.repeat(max(300 // len(frame.labels), 1), axis=1)  # so that smoothing does not blend stations
-    axes.imshow(colours, extent=extent, aspect="auto", interpolation="nearest" if len(frame.times) < 500 else "hanning")
-    axes.set_xlim(extent[:2])
+    ends = frame.places.min() - frame.width / 2, frame.places.max() + frame.width / 2
+    extent, limits = (*ends, frame.times[-1] + half, frame.times[0] - half), axes.get_ylim()
+    axes.imshow(
+        _spread(frame, colours, ends),
+        extent=extent,
+        aspect="auto",
+        interpolation="nearest" if len(frame.times) < 500 else "hanning",
+    )
+    axes.set(xlim=ends, ylim=limits)
     return scale
 
 
-def _bar(figure: Figure, scale: ScalarMappable, axes: Axes | list[Axes], label: str, angles: bool = False) -> None:
+def bar(figure: Figure, scale: ScalarMappable, axes: Axes | list[Axes], label: str, angles: bool = False) -> None:
     ticks = np.linspace(*scale.get_clim(), num=5) if angles else None
     figure.colorbar(scale, ax=axes, label=label, ticks=ticks, aspect=30)
 
 
-def wiggle(frame: Frame, names: Sequence[str], data: Array, clip: float) -> Figure:
-    """`data` is (station, panel, sample), and all of it is drawn at one scale."""
-    figure, panels = _panels(frame, names)
-    for k, axes in enumerate(panels):
-        if len(data) == 1:
-            axes.plot(frame.times, data[0, k], color=COLOURS["zxy".find(names[k]) % 3], linewidth=0.8)
-            axes.set_ylim(-1.05 * clip, 1.05 * clip)
-        else:
-            _wiggles(axes, frame.times, data[:, k] / clip)
-    if len(data) > 1:
-        figure.supxlabel(f"one trace spacing is an amplitude of {clip:.3g}", fontsize=8)
+def swing(axes: Axes, frame: Frame, name: str, traces: Array, clip: float) -> None:
+    """One panel of wiggles."""
+    if frame.single:
+        axes.plot(frame.times, traces[0], color=COLOURS["zxy".find(name) % 3], linewidth=0.8)
+        axes.set_ylim(-1.05 * clip, 1.05 * clip)
+    else:
+        _wiggles(axes, frame, traces / clip)
+
+
+def wiggle(frame: Frame, data: Mapping[str, Array], clip: float) -> Figure:
+    """Each panel's (station, sample) by name, all drawn at one scale."""
+    figure, panels = _panels(frame, list(data))
+    for axes, (name, traces) in zip(panels, data.items(), strict=True):
+        swing(axes, frame, name, traces, clip)
+    frame.footnote(figure, "" if frame.single else WIDTH.format(clip))
     return figure
 
 
-def image(frame: Frame, names: Sequence[str], data: Array, clip: float) -> Figure:
-    figure, panels = _panels(frame, names)
-    scales = [_paint(axes, frame, Colours("", data[:, k], (-clip, clip))) for k, axes in enumerate(panels)]
-    _bar(figure, scales[0], panels, "amplitude")
+def image(frame: Frame, data: Mapping[str, Array], clip: float) -> Figure:
+    figure, panels = _panels(frame, list(data))
+    for axes, traces in zip(panels, data.values(), strict=True):
+        scale = paint(axes, frame, Colours("", traces, (-clip, clip)))
+    bar(figure, scale, panels, "amplitude")
+    frame.footnote(figure)
     return figure
 
 
 def attributes(frame: Frame, sections: Sequence[Colours]) -> Figure:
     figure, panels = _panels(frame, [section.name for section in sections], 4.6)
     for axes, section in zip(panels, sections, strict=True):
-        label = f"{section.name} ({section.unit})" if section.unit else section.name
-        _bar(figure, _paint(axes, frame, section), axes, label, section.cyclic)
+        bar(figure, paint(axes, frame, section), axes, section.label, section.cyclic)
     return figure
 
 
@@ -163,13 +173,13 @@ def phase(frame: Frame, name: str, trace: Array, clip: float) -> Figure:
     figure, (axes,) = _panels(frame, [name], 9)
     size = np.abs(trace) / clip
     colours = Colours(name, np.degrees(np.angle(trace)) % 180, (0, 180), cyclic=True, opacity=np.minimum(8 * size, 1))
-    _bar(figure, _paint(axes, frame, colours), axes, "phase modulo 180 (degrees)", angles=True)
+    bar(figure, paint(axes, frame, colours), axes, "phase modulo 180 (degrees)", angles=True)
     if len(trace) == 1:
         twin = axes.twinx()
         twin.plot(frame.times, np.abs(trace[0]), "k", linewidth=0.8)
         twin.set_ylabel("amplitude")
     else:
-        _wiggles(axes, frame.times, 0.9 * size, fill=False)
+        _wiggles(axes, frame, 0.9 * size, fill=False)
     return figure
 
 
@@ -177,7 +187,7 @@ def vectors(frame: Frame, plane: str, angle: Array, weight: Array) -> Figure:
     """Capizzi's display: a dash along each axis, as long as its weight."""
     figure, (axes,) = _panels(frame, [f"axes in the {plane} plane"], 9)
     some = np.s_[:: -(-len(angle) // 60), :: -(-len(frame.times) // 100)]
-    x, t = np.meshgrid(np.arange(len(angle)), frame.times, indexing="ij")
+    x, t = np.meshgrid(frame.places, frame.times, indexing="ij")
     places = (t[some], weight[some]) if len(angle) == 1 else (x[some], t[some])
     u, v = (weight[some] * part(np.radians(angle[some])) for part in (np.cos, np.sin))
     dash: dict[str, Any] = {
@@ -189,7 +199,7 @@ def vectors(frame: Frame, plane: str, angle: Array, weight: Array) -> Figure:
         "width": 0.002,
     }
     dashes = axes.quiver(*places, u, v, angle[some], cmap="hsv", clim=(0, 180), scale=5, scale_units="inches", **dash)
-    _bar(figure, dashes, axes, "angle (degrees)", angles=True)
+    bar(figure, dashes, axes, "angle (degrees)", angles=True)
     return figure
 
 

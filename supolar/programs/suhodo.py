@@ -3,7 +3,7 @@ from __future__ import annotations
 import os
 
 from supolar.cli.program import Program
-from supolar.flow import loop, outputs, streams
+from supolar.flow import loop, outputs, screen, streams
 from supolar.messages import UsageError
 from supolar.operations import figures
 from supolar.operations.hodogram import PAGE, Hodogram, Interactive
@@ -18,7 +18,7 @@ def prepare(options: Options) -> None:
     if options.tee and options.out in (None, "-"):
         raise UsageError("tee=1 passes the traces to stdout, so the hodograms need out=FILE")
     if not options.format:
-        on_terminal = not options.out and os.isatty(1)
+        on_terminal = not options.out and os.isatty(1) and not screen.wanted(options.out)
         options.default("format", "text" if on_terminal else figures.format_of(options.out, _SUFFIXES))
     Hodogram.prepare(options)
 
@@ -37,9 +37,10 @@ PROGRAM = Program(
     summary="hodograms of a time window",
     usage="suhodo <stations >figure.png [station=1 tmin= tmax= ...]\nsuhodo <stations >page.html format=html",
     about=f"""
-        The figure shows each station's traces with the window marked, and its motion in the zx, zy and xy
-        planes at equal scale, coloured by time, with the fitted axis dashed. z is drawn positive up. Without
-        station=, it shows the first six.
+        The figure shows each station's traces with the window marked, and its motion in the zx, zy and xy planes at
+        equal scale, coloured by time and with arrows. The fitted axis is dashed, inside its ellipse. z is drawn
+        positive up. Without station=, it shows the first six. With a display and nothing redirected, it opens on
+        screen.
 
         format=html writes one page, which any browser opens offline. Drag its window and watch the motion and the
         numbers change; then save every station's window as a table for picks=. It holds up to {PAGE:,} samples,
@@ -49,7 +50,7 @@ PROGRAM = Program(
         ez, ex, ey, with method=complex ellip and sense, the window as tmin and tmax, each angle's error at 95 % as
         azimuth_error, dip_error, baz_error, angle_error and incidence_error, and the direction of the ellipse's minor
         axis as minor_azimuth and minor_dip. autopick=1 adds pick and confidence. format=xy gives the points as t, z,
-        x, y. format=text draws in characters, and is the default on a terminal.
+        x, y. format=text draws in characters, and is the default on a terminal that has no display.
         """,
     params=(
         *Hodogram.PARAMS,

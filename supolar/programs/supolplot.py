@@ -1,10 +1,9 @@
 from __future__ import annotations
 
 from supolar.cli.program import Program
-from supolar.flow import loop, outputs, streams
-from supolar.flow.section import Collector
-from supolar.operations import figures, section
-from supolar.operations.picture import Picture
+from supolar.flow import streams
+from supolar.flow.section import figure
+from supolar.operations import comparison, figures, section
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
 from supolar.stations.section import MOST_STATIONS
@@ -13,31 +12,36 @@ from supolar.stations.section import MOST_STATIONS
 def prepare(options: Options) -> None:
     options.default("format", options.format or figures.format_of(options.out))
     section.prepare(options)
-
-
-def run(options: Options) -> None:
-    if options.freqs:
-        return loop.run(Picture(options), outputs.Figure(options.out))
-    source = streams.Input(options)
-    with outputs.opened(options.out) as file:
-        figure = section.draw(options, Collector(source).collect())
-        file.write(figure.render(options.format, options.dpi))
+    comparison.check(options, len(options.files))
 
 
 PROGRAM = Program(
     summary="sections of data and attributes",
     usage="supolplot <stations >figure.png [type=wiggle tmin= tmax= station= ...]\n"
+    "supolplot FILE FILE ... >figure.png [labels=before,after xkey= show= marks= ...]\n"
+    "supolplot <stations >figure.png type=curve [attr=lin,dip station= ...]\n"
     "supolattr <stations attr=lin,dip | supolplot >figure.png attr=lin,dip\n"
     "supolplot <stations >figure.png freqs=LO,HI,N [type=curve attr= station= ...]",
     about="""
         Draws stations, supolattr's output, or traces of one component. One station is drawn with time across.
         Given stations, attr= computes the attributes; given supolattr's output, it names them in their order,
         which sets their scales and colours. Directions have faded to white where lin is 0.3, and azimuths fade too
-        within 17 degrees of the vertical; supolattr's output needs lin and dip in it for that.
+        within 17 degrees of the vertical; supolattr's output needs lin and dip in it for that. A component
+        that is empty is left out, and the figure says so. With a display and nothing redirected, it opens on screen.
+
+        Several files are compared side by side on one scale: a column for each, and a row for each component or
+        attribute. - is stdin. labels= also parts one stream that cat has joined.
+
+        Stations stand at their true values of xkey=, unless two share one. depth is gelev with its sign reversed.
+        auto, the default in a comparison, takes the first of offset, depth, cdp and gx that tells them apart.
+
+        type=curve draws the first station's seismogram, or those of station=, and under it each attribute against
+        time. Of several inputs each gives a curve. If some are supolattr's output, only those do, and the others
+        give the seismograms.
 
         freqs= draws the first station's seismogram, and under it a panel in time and frequency for each attribute,
         by default amp, dop, ellip, azimuth and dip; station= chooses up to four. Colours fade to white from a tenth
-        to a hundredth of the greatest amplitude, and as dop falls from 0.85 to 0.5. type=curve draws instead what
+        to a hundredth of the greatest amplitude, and as dop falls from 0.85 to 0.5. With freqs=, type=curve draws what
         supolattr format=table gives, by default amp, hv, ellip and azimuth, for up to 100 stations. What
         supolattr freqs= wrote is drawn as panels too, without freqs=.
         """,
@@ -52,6 +56,7 @@ PROGRAM = Program(
     keys="xkey= is read, and mark in supolattr's output. A line is drawn where tracl starts again, if it does so a "
     "few times, as between files joined by cat.",
     example="supolsynth model=vsp noise=0.02 | supolplot attr=lin,dip,azimuth wl=0.03 >attributes.png",
-    run=run,
+    run=figure,
+    takes_files=True,
     prepare=prepare,
 )

@@ -68,8 +68,8 @@ class Stations(Gather):
             zeros = zip(self.headers.origins, self.headers.dated, strict=True)
             dates = [f"  0 s is {utc(origin).replace('.000000', '')}" if dated else "" for origin, dated in zeros]
             return [f"station {n}  {name}{date}" for n, name, date in zip(self.numbers, ids, dates, strict=True)]
-        columns = {name: self.headers.key(name) for name in ("station", *keys)}
-        return ["  ".join(f"{name} {row[i]}" for name, row in columns.items() if row[i]) for i in range(len(self))]
+        columns = {name: geometry.scaled(self.headers, name) for name in ("station", *keys)}
+        return ["  ".join(f"{name} {row[i]:.12g}" for name, row in columns.items() if row[i]) for i in range(len(self))]
 
     @property
     def offsets(self) -> Array:

@@ -39,6 +39,17 @@ class Section(NamedTuple):
     names: Sequence[str] = ()  # NET.STA.LOC.CH, if all stations have one
     origin: int | None = None  # when the time axis is 0, if all stations agree on that
     estimates: Sequence[str] = ()  # what the panels are, if they were computed as a long record passed
+    motion: Gather | None = None  # and then the record itself, if that is drawn too
+    axis: str = ""  # what the labels are, with their unit, unless they are the stations' numbers
+
+    def part(self, rows: slice) -> Section:
+        motion = None if self.motion is None else self.motion.rows(rows)
+        gather, labels, names = self.gather.rows(rows), self.labels[rows], self.names[rows]
+        return self._replace(gather=gather, labels=labels, names=names, joins=[], motion=motion)
+
+    def name(self, k: int) -> str:
+        """What a figure calls one station."""
+        return self.names[k] if self.names else f"{self.axis or 'station'} {self.labels[k]:.10g}"
 
 
 def columns(gather: Gather, headers: Headers, labels: Array, tmin: Time, tmax: Time) -> Iterator[Column]:

@@ -29,7 +29,7 @@ def test_a_lab_makes_the_figure_that_its_page_shows(lab, tmp_path, request):
 
 def test_the_first_demo(tmp_path):
     assert shell(f"sh {ROOT}/demos/first.sh .", cwd=tmp_path).returncode == 0
-    assert len(list(tmp_path.glob("*.png"))) == 4
+    assert len(list(tmp_path.glob("*.png"))) == 3
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")])

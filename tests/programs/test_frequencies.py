@@ -157,7 +157,7 @@ def test_the_program_draws_stations_and_supolattrs_output():
         ("supolattr wl=atuo", 2, "did you mean auto"),
         ("supolfilt freqs=10,30,4", 2, "type=project"),
         ("supolfilt type=tf rbaz=10,30", 2, "without freqs="),
-        ("supolplot type=curve", 2, "needs freqs="),
+        ("supolplot type=tf", 2, "needs freqs="),
     ],
 )
 def test_mistakes(command, status, says):

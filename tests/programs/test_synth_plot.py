@@ -79,4 +79,4 @@ def test_a_line_is_drawn_between_joined_files():
     figures = (
         run(f"{{ {made}; }} | supolplot format=svg") for made in ("supolsynth shots=2", "supolsynth; supolsynth")
     )
-    assert [figure.count(b"#ff7f0e") for figure in figures] == [0, 3]
+    assert [figure.count(b"#ff7f0e") for figure in figures] == [0, 2]  # in z and x; y is empty
