@@ -7,7 +7,7 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from supolar.flow import choice, seams
+from supolar.flow import choice, seams, stretches
 from supolar.flow.outputs import Output, Rows, Stations, Unchanged
 from supolar.flow.streams import Input
 from supolar.flow.threads import in_order
@@ -36,7 +36,10 @@ def _chosen(operation: Operation, batch: Batch) -> Iterator[Batch]:
 
 
 def _alone(source: Input, operation: Operation, batch: Batch) -> Done:
-    parts = {part.first - batch.first: operation(source.gather([part])) for part in _chosen(operation, batch)}
+    parts = {
+        part.first - batch.first: stretches.apply(operation, source.gather([part]), source.threads)
+        for part in _chosen(operation, batch)
+    }
     return [(batch, Result.joined(parts))]
 
 

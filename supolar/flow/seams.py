@@ -6,7 +6,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,8 +46,8 @@ def in_pieces(batch: Batch) -> bool:
     return bool(labels.flagged(batch.traces, labels.PIECE).any())
 
 
-def sensor(piece: Batch) -> tuple[object, ...]:
-    """What the pieces of one record share."""
+def sensor(piece: Batch) -> tuple[Any, ...]:
+    """What the pieces of one record share: name, origin of time, and keys."""
     headers = Headers([piece])
     return headers.ids[0], headers.origins[0], *(piece.key(name)[0] for name in ("tracf", "cdp", "mark"))
 
@@ -56,15 +56,11 @@ def _has(piece: Batch, flag: int) -> bool:
     return bool(labels.flagged(piece.traces, flag)[piece.leaders[0]])
 
 
-def _start(piece: Batch) -> float:
-    return float(labels.origins(piece.traces)[piece.leaders[0]] / 1e6 + piece.t0[0])
-
-
 class _Run:
     """The pieces of one record that are still needed, by their first samples."""
 
-    def __init__(self, first: Batch) -> None:
-        self.t0, self.start, self.dt = float(first.t0[0]), _start(first), first.traces.shape.dt
+    def __init__(self, first: Batch, start: float) -> None:
+        self.t0, self.start, self.dt = float(first.t0[0]), start, first.traces.shape.dt
         self.pieces: deque[tuple[int, Batch]] = deque()
         self.size, self.open = 0, True
         self.levels: Array | None = None  # of each component
@@ -142,14 +138,14 @@ class _Stitcher:
         for k in range(len(batch)):
             piece = batch[k : k + 1].alone(None if k else batch)
             run = self.runs.get(key := sensor(piece))
+            self.latest = float(key[1] / 1e6 + piece.t0[0])
             if not (run and run.continues(piece)):
                 if run:
                     run.open = False
                 if _has(piece, labels.FOLLOWS):
                     tally("{} pieces of long records lack the piece before them, and were taken without it")
-                run = self.runs[key] = _Run(piece)
+                run = self.runs[key] = _Run(piece, self.latest)
             self.queue.append((piece, run, run.add(piece)))
-            self.latest = _start(piece)
 
     def _wanted(self, piece: Batch, run: _Run, at: int) -> tuple[float, float] | None:
         """The first sample of the run that is needed for this piece, and the one after the last."""

@@ -138,6 +138,11 @@ class Operation:
         """Whether one measurement of a record, as of its noise or its level, changes all of its samples."""
         return any(self.options.values(("noise", "pbal", "maxbal")).values())
 
+    @property
+    def is_local(self) -> bool:
+        """Whether it gives only traces, whose samples depend on nothing beyond `margin`."""
+        return False
+
     def __call__(self, gather: Stations) -> Result:
         raise NotImplementedError
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from supolar.messages import UsageError, notice
 from supolar.methods.gather import PLANES
+from supolar.methods.polarisation import attributes
 from supolar.methods.polarisation.estimators import COVARIANCE_METHODS, METHODS, WINDOWED, Estimator
 from supolar.methods.windows import TAPERS
 from supolar.operations.base import Operation
@@ -129,6 +130,12 @@ class Estimating(Operation):
     @functools.cached_property
     def _line(self) -> Line:
         return Line()
+
+    @property
+    def is_local(self) -> bool:
+        """The Hilbert transform has no end, and ml compares each window with the best of its trace."""
+        far = {*attributes.COMPLEX_COMPONENTS, "rbaz"} & set(self.options.get("attr") or ())
+        return not (far or self.options.method in ("complex", "ml") or self.needs_record or self.at_once(1.0))
 
     def look(self, headers: Headers) -> None:
         if self.options.slow and "xkey" not in self.options.given:

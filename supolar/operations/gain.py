@@ -37,6 +37,10 @@ class Gaining(Operation):
         self.options, self.method = options, options.settings(Gain)
         self.light = self.method.is_agc
 
+    @property
+    def is_local(self) -> bool:
+        return not self.needs_record
+
     def __call__(self, gather: Stations) -> Result:
         o = self.options
         for name, factor in zip(COMPONENTS, o.cal, strict=True):

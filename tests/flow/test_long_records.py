@@ -6,7 +6,7 @@ import subprocess
 import numpy as np
 import pytest
 from field import MOTION, START, T, cat, motion, recorded, rows, sac, write
-from helpers import ENV, Stream, fails, noise, run, shell, su, traces_of
+from helpers import ENV, Stream, fails, file_header, noise, run, shell, su, traces_of
 
 import supolar
 from supolar.stations.overview import Overview
@@ -156,3 +156,28 @@ def test_stations_that_start_apart_in_python():
     assert [(t.stats.starttime, len(t)) for t in supolar.filter_shape(stream)] == [
         (t.stats.starttime, len(t)) for t in stream
     ]
+
+
+@pytest.mark.parametrize(
+    ("program", "function", "keywords"),
+    [
+        ("supolattr attr=lin,rms,spread wl=0.1", supolar.attributes, {"attr": ["lin", "rms", "spread"], "wl": 0.1}),
+        ("supolfilt type=groundroll frame=0.3", supolar.filter_shape, {"type": "groundroll", "frame": 0.3}),
+        ("supolfilt type=mk wl=0.1 sl=0.06", supolar.filter_shape, {"type": "mk", "wl": 0.1, "sl": 0.06}),
+        ("supolgain agc=1 tpow=1", supolar.gain, {"agc": True, "tpow": 1}),
+    ],
+)
+def test_one_long_trace_is_shared_among_threads(program, function, keywords):
+    """The functions take it whole."""
+    data, ns = noise(1, 3, 140_000), 140_000
+    head = bytearray(file_header(0, ">", 5, 2000))
+    head[3268:3272], head[3500] = ns.to_bytes(4, "big"), 2
+    raw = bytes(head) + b"".join(
+        su([(keys, row[:0])], ">") + row.astype(">f4").tobytes() for keys, row in traces_of(data)
+    )
+    found, expected = run(program + " threads=2", raw), function(data, dt=0.002, **keywords)
+    assert found == run(program + " threads=1", raw)
+    expected = np.stack([*expected.values()], 1) if isinstance(expected, dict) else expected
+    np.testing.assert_allclose(
+        np.frombuffer(found, ">f4", offset=3600).reshape(3, -1)[:, -ns:], expected[0], 1e-3, 2e-4
+    )
