@@ -2768,6 +2768,7 @@ def stack(
     vpvs: float | None = None,
     bin: str = 'conversion',
     dcdp: float | None = None,
+    pressure: bool = False,
     offset: float | ArrayLike | None = None,
     cdp: float | ArrayLike | None = None,
     dt: float | None = None,
@@ -2819,6 +2820,8 @@ def stack(
     dcdp : float, in m, optional
         distance from one cdp to the next; default from the coordinates (with vpvs=) (with stack=True) (with
         stackkey='cdp') (with bin='conversion' or 'asymptotic')
+    pressure : bool, default False
+        True moves out and stacks pressure too, as each station's fourth trace
     offset : float | ArrayLike, in m, optional
         without headers: each station's, negative behind the shot
     cdp : float | ArrayLike, optional

@@ -65,8 +65,8 @@ class Stack(Operation):
         ),
         Param("stack", kinds.FLAG, "1", "0 applies the moveout and does not stack"),
         *conversion.PARAMS,
+        Param("pressure", kinds.FLAG, "0", "1 moves out and stacks pressure too, as each station's fourth trace"),
     )
-    others = "p?"
 
     @staticmethod
     def prepare(options: Options) -> None:
@@ -74,6 +74,7 @@ class Stack(Operation):
 
     def __init__(self, options: Options) -> None:
         self.options, self.speeds = options, velocities.stacking(options)
+        self.others = "p?" if options.pressure else ""
         self._unit = velocities.stated_unit(options)
         if not self.speeds:
             options.refuse("smute vpvs", "without vnmo= or vfile=")

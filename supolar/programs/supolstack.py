@@ -9,7 +9,7 @@ PROGRAM = Program(
     summary="NMO and stack, component by component",
     usage="supolstack <stations >stations [vnmo= tnmo= smute=1.5 stackkey=cdp vpvs= ...]",
     about="""
-        Stacks z with z, x with x, y with y and any pressure with pressure. All get the same moveout, mute and fold,
+        Stacks z with z, x with x and y with y. All get the same moveout, mute and fold,
         so the stack keeps the direction of motion. Input may be in any order; output is sorted by stackkey=. Zeros at
         the start and end of all of a station's traces count as a mute.
 

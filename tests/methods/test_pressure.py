@@ -113,14 +113,15 @@ def test_it_is_stacked_with_its_station(spoilt):
     traces = np.frombuffer(raw, np.uint8).reshape(28, -1).copy()
     traces[15, 28:30] = np.frombuffer(np.int16(2 if spoilt else 11).tobytes(), np.uint8)
     data = supolar.Dataset(np.delete(traces, [15] * (spoilt == "missing"), axis=0).tobytes())
-    for found in (supolar.stack(data, vnmo=2000), supolar.stack(data, vnmo=2000, stack=False)[:3]):
+    for found in (supolar.stack(data, vnmo=2000, pressure=True, stack=stack)[:3] for stack in (True, False)):
         np.testing.assert_allclose(found.pressure[:, 200:300], 5 * found.data[:, 0, 200:300], atol=0.03)
         assert found.pressure[0, 250] == pytest.approx(5, 0.01)
+    assert Stream(run("supolstack vnmo=2000", raw))["trid"] == [12, 14, 13]
 
 
 def test_one_hydrophone_beside_many_stations_is_no_component():
     raw = packed(FOUR[:1, :1], codes=(11,), gx=77) + packed(FOUR[:, :3], gx=range(4))
-    assert Stream(run("supolstack", raw))["trid"] == [12, 14, 13]
+    assert Stream(run("supolstack pressure=1", raw))["trid"] == [12, 14, 13]
 
 
 X = 12.5 * np.arange(1, 33)

@@ -97,7 +97,7 @@ def test_each_fault_is_named_and_mended_or_left_without_an_angle(tmp_path):
     codes = np.reshape(turned["trid"], (36, -1, 4))
     assert (codes[:, lost] == [2, 2, 2, 11]).all()
     assert (codes[:, ~np.array(lost)] == [12, 14, 13, 11]).all()
-    stacked = Stream(run("supolstack stackkey=gx", done.stdout))
+    stacked = Stream(run("supolstack stackkey=gx pressure=1", done.stdout))
     assert stacked["trid"] == [12, 14, 13, 11] * (len(true) - 5)
     left = (turned.array(4) - plain).reshape(36, len(true), 4, -1)[:, :, :3].std(axis=(0, 2, 3))
     assert left[[3, *range(6, 13), 15]].max() < 0.025
@@ -252,7 +252,7 @@ def test_the_node_survey_from_raw_to_stacks(tmp_path):
     for name, slack in (("xaz", 0.3), ("tilt", 0.3), ("ye", 0.005)):
         np.testing.assert_allclose(*([float(row[name]) for row in each[:4]] for each in (found, truth)), atol=slack)
     for table in ("a.csv", "t.csv"):
-        stack = Stream(run(f"supolrot <a.su table={table} to=radial | supolstack vnmo=1450", cwd=tmp_path))
+        stack = Stream(run(f"supolrot <a.su table={table} to=radial | supolstack vnmo=1450 pressure=1", cwd=tmp_path))
         assert stack["trid"][:4] == [15, 17, 16, 11]
         _, radial, transverse, _ = np.abs(stack.array(4)[4:-4, :, 480:560]).max(axis=(0, 2))
         assert radial > 8 * transverse
