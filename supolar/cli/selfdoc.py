@@ -42,7 +42,7 @@ def _columns(rows: Iterable[tuple[str, str]]) -> str:
 
 
 def description(program: Program) -> list[str]:
-    return [*_paragraphs(program.about), _MANNERS]
+    return [*_paragraphs(program.about), f"{_MANNERS} Authors are cited in full in docs/bibliography.md."]
 
 
 def lists(program: Program) -> dict[str, list[tuple[str, str]]]:
@@ -77,6 +77,7 @@ def pages(programs: Mapping[str, Program]) -> dict[str, str]:
     first = next(iter(programs.values()))
     common = {title: first.shared[title] for title in ("Stations", "Input", "Output")}
     index = ["# Program reference", "These pages are written from the programs' declarations by `make docs`."]
+    index.append("The [bibliography](../bibliography.md) cites in full the authors that they name.")
     index.append(
         "\n".join(
             ["| program | job |", "| --- | --- |"] + [f"| [{n}]({n}.md) | {p.summary} |" for n, p in programs.items()]

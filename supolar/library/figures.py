@@ -121,7 +121,7 @@ def plot_splitting(call: Call, data: Data, second: Data) -> Figure:
 
     References
     ----------
-    Li & Crampin, on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+    Li & Crampin (1991), on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
 
     Examples
     --------

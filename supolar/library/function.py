@@ -123,9 +123,11 @@ class Declared(NamedTuple):
             "\n".join([head, *(wrap.fill(in_python(line, keywords)) for line in words.splitlines())])
             for head, words in rows
         )
-        return inspect.cleandoc(self.body.__doc__ or "").replace(
-            "Returns\n", f"Parameters\n----------\n{listed}\n\nReturns\n", 1
+        text = inspect.cleandoc(self.body.__doc__ or "")
+        text = re.sub(
+            r"^References\n-+(\n.+)+", r"\g<0>\nFull citations are in docs/bibliography.md.", text, flags=re.M
         )
+        return text.replace("Returns\n", f"Parameters\n----------\n{listed}\n\nReturns\n", 1)
 
     def options(self, passed: Mapping[str, Any], present: Sequence[str]) -> Options:
         keywords = self.keywords

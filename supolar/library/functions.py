@@ -323,7 +323,7 @@ def splitting(call: Call, data: Data, second: Data) -> dict[str, Any]:
 
     References
     ----------
-    Li & Crampin, on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+    Li & Crampin (1991), on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
 
     Examples
     --------
@@ -346,7 +346,7 @@ def fast_and_slow(call: Call, data: Data, second: Data) -> Data:
 
     References
     ----------
-    Li & Crampin, on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+    Li & Crampin (1991), on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
 
     Examples
     --------
@@ -368,7 +368,7 @@ def unsplit(call: Call, data: Data) -> Data:
 
     References
     ----------
-    Li & Crampin, on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+    Li & Crampin (1991), on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
 
     Examples
     --------
@@ -391,7 +391,7 @@ def orientation_log(call: Call, data: Data, second: Data) -> Array:
 
     References
     ----------
-    Li & Crampin, on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+    Li & Crampin (1991), on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
 
     Examples
     --------

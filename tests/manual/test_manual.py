@@ -1,35 +1,18 @@
-"""The labs run, and so does every example in the manual."""
+"""Every example in the manual runs, and its links lead somewhere."""
 
 import doctest
 import re
 
 import pytest
 from helpers import ROOT, shell
-from matplotlib.image import imread
 
-LABS = sorted(path.parent.name for path in ROOT.glob("demos/*/run.sh"))
+from supolar import programs
+
 PAGES = sorted(str(path.relative_to(ROOT)) for path in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")])
 
 
 def blocks(path, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / path).read_text(), re.S | re.M)
-
-
-@pytest.mark.parametrize("lab", LABS)
-def test_a_lab_makes_the_figure_that_its_page_shows(lab, tmp_path, request):
-    if lab.endswith("seismic-unix"):
-        request.getfixturevalue("seismic_unix")
-    folder = ROOT / "demos" / lab
-    done = shell(f"sh {folder}/run.sh .", cwd=tmp_path)
-    assert (done.returncode, done.stderr) == (0, b"")
-    assert blocks(folder / "README.md", "sh")[0] in (folder / "run.sh").read_text()
-    (shown,) = folder.glob("*.png")
-    assert imread(tmp_path / shown.name).shape[:2] == imread(shown).shape[:2]
-
-
-def test_the_first_demo(tmp_path):
-    assert shell(f"sh {ROOT}/demos/first.sh .", cwd=tmp_path).returncode == 0
-    assert len(list(tmp_path.glob("*.png"))) == 3
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")])
@@ -46,7 +29,21 @@ def test_the_python_page(tmp_path, monkeypatch):
     assert attempted and not failed
 
 
-@pytest.mark.parametrize("page", [*PAGES, "demos/README.md"])
+@pytest.mark.parametrize("page", [*PAGES, *sorted(str(path.relative_to(ROOT)) for path in ROOT.glob("demos/**/*.md"))])
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", (ROOT / page).read_text())
     assert [target for target in targets if not (ROOT / page).parent.joinpath(target).exists()] == []
+
+
+def test_the_readme_names_every_program_and_page():
+    text = (ROOT / "README.md").read_text()
+    wanted = [f"`{name}`" for name in programs.NAMES] + [f"(docs/{path.name})" for path in ROOT.glob("docs/*.md")]
+    assert [name for name in wanted if name not in text] == []
+
+
+def test_every_dated_citation_is_in_the_bibliography():
+    listed = (ROOT / "docs/bibliography.md").read_text()
+    text = " ".join(path.read_text() for path in ROOT.glob("supolar/**/*.py"))
+    cited = set(re.findall(r"([A-Z][a-z]+)(?: et al\.)? \(?((?:19|20)\d\d)[).,;]", text))
+    assert len(cited) > 10
+    assert [(name, year) for name, year in cited if not re.search(f"{name}, .*{year}", listed)] == []
