@@ -187,6 +187,7 @@ def attributes(
     References
     ----------
     Hearn & Hendrick (1999), A review of single-station time-domain polarisation analysis techniques.
+    Full citations are in docs/bibliography.md.
 
     Examples
     --------
@@ -308,7 +309,8 @@ def fast_and_slow(
 
     References
     ----------
-    Li & Crampin, on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+    Li & Crampin (1991), on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+    Full citations are in docs/bibliography.md.
 
     Examples
     --------
@@ -474,6 +476,7 @@ def filter_direction(
     References
     ----------
     Zheng (1995), Seismic polarization filtering: noise reduction and off-line imaging.
+    Full citations are in docs/bibliography.md.
 
     Examples
     --------
@@ -687,6 +690,7 @@ def filter_shape(
     ----------
     Zheng (1995), Seismic polarization filtering: noise reduction and off-line imaging.
     Hearn & Hendrick (1999), A review of single-station time-domain polarisation analysis techniques.
+    Full citations are in docs/bibliography.md.
 
     Examples
     --------
@@ -892,6 +896,7 @@ def hodogram(
     References
     ----------
     Hearn & Hendrick (1999), A review of single-station time-domain polarisation analysis techniques.
+    Full citations are in docs/bibliography.md.
 
     Examples
     --------
@@ -1103,6 +1108,7 @@ def locate(
     References
     ----------
     Zheng (1995), Seismic polarization filtering: noise reduction and off-line imaging.
+    Full citations are in docs/bibliography.md.
 
     Examples
     --------
@@ -1336,7 +1342,8 @@ def orientation_log(
 
     References
     ----------
-    Li & Crampin, on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+    Li & Crampin (1991), on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+    Full citations are in docs/bibliography.md.
 
     Examples
     --------
@@ -1455,6 +1462,7 @@ def plot_hodogram(
     References
     ----------
     Hearn & Hendrick (1999), A review of single-station time-domain polarisation analysis techniques.
+    Full citations are in docs/bibliography.md.
 
     Examples
     --------
@@ -1860,7 +1868,8 @@ def plot_splitting(
 
     References
     ----------
-    Li & Crampin, on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+    Li & Crampin (1991), on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+    Full citations are in docs/bibliography.md.
 
     Examples
     --------
@@ -2286,6 +2295,7 @@ def sensor_frames(
     References
     ----------
     For wave='rayleigh', after Stachnik et al. (2012).
+    Full citations are in docs/bibliography.md.
 
     Examples
     --------
@@ -2443,6 +2453,7 @@ def separate(
     ----------
     Capizzi, De Luca & Vitale (2003), Polarization analysis on three-component seismic data.
     Stewart, Directional filtering using multicomponent seismic arrays.
+    Full citations are in docs/bibliography.md.
 
     Examples
     --------
@@ -2617,6 +2628,7 @@ def spectra(
     References
     ----------
     After Stockwell et al. (1996) for the transform, and Pinnegar (2006) for its ellipses.
+    Full citations are in docs/bibliography.md.
 
     Examples
     --------
@@ -2743,7 +2755,8 @@ def splitting(
 
     References
     ----------
-    Li & Crampin, on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+    Li & Crampin (1991), on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+    Full citations are in docs/bibliography.md.
 
     Examples
     --------
@@ -2860,6 +2873,7 @@ def stack(
     References
     ----------
     Zheng (1995), Seismic polarization filtering: noise reduction and off-line imaging.
+    Full citations are in docs/bibliography.md.
 
     Examples
     --------
@@ -2979,6 +2993,7 @@ def synthetic(
     References
     ----------
     Zheng (1995), Seismic polarization filtering: noise reduction and off-line imaging.
+    Full citations are in docs/bibliography.md.
 
     Examples
     --------
@@ -3090,7 +3105,8 @@ def unsplit(
 
     References
     ----------
-    Li & Crampin, on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+    Li & Crampin (1991), on complex component analysis; and after Silver & Chan (1991) and Alford (1986).
+    Full citations are in docs/bibliography.md.
 
     Examples
     --------
@@ -3202,6 +3218,7 @@ def waves(
     References
     ----------
     Capizzi, De Luca & Vitale (2003), Polarization analysis on three-component seismic data.
+    Full citations are in docs/bibliography.md.
 
     Examples
     --------
