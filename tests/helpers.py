@@ -13,7 +13,8 @@ import numpy as np
 
 ROOT = pathlib.Path(__file__).parent.parent
 ENV = os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"], "SUPOLAR_DEBUG": "1"}
-ENV.pop("SUPOLAR_ENDIAN", None)
+for name in ("SUPOLAR_ENDIAN", "DISPLAY", "WAYLAND_DISPLAY"):  # no test opens a window
+    ENV.pop(name, None)
 NATIVE = "<" if sys.byteorder == "little" else ">"
 CODES = (12, 14, 13)
 

@@ -15,7 +15,7 @@ from supolar.io.traces.block import Traces
 from supolar.messages import DataError, UsageError, notice, tally
 from supolar.methods.gather import Gather
 from supolar.methods.polarisation.attributes import OF_PRESSURE
-from supolar.operations import comparison, figures
+from supolar.operations import comparison, figures, shown
 from supolar.operations import section as drawing
 from supolar.operations.picture import Panels, Picture
 from supolar.operations.windows import seconds
@@ -117,7 +117,7 @@ class Collector:
         o = self.options
         estimated = self.kind == "stations" and o.type in ("attr", "vectors", "curve")
         needs = seams.Needs(
-            lambda dt: (drawing.margin(o, dt) * estimated, 1),
+            lambda dt: (shown.margin(o, dt) * estimated, 1),
             lambda headers: seconds(headers, o.tmin, o.tmax),
             level=self.kind == "stations" and o.demean,
         )
@@ -126,7 +126,7 @@ class Collector:
                 for one in (batch[k : k + 1] for k in range(len(batch))):
                     piece, at = one.cores[0] if isinstance(one, seams.Extended) else (one, 0)
                     gather = self._gather(one)
-                    found = drawing.estimates(o, gather) if estimated else {}
+                    found = shown.estimates(o, gather) if estimated else {}
                     data = np.stack([*found.values()], axis=1) if found else gather.data
                     if found and o.type == "curve":
                         data = np.concatenate([data, gather.data], axis=1)

@@ -23,7 +23,9 @@ def _labels(given: Any) -> tuple[str, ...]:
 
 
 def _marks(given: Any) -> tuple[tuple[str, float], ...]:
-    pairs = given.items() if isinstance(given, Mapping) else (item.rpartition(":")[::2] for item in _labels(given))
+    pairs = list(given.items()) if isinstance(given, Mapping) else [item.rsplit(":", 1) for item in _labels(given)]
+    if any(len(pair) != 2 for pair in pairs):
+        raise ValueError("; give each time a name, and use a decimal point")
     return tuple((str(name).strip(), kinds.TIME.parse(time)) for name, time in pairs)
 
 

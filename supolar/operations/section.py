@@ -9,19 +9,17 @@ import numpy as np
 
 from supolar.io.traces.labels import utc
 from supolar.messages import DataError, UsageError, nearest, notice
-from supolar.methods import angles
-from supolar.methods.gather import COMPONENTS, PLANES, Gather
+from supolar.methods.gather import COMPONENTS, PLANES
 from supolar.methods.imaging import location
 from supolar.methods.polarisation import attributes, complex_components
 from supolar.methods.polarisation.attributes import ATTRIBUTES
-from supolar.methods.polarisation.estimators import WINDOWED, Estimator, Polarisation
+from supolar.methods.polarisation.estimators import WINDOWED
 from supolar.methods.spectral import periods
 from supolar.native import Array
-from supolar.operations import estimation, figures, frequencies, picture, velocities
+from supolar.operations import estimation, figures, frequencies, picture, shown, velocities
 from supolar.operations.periods import LENGTH, Doubt
 from supolar.parameters import kinds, times
 from supolar.parameters.options import Options, Param
-from supolar.stations.gather import Stations
 from supolar.stations.section import Section, Time
 
 if TYPE_CHECKING:
@@ -43,8 +41,6 @@ _AMPLITUDES = {"type": (None, "wiggle", "image", "phase")}
 _SHOWN = {"type": (None, "wiggle", "image", "curve")}
 _EMPTY = 1e-5  # of the largest amplitude: what rounding leaves on a component that a rotation has emptied
 _DENSE = 8192  # samples
-_USUAL = ("lin", "dip", "azimuth")
-_OF_THE_AXIS = ("azimuth", "baz", "dip", "incidence", "angle", "ez", "ex", "ey")
 
 PARAMS = (
     Param("type", kinds.explained(_TYPES), None, "the display"),
@@ -133,57 +129,11 @@ def clip(options: Options, panels: Sequence[Array]) -> float:
     return options.clip or (float(np.percentile(size, perc)) if size.size else 1.0)
 
 
-def _coloured(options: Options, names: list[str], found: dict[str, Array]) -> list[Colours]:
-    """A direction fades with lin, and an azimuth also as the axis nears the vertical."""
-    from supolar.plot.sections import Colours
-
-    panels = []
-    for name in names:
-        trust = found.get("lin") if options.fade and name in _OF_THE_AXIS else None
-        if trust is not None and name in ("azimuth", "baz") and "dip" in found:
-            trust = trust * np.minimum(np.cos(np.radians(found["dip"])) / 0.3, 1)
-        opacity = None if trust is None else np.clip((trust - 0.3) / 0.5, 0, 1)
-        row = ATTRIBUTES.get(name)
-        if row and row.limits and np.abs(found[name]).max() > 1.01 * np.abs(row.limits).max():
-            notice(f"the values drawn as {name} go beyond its range; attr= must name the attributes in their order")
-        described = (row.limits, row.unit, row.cyclic) if row else (None, "", False)
-        panels.append(Colours(name, found[name], *described, opacity))
-    return panels
-
-
 def _attribute_names(options: Options, count: int) -> list[str]:
     options.refuse("wl method gamma plane", "on attributes that are computed already")
     if options.attr and len(options.attr) != count:
         raise DataError(f"the stream has {count} attribute(s) for each station, and attr= names {len(options.attr)}")
     return list(options.attr or (f"attribute {k + 1}" for k in range(count)))
-
-
-def _estimator(o: Options) -> Estimator:
-    return Estimator(**o.values(("method", "wl", "gamma", "plane")))
-
-
-def margin(o: Options, dt: float) -> int:
-    """The samples on each side that an estimate depends on."""
-    if o.wl == periods.AUTO:
-        return periods.MARGIN
-    return round(2 * o.wl / dt) + (4096 if o.method == "complex" or "rbaz" in (o.attr or ()) else 4)
-
-
-def estimates(o: Options, gather: Gather) -> dict[str, Array]:
-    """What type=vectors or type=attr shows of these stations."""
-
-    def estimated(some: Gather, how: Estimator) -> list[Array]:
-        p = Polarisation(some, how)
-        if o.type == "vectors":
-            return [angles.in_plane(p.axis, o.plane), p.lin / (1 + (attributes.spread(p) / 10) ** 2)]
-        attributes.check(names, how)
-        return [attributes.compute(p, name) for name in names]
-
-    names = ["angle", "weight"] if o.type == "vectors" else list(dict.fromkeys([*(o.attr or _USUAL), "lin", "dip"]))
-    found = dict(zip(names, periods.following(gather, _estimator(o), estimated), strict=True))
-    if not isinstance(gather, Stations) or gather.numbers[0] == min((span[0] for span in o.station or ()), default=1):
-        Doubt(o).judge(gather)
-    return found
 
 
 def _span(o: Options, section: Section) -> slice:
@@ -246,17 +196,17 @@ def _needs_stations(o: Options, section: Section) -> None:
 def _estimated(o: Options, section: Section) -> dict[str, Array]:
     _needs_stations(o, section)
     gather, names = section.gather, section.estimates
-    found = dict(zip(names, gather.data.swapaxes(0, 1), strict=True)) if names else estimates(o, gather)
+    found = dict(zip(names, gather.data.swapaxes(0, 1), strict=True)) if names else shown.estimates(o, gather)
     return {name: values[:, _span(o, section)] for name, values in found.items()}
 
 
 def colours(o: Options, section: Section) -> list[Colours]:
     """The attributes that a section holds, or those of its stations."""
     if section.kind != "attributes":
-        return _coloured(o, list(o.attr or _USUAL), _estimated(o, section))
+        return shown.coloured(o, list(o.attr or shown.USUAL), _estimated(o, section))
     data = section.gather.data[..., _span(o, section)]
     names = _attribute_names(o, data.shape[1])
-    return _coloured(o, names, dict(zip(names, data.swapaxes(0, 1), strict=True)))
+    return shown.coloured(o, names, dict(zip(names, data.swapaxes(0, 1), strict=True)))
 
 
 def draw(o: Options, section: Section | picture.Panels) -> Any:
@@ -267,9 +217,9 @@ def draw(o: Options, section: Section | picture.Panels) -> Any:
         return section.draw(_attribute_names(o, section.attributes), o)
     kind, around = display(o, section), frame(o, section)
     if kind in ("wiggle", "image"):
-        (shown,), note = components(o, [section])
+        (panels,), note = components(o, [section])
         how = sections.wiggle if kind == "wiggle" else sections.image
-        return how(around._replace(note=note), shown, clip(o, list(shown.values())))
+        return how(around._replace(note=note), panels, clip(o, list(panels.values())))
     if kind == "attr":
         o.refuse("show", "on attributes")
         return sections.attributes(around, colours(o, section))
@@ -284,4 +234,4 @@ def draw(o: Options, section: Section | picture.Panels) -> Any:
         return sections.phase(around, f"{COMPONENTS[first]} + i{COMPONENTS[second]}", trace, clip(o, [trace]))
     cut = gather._replace(data=np.ascontiguousarray(data), t0=gather.t0 + span.start * gather.dt)
     Doubt(o).judge(gather)
-    return sections.offline(*location.image(cut, _estimator(o), velocities.layers(o)), o.title)
+    return sections.offline(*location.image(cut, shown.estimator(o), velocities.layers(o)), o.title)

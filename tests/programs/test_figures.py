@@ -115,6 +115,7 @@ def test_curves_of_a_record_in_pieces_are_those_of_the_whole(tmp_path):
         ("a.su z.su", 1, "show=z"),
         ("a.su z.su station=5", 1, "z.su"),
         ("a.su marks=P", 2, "NAME:SECONDS"),
+        ("a.su marks=P:0,1", 2, "decimal point"),
         ("a.su out=a.su format=png", 2, "also an input"),
     ],
 )
@@ -158,8 +159,7 @@ def show(**more):
 def at_a_terminal(command, folder, **more):
     """The status, and stderr. The display is only a name: a stand-in backend or viewer takes the figure."""
     (folder / "standin.py").write_text(BACKEND)
-    env = {name: value for name, value in ENV.items() if "DISPLAY" not in name}
-    env |= {"DISPLAY": "none", "MPLBACKEND": "module://standin", "PYTHONPATH": str(folder), "TMPDIR": str(folder)}
+    env = ENV | {"DISPLAY": "none", "MPLBACKEND": "module://standin", "PYTHONPATH": str(folder), "TMPDIR": str(folder)}
     ours, theirs = pty.openpty()
     done = subprocess.run(command, shell=True, stdout=theirs, stderr=subprocess.PIPE, cwd=folder, env=env | more)
     os.close(ours), os.close(theirs)
