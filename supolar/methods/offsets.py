@@ -50,11 +50,12 @@ def _blocks(data: Array) -> Array:
 
 
 def _of_station(station: Array) -> Array | None:
-    """The level of each component, if any has an offset. One lost in the rounding of the strongest is none."""
+    """The level of each component, if any has an offset. One lost in the rounding of the largest sample is none."""
     blocks = _blocks(station.astype(np.float64))
     level, clear = _level(blocks.mean(axis=-1))
-    sizes = np.sqrt(((blocks - level[:, None, None]) ** 2).mean(axis=-1))
-    return level if (clear & (np.abs(level) > _FAINT * _middle(sizes) + 1e-6 * sizes.max())).any() else None
+    energy = (blocks - level[:, None, None]) ** 2
+    sizes, peak = np.sqrt(energy.mean(axis=-1)), np.sqrt(energy.max())
+    return level if (clear & (np.abs(level) > _FAINT * _middle(sizes) + 1e-6 * peak)).any() else None
 
 
 def _suspects(data: Array) -> tuple[Array, Array]:

@@ -146,6 +146,7 @@ def test_a_hodograms_title_has_true_coordinates(tmp_path):
 def test_rounding_on_an_emptied_component_is_no_offset():
     data = np.array([[ricker(T - 0.2, 30), ricker(T - 0.1, 30), 1e-11 + 1e-13 * noise(200)]])
     assert shell("supolattr", su(traces_of(data))).stderr == b""
+    assert shell("supolsynth t=0.3,0.35 slow=0.0004,-0.001 angle=60,160 | supolsep slow=0,1 | supolattr").stderr == b""
 
 
 BACKEND = """
