@@ -46,32 +46,30 @@ def in_pieces(batch: Batch) -> bool:
     return bool(labels.flagged(batch.traces, labels.PIECE).any())
 
 
-def sensor(piece: Batch) -> tuple[Any, ...]:
-    """What the pieces of one record share: name, origin of time, and keys."""
-    headers = Headers([piece])
-    return headers.ids[0], headers.origins[0], *(piece.key(name)[0] for name in ("tracf", "cdp", "mark"))
-
-
-def _has(piece: Batch, flag: int) -> bool:
-    return bool(labels.flagged(piece.traces, flag)[piece.leaders[0]])
+def sensors(batch: Batch) -> list[tuple[Any, ...]]:
+    """For each station, what the pieces of one record share: name, origin of time, and keys."""
+    headers = Headers([batch])
+    columns = (headers.ids, headers.origins, *(batch.key(name) for name in ("tracf", "cdp", "mark")))
+    return list(zip(*(column.tolist() for column in columns), strict=True))
 
 
 class _Run:
     """The pieces of one record that are still needed, by their first samples."""
 
-    def __init__(self, first: Batch, start: float) -> None:
+    def __init__(self, first: Batch, key: tuple[Any, ...], start: float) -> None:
+        self.key = key
         self.t0, self.start, self.dt = float(first.t0[0]), start, first.traces.shape.dt
         self.pieces: deque[tuple[int, Batch]] = deque()
         self.size, self.open = 0, True
         self.levels: Array | None = None  # of each component
 
     def continues(self, piece: Batch) -> bool:
-        follows = self.open and _has(piece, labels.FOLLOWS) and piece.traces.shape.dt == self.dt
+        follows = self.open and piece.traces.shape.dt == self.dt
         return follows and abs(piece.t0[0] - self.t0 - self.size * self.dt) <= self.dt / 2
 
-    def add(self, piece: Batch) -> int:
+    def add(self, piece: Batch, followed: bool) -> int:
         self.pieces.append((at := self.size, piece))
-        self.size, self.open = at + piece.traces.shape.ns, _has(piece, labels.FOLLOWED)
+        self.size, self.open = at + piece.traces.shape.ns, followed
         return at
 
     def find_levels(self) -> None:
@@ -84,7 +82,8 @@ class _Run:
             tally(SET_ASIDE)
 
     def extended(self, lo: int, hi: int, cores: Sequence[tuple[int, Batch]], rank: int) -> Extended:
-        piece, own = cores[0][1].alone(), {at for at, _ in cores}
+        piece, own = cores[0][1], {at for at, _ in cores}
+        piece = piece.alone() if len(piece.traces) > len(_rows(piece)) else piece
         source = piece.traces.shape.format
         out = with_headers(piece.traces, output_format(source, source.kind, source.order), ns=1)
         shape = out.shape._replace(ns=hi - lo)
@@ -95,8 +94,7 @@ class _Run:
         target = traces.raw[:, shape.header :].view(shape.format.order + "f4")
         for at, other in self.pieces:
             if (a := max(lo, at)) < (b := min(hi, at + other.traces.shape.ns)):
-                values = other.samples(_rows(other), at in own)
-                values = values[:, a - at : b - at]
+                values = other.samples(_rows(other), at in own, slice(a - at, b - at))
                 if self.levels is not None and self.levels.any():
                     values = values - self.levels[:, None] * values.any(axis=0)
                 target[_rows(piece), a - lo : b - lo] = values
@@ -135,17 +133,18 @@ class _Stitcher:
         if not (len(batch) and batch.traces.shape.dt and in_pieces(batch)):
             self.queue.append((batch, None, 0))
             return
-        for k in range(len(batch)):
+        follows, followed = map(Headers([batch]).flagged, (labels.FOLLOWS, labels.FOLLOWED))
+        for k, key in enumerate(sensors(batch)):
             piece = batch[k : k + 1].alone(None if k else batch)
-            run = self.runs.get(key := sensor(piece))
+            run = self.runs.get(key)
             self.latest = float(key[1] / 1e6 + piece.t0[0])
-            if not (run and run.continues(piece)):
+            if not (run and follows[k] and run.continues(piece)):
                 if run:
                     run.open = False
-                if _has(piece, labels.FOLLOWS):
+                if follows[k]:
                     tally("{} pieces of long records lack the piece before them, and were taken without it")
-                run = self.runs[key] = _Run(piece, self.latest)
-            self.queue.append((piece, run, run.add(piece)))
+                run = self.runs[key] = _Run(piece, key, self.latest)
+            self.queue.append((piece, run, run.add(piece, bool(followed[k]))))
 
     def _wanted(self, piece: Batch, run: _Run, at: int) -> tuple[float, float] | None:
         """The first sample of the run that is needed for this piece, and the one after the last."""
@@ -195,8 +194,7 @@ class _Stitcher:
     def _release(
         self, piece: Batch, run: _Run, at: int, wanted: tuple[float, float] | None, margin: int, grid: int
     ) -> Extended:
-        key = sensor(piece)
-        self.taken[key] = self.taken.get(key, False) or bool(wanted)
+        self.taken[run.key] = self.taken.get(run.key, False) or bool(wanted)
         if wanted:
             self.rank += 1
             lo = max(int(wanted[0] - margin) // grid * grid, run.pieces[0][0])

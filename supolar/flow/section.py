@@ -143,7 +143,7 @@ class Collector:
         """One column for each sensor, however many pieces it has."""
         view, motion, sensors = None, None, dict[Any, Headers]()
         for piece, gather, estimates in self._pieces(batches):
-            if (key := seams.sensor(piece)) not in sensors:
+            if (key := seams.sensors(piece)[0]) not in sensors:
                 header = piece.traces.raw[piece.leaders, : piece.traces.shape.header]
                 traces = Traces(piece.traces.shape, header, piece.t0, piece.numbers)
                 sensors[key] = Headers([Batch(traces, np.zeros((1, 1), int), (0,), np.zeros(1, bool), piece.first)])

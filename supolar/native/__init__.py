@@ -33,14 +33,15 @@ class Op(enum.IntEnum):
     COPY = 12
     LEVEL = 13
     SWAP = 14
-    MIX = 15
-    SHIFT = 16
-    MOVE = 17
-    CELLS = 18
-    POLARISED = 19
-    FILTER = 20
-    FRAMES = 21
-    UNFRAMES = 22
+    ADD = 15
+    MIX = 16
+    SHIFT = 17
+    MOVE = 18
+    CELLS = 19
+    POLARISED = 20
+    FILTER = 21
+    FRAMES = 22
+    UNFRAMES = 23
 
 
 def _load() -> ModuleType | None:

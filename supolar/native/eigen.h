@@ -34,8 +34,9 @@ INLINE void solve_hard(const double *m, len pitch, const len *which, len count, 
             out[r * ns + which[k]] = o[r][k];
 }
 
-/* `total` matrices, whose rows are `pitch` apart; those of the results are `ns` apart. */
-INLINE void eigen(const double *m, len pitch, len total, const int cplx, float *out, len ns)
+/* `total` matrices, whose rows are `pitch` apart; those of the results are `ns` apart. Where only the principal vector
+ * counts, `rough` lets the small eigenvalues be good to a float's share of the largest. */
+INLINE void eigen(const double *m, len pitch, len total, const int cplx, const int rough, float *out, len ns)
 {
     const int rows = cplx ? 9 : 6;
     len which[2 * TILE], waiting = 0;
@@ -49,13 +50,13 @@ INLINE void eigen(const double *m, len pitch, len total, const int cplx, float *
             size[i] = mean, one[i] = mean != 0; /* a window without motion gives zeros as it is */
             UNROLLED for (int r = 0; r < rows; r++)
                 b[r][i] = (float)(m[r * pitch + start + i] - (r < 3 ? mean : 0)) * unit;
-            any |= easy[i] = ((size[i] > 1e-30f) & (size[i] < 1e30f) & (MIN(MIN(b[0][i], b[1][i]), b[2][i]) > -0.98f)) |
+            any |= easy[i] = ((size[i] > 1e-30f) & (size[i] < 1e30f) & (rough | (MIN(MIN(b[0][i], b[1][i]), b[2][i]) > -0.98f))) |
                              (mean == 0);
         }
         if (any) {
             solve_single(b, one, count, cplx, o);
             for (len i = 0; i < count; i++)
-                all &= easy[i] &= ((o[2][i] > 0.02f) & (o[1][i] < 0.98f)) | ((one[i] == 0) & (o[0][i] == 0));
+                all &= easy[i] &= ((rough | (o[2][i] > 0.02f)) & (o[1][i] < 0.98f)) | ((one[i] == 0) & (o[0][i] == 0));
             _Pragma("GCC ivdep") for (len i = 0; i < count; i++)
                 UNROLLED for (int r = 0; r < rows; r++)
                     out[r * ns + start + i] = o[r][i] * (r ? 1 : sqrt(MAX(size[i], 0)));
@@ -69,5 +70,6 @@ INLINE void eigen(const double *m, len pitch, len total, const int cplx, float *
     }
 }
 
-APART void eigen_real(const double *m, len pitch, len total, float *out, len ns) { eigen(m, pitch, total, 0, out, ns); }
-APART void eigen_complex(const double *m, len pitch, len total, float *out, len ns) { eigen(m, pitch, total, 1, out, ns); }
+APART void eigen_real(const double *m, len pitch, len total, float *out, len ns) { eigen(m, pitch, total, 0, 0, out, ns); }
+APART void eigen_complex(const double *m, len pitch, len total, float *out, len ns) { eigen(m, pitch, total, 1, 0, out, ns); }
+APART void eigen_rough(const double *m, len pitch, len total, float *out, len ns) { eigen(m, pitch, total, 1, 1, out, ns); }

@@ -2,26 +2,36 @@
 typedef float Many __attribute__((vector_size(64)));
 typedef struct { Many re, im; } Cell;
 
+/* One pass of a Fourier transform, over every run of `size` among `count` cells. */
+INLINE void butterflies(Cell *c, len count, len size, const float *turns, const int backwards)
+{
+    for (len half = size / 2; count; count -= size, c += size)
+        for (len k = 0; k < half; k++) {
+            Cell a = c[k], b = c[k + half];
+            float cos = turns[2 * k], sin = turns[2 * k + 1];
+            if (backwards && k)
+                b = (Cell){b.re * cos - b.im * sin, b.im * cos + b.re * sin};
+            c[k] = (Cell){a.re + b.re, a.im + b.im}, a = (Cell){a.re - b.re, a.im - b.im};
+            c[k + half] = backwards || !k ? a : (Cell){a.re * cos + a.im * sin, a.im * cos - a.re * sin};
+        }
+}
+
 /* A Fourier transform of a power of two, in place. Forwards it leaves the cells in bit-reversed order, and backwards
  * it takes them so. `turns` has the cosines and sines of this size, then of half of it, and so on. */
 APART void transform(Cell *c, len size, const float *turns, int backwards)
 {
     len half = size / 2;
-    if (backwards && half > 1)
-        transform(c, half, turns + size, 1), transform(c + half, half, turns + size, 1);
-    for (len k = 0; k < half; k++) {
-        Cell a = c[k], b = c[k + half];
-        float cos = turns[2 * k], sin = turns[2 * k + 1];
-        if (backwards) {
-            b = (Cell){b.re * cos - b.im * sin, b.im * cos + b.re * sin};
-            c[k] = (Cell){a.re + b.re, a.im + b.im}, c[k + half] = (Cell){a.re - b.re, a.im - b.im};
-        } else {
-            c[k] = (Cell){a.re + b.re, a.im + b.im}, a = (Cell){a.re - b.re, a.im - b.im};
-            c[k + half] = (Cell){a.re * cos + a.im * sin, a.im * cos - a.re * sin};
-        }
+    if (size == 8 && backwards) /* spelt out, so that the cells stay in registers */
+        butterflies(c, 8, 2, turns + 12, 1), butterflies(c, 8, 4, turns + 8, 1), butterflies(c, 8, 8, turns, 1);
+    else if (size == 8)
+        butterflies(c, 8, 8, turns, 0), butterflies(c, 8, 4, turns + 8, 0), butterflies(c, 8, 2, turns + 12, 0);
+    else if (half) {
+        if (!backwards)
+            butterflies(c, size, size, turns, 0);
+        transform(c, half, turns + size, backwards), transform(c + half, half, turns + size, backwards);
+        if (backwards)
+            butterflies(c, size, size, turns, 1);
     }
-    if (!backwards && half > 1)
-        transform(c, half, turns + size, 0), transform(c + half, half, turns + size, 0);
 }
 
 /* Each pair of samples is one of `n` complex cells. `extra` gives each cell's mirror image, and the weights of both. */

@@ -14,7 +14,7 @@ typedef Py_ssize_t len;
 
 /* In the order of supolar.native.Op, which checks their count. */
 enum { ANALYSE, COVARIANCE, BEAM, AGC, MEAN, TAPERED, SPAN, EIGEN, ASPECT, CHOLESKY, ANGLE, IBM, COPY, LEVEL,
-       SWAP, MIX, SHIFT, MOVE, CELLS, POLARISED, FILTER, FRAMES, UNFRAMES, OPS };
+       SWAP, ADD, MIX, SHIFT, MOVE, CELLS, POLARISED, FILTER, FRAMES, UNFRAMES, OPS };
 enum { DEMEAN = 1, COMPLEX = 2 }; /* flags */
 
 typedef struct {

@@ -83,6 +83,7 @@ TARGET void WORK(const Job *job)
         case COPY: *(uint32_t *)extra = peak_of(in, ns, out); break;
         case LEVEL: level(in, ns, job->table.buf, out); break;
         case SWAP: swap_bytes(in, ns, out); break;
+        case ADD: add_station(in, extra, ns, job->out.buf, job->table.buf); break;
         case MIX: mix(in, ns, extra, out); break;
         case SHIFT: shift(in, ns, job->table.buf, 0, ns, out); break;
         case CELLS: cells(in, ns, n, job->scratch, out); break;

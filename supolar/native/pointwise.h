@@ -48,6 +48,14 @@ INLINE uint32_t peak_of(const uint32_t *restrict words, len count, uint32_t *res
     return peak;
 }
 
+INLINE void add_station(const float *d, const uint8_t *live, len ns, double *restrict sum, int32_t *restrict fold)
+{
+    for (len i = 0; i < 3 * ns; i++)
+        sum[i] += d[i];
+    for (len i = 0; i < ns; i++)
+        fold[i] += live[i];
+}
+
 /* A 3x3 matrix times the vector at each sample. */
 APART void mix(const float *d, len ns, const float *m, float *restrict out)
 {

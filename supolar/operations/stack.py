@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -23,7 +24,7 @@ from supolar.stations.gather import Stations
 from supolar.stations.headers import Headers
 from supolar.stations.line import Line
 
-_AT_ONCE = 1 << 15  # samples, so that their times stay in the processor's cache
+_AT_ONCE = 1 << 17  # samples, so that their times stay in the processor's cache
 
 
 class Corrected(NamedTuple):
@@ -75,6 +76,7 @@ class Stack(Operation):
     def __init__(self, options: Options) -> None:
         self.options, self.speeds = options, velocities.stacking(options)
         self.others = "p?" if options.pressure else ""
+        self.light = not (options.vpvs or options.pressure)
         self._unit = velocities.stated_unit(options)
         if not self.speeds:
             options.refuse("smute vpvs", "without vnmo= or vfile=")
@@ -85,7 +87,8 @@ class Stack(Operation):
         self.grid = conversion.Grid(options) if rebinned else None
 
     def look(self, headers: Headers) -> None:
-        self._line.signed_offsets(headers)
+        if not self._line.knows_sides:
+            self._line.signed_offsets(headers)
 
     def _reversed(self, gather: Stations, behind: Array) -> Array:
         """(station, 3): the components whose polarity changes."""
@@ -173,18 +176,22 @@ class Stack(Operation):
         values, numbers = np.nan_to_num(gather.headers.key(self.options.stackkey)).tolist(), gather.numbers
         dead, reaches = gather.headers.partly_dead, self.grid.offsets(gather, offsets) if self.grid else offsets
         tally("{} stations with a dead component were left out, as they would turn the sum", int(dead.sum()))
-        for i in np.flatnonzero(~dead).tolist():
-            t0, distance = float(gather.t0[i]), (abs(offsets[i]), offsets[i])
+        starts, signed = gather.t0.tolist(), offsets.tolist()
+        alike = [(values[i], starts[i], dead[i], shares is not None and i) for i in range(len(gather))]
+        for (value, t0, is_dead, _), run in itertools.groupby(range(len(gather)), alike.__getitem__):
+            rows = list(run)
+            some, i = slice(rows[0], rows[-1] + 1), min(rows, key=lambda k: (abs(signed[k]), signed[k]))
             parts = [(0, slice(0, None))] if shares is None else conversion.runs(shares[i], reaches[i], live[i])
-            for shift, span in parts:
-                found = self._bin(values[i] + shift, numbers[i], gather, t0)
+            for shift, span in () if is_dead else parts:
+                found = self._bin(value + shift, numbers[rows[0]], gather, t0)
                 start = (t0 - found.origin) / (gather.dt or 1) - early + span.start
-                found.add(data[i, :, span], live[i, span], start)
+                found.add_all(data[some, :, span], live[some, span], start)
                 if pressure is not None:
                     found.pressure = found.pressure or Sum(found.ns, 1)
-                    found.pressure.add(pressure[i, :, span], live[i, span] & pressure[i].any(), start)
-                if distance < found.nearest:
-                    found.nearest, nearest[values[i] + shift] = distance, i
+                    heard = live[some, span] & pressure[some, 0].any(axis=1, keepdims=True)
+                    found.pressure.add_all(pressure[some, :, span], heard, start)
+                if (distance := (abs(signed[i]), signed[i])) < found.nearest:
+                    found.nearest, nearest[value + shift] = distance, i
         return nearest
 
     def stacked(self) -> Iterator[tuple[float, int, Array]]:

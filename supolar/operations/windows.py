@@ -146,9 +146,11 @@ class Windows:
             raise DataError(
                 f"the default wl={self.options.wl:g} s holds fewer than 3 samples; raise it, or give wl=auto"
             )
-        for i, number in enumerate(gather.numbers):
+        alike = local is None and picks is None and not np.ptp(gather.t0) and times.Moment not in map(type, limits[0])
+        for i, number in enumerate(gather.numbers[: 1 if alike else None]):
             with about(f"station {number}"):
                 spans.append(gather.span(i, limits[i][0], limits[i][1], least=3))
+        spans *= len(gather) if alike else 1
         self.doubt(gather, spans)
         return spans, {"pick": found.time, "confidence": found.confidence} if found else {}
 

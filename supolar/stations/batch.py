@@ -77,9 +77,9 @@ class Batch:
             skipped=parent.skipped if parent else (),
         )
 
-    def samples(self, rows: Array, count: bool = True) -> Array:
+    def samples(self, rows: Array, count: bool = True, span: slice = slice(None)) -> Array:
         """(row, sample) in float32. Dead traces, NaN and infinities are 0."""
-        (samples, sound), dead = checked(self.traces.samples(as_slice(rows))), self.dead[rows]
+        (samples, sound), dead = checked(self.traces.samples(as_slice(rows))[:, span]), self.dead[rows]
         if not sound or dead.any():
             samples = np.where(dead[:, None], np.float32(0), samples)
             bad = ~(np.abs(samples) <= LARGEST)

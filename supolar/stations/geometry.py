@@ -17,6 +17,10 @@ _EARTH, _FAR = 6371e3, 100e3
 
 def scaled(headers: Headers, key: str) -> Array:
     """A key's true value for each station."""
+    return headers.remembered("true " + key, lambda: _scaled(headers, key))
+
+
+def _scaled(headers: Headers, key: str) -> Array:
     values = headers.key(key) * (scalar(headers.key(SCALAR_OF[key])) if key in SCALAR_OF else 1.0)
     if headers.has("xheaders") and headers.has("x" + key):
         extended = np.nan_to_num(headers.key("x" + key))
@@ -25,7 +29,8 @@ def scaled(headers: Headers, key: str) -> Array:
 
 
 def is_geographic(headers: Headers) -> Array:
-    return np.isin(headers.key("counit"), (_ARC_SECONDS, _DEGREES, _PACKED_DEGREES))
+    unit = headers.key("counit")
+    return (unit == _ARC_SECONDS) | (unit == _DEGREES) | (unit == _PACKED_DEGREES)
 
 
 def mention_feet(headers: Headers) -> None:

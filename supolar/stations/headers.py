@@ -24,8 +24,11 @@ class Headers:
 
     def key(self, name: str) -> Array:
         """Each station's value, as it is stored. The key `station` counts them from 1."""
+        return self.remembered(name, lambda: np.concatenate([piece.key(name) for piece in self._pieces]))
+
+    def remembered(self, name: str, make: Callable[[], Array]) -> Array:
         if name not in self._known:
-            self._known[name] = np.concatenate([piece.key(name) for piece in self._pieces])
+            self._known[name] = make()
         return self._known[name].copy()
 
     def has(self, name: str) -> bool:
@@ -90,6 +93,9 @@ class Stated(Headers):
 
     def key(self, name: str) -> Array:
         return self.keys.get(name, np.zeros(self._count, np.int64))
+
+    def remembered(self, name: str, make: Callable[[], Array]) -> Array:
+        return make()
 
     def has(self, name: str) -> bool:
         return name in self.keys

@@ -65,6 +65,11 @@ class Line:
         self._ahead = None if xaz is None else _bearing(xaz)
         self._length = 0.0
 
+    @property
+    def knows_sides(self) -> bool:
+        """Whether further stations can change nothing in `signed_offsets`."""
+        return bool(self._length)
+
     def positions(self, headers: Headers) -> Array:
         """Each station's position in m, increasing to the east, or else to the north."""
         places, own = _of_receivers(headers)

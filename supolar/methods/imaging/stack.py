@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from supolar import native
 from supolar.methods.gather import divide
 from supolar.methods.resample import advance
-from supolar.native import Array
+from supolar.native import Array, Op
 
 
 def _shifted(station: Array, live: Array, start: float) -> tuple[Array, Array, int]:
@@ -35,6 +36,16 @@ class Sum:
         self.sum[:, span] += station
         self.fold[span] += live
         self.count += 1
+
+    def add_all(self, stations: Array, live: Array, start: float) -> None:
+        """In turn, so that the sum does not depend on how they were grouped."""
+        fits = not (start or self._zero) and stations.shape[1:] == self.sum.shape and stations.dtype == np.float32
+        if native.kernel and fits and len(self.sum) == 3:
+            native.run(Op.ADD, stations, self.sum, extra=live, table=self.fold)
+            self.count += len(stations)
+        else:
+            for station, its_live in zip(stations, live, strict=True):
+                self.add(station, its_live, start)
 
     def mean(self, power: float, start: float = 0.0) -> Array:
         """The sum over the fold to this power, for ns samples from `start`."""

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from supolar.messages import UsageError, nearest
 from supolar.methods.angles import ramp
+from supolar.methods.cached import cached_property
 from supolar.methods.gather import PLANES, Gather, divide, length, peak_scale
 from supolar.methods.polarisation import aspect, scans
 from supolar.methods.polarisation.beams import aligned_covariance

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from supolar.methods import angles
+from supolar.methods.cached import cached_property
 from supolar.methods.gather import PLANES, Gather, divide
 from supolar.methods.polarisation import attributes
 from supolar.methods.polarisation.eigen import upward
@@ -44,7 +45,7 @@ def _independent(signal: Array, spans: Sequence[slice], across: Array) -> Array:
     for length in set(lengths.tolist()):
         rows, size = np.flatnonzero(lengths == length), min(length, _SPECTRUM)
         starts = np.array([spans[i].start for i in rows.tolist()]) + (length - size) // 2
-        d = signal[rows[:, None], :, starts[:, None] + np.arange(size)].swapaxes(1, 2)
+        d = sliding_window_view(signal, size, axis=-1)[rows, :, starts]
         d = d[:, :3] + 1j * d[:, 3:] if d.shape[1] == 6 else d
         found[rows] = freedom((across[rows].conj().swapaxes(1, 2) @ d).real, length)
     return found
@@ -62,7 +63,9 @@ class Fit:
 
     def __init__(self, gather: Gather, spans: Sequence[slice], how: Estimator) -> None:
         self.spans, self.how, self.whole = spans, how, Polarisation(gather, how)
-        live = np.array([station[:, span].any() for station, span in zip(gather.data, spans, strict=True)])
+        live = np.array(gather.data[np.arange(len(gather)), :, [span.start for span in spans]].any(axis=1))
+        for i in np.flatnonzero(~live).tolist():
+            live[i] = gather.data[i, :, spans[i]].any()
         own = span_covariance(self.whole.signal, list(spans), self.whole.method.demean) * live[:, None, None]
         self.single = Polarisation(gather._replace(data=np.ones_like(gather.data[..., :1])), how)
         self.single.measured = neighbour_mean(own, how.nsta)

@@ -5,11 +5,11 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from supolar.methods.cached import cached_property
 from supolar.methods.gather import Gather, divide
 from supolar.methods.polarisation import attributes
 from supolar.methods.polarisation.attributes import ATTRIBUTES
