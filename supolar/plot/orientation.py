@@ -80,7 +80,7 @@ def _map(axes: Any, table: Mapping[str, Array], places: Array, row: int) -> None
     for k in range(count) if count <= _LABELLED else np.flatnonzero(faulty)[:_LABELLED].tolist():
         words = " ".join([str(k + 1), *(w for w in table["flags"][k].split() if not w.startswith("unresolved"))])
         place = (
-            {"xytext": (0, -28), "rotation": 90, "ha": "center", "va": "top"}
+            {"xytext": (0, -28), "rotation": 90 * (" " in words or count > 20), "ha": "center", "va": "top"}
             if flat
             else {"xytext": (26, 0), "va": "center"}
         )
