@@ -9,7 +9,7 @@ demo: $(VENV)/installed
 
 test: $(VENV)/installed-test
 	$(RUN) python -m compileall -q supolar
-	$(RUN) python -m pytest -n auto
+	$(RUN) python -m pytest -n auto --dist worksteal
 
 lint: $(VENV)/installed-lint
 	$(RUN) ruff check .

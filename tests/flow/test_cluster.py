@@ -37,6 +37,7 @@ def until(condition):
 
 @contextlib.contextmanager
 def started(command, **more):
+    more["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # a background job inherits it ignored
     with subprocess.Popen(shlex.split(command), env=ENV, start_new_session=True, **more) as process:
         try:
             yield process
