@@ -64,6 +64,7 @@ CASES = [
     Case("supolstack vnmo=2000", "sunmo vnmo=2000 | sustack", "cdp.su"),
     Case("supolsep vp=2000 vs=1000 wave=p", DIP_FILTER, "tenth.su"),
     Case("supolsplit tmin=1.2 tmax=1.4", file="tenth.su"),
+    Case("supolorient", file="nodes.su", released=False),
     Case("supolloc v=2000 angles=80,100", file="tenth.su"),
     Case("supolplot station=1-100", file="tenth.su"),
     Case("supolcat outfmt=su", "segyread tape=in.sgy", "in.sgy"),
@@ -101,13 +102,14 @@ def show(title, head, rows):
 
 
 def make_stream(megabytes, order):
-    """in.su; its first fifth and tenth; the same as IBM SEG-Y and in order of cdp; and one long record."""
+    """in.su; its first fifth and tenth; the same as IBM SEG-Y, by cdp and as one record; and a node survey."""
     shots = max(round(megabytes * 1e6 / STATION / SHOT), 1)
     timed(
         f"supolsynth ns={NS} dt=0.002 stations={SHOT} shots={shots} t=0.5,1.3,2.2,3 slow=0.0002,0.0004,-0.0001,0 "
         f"azimuth=10,80,130,0 dip=70,10,40,85 ellip=0,0,0.6,0 noise=0.1 band=5,70 outendian={order} >in.su"
     )
     timed(f"supolcat <in.su outfmt=segy | {sys.executable} {HERE}/peers.py ibm {NS} >in.sgy")
+    timed(f"supolsynth model=nodes ns={NS} noise=0.02 outendian={order} >nodes.su")
     for name, share in (("fifth", 5), ("tenth", 10)):
         timed(f"head -c {max(shots // share, 1) * SHOT * STATION} in.su >{name}.su")
     timed(f"{sys.executable} {HERE}/peers.py by_cdp {NS} <in.su >cdp.su")

@@ -26,7 +26,7 @@ class Canvas(Figure):
 
 
 def new_figure(width: float, height: float, title: str | None) -> Canvas:
-    figure = Canvas(figsize=(width, height), layout="constrained")
+    figure = Canvas(figsize=(width + 1e-9, height + 1e-9), layout="constrained")  # or 10.2 inches may make 1,019 dots
     if title:
         figure.suptitle(title.encode(errors="replace").decode(), parse_math=False, usetex=False)
     return figure
