@@ -9,7 +9,7 @@ demo: $(VENV)/installed
 
 test: $(VENV)/installed-test
 	$(RUN) python -m compileall -q supolar
-	$(RUN) python -m pytest -n auto --dist worksteal
+	$(RUN) OPENBLAS_NUM_THREADS=1 python -m pytest -n auto --dist worksteal
 
 lint: $(VENV)/installed-lint
 	$(RUN) ruff check .
