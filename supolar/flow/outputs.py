@@ -256,10 +256,14 @@ def write_table(target: Target, table: Columns) -> None:
         CsvWriter(file).write(table)
 
 
-def report(options: Options) -> list[Output]:
-    """The table that report= asks for, if it does."""
+def check_report(options: Options) -> None:
     if options.report == "-":
         raise UsageError("report= needs a file's name; format=table writes the table to stdout")
+
+
+def report(options: Options) -> list[Output]:
+    """The table that report= asks for, if it does."""
+    check_report(options)
     return [Table(options.report)] if options.report else []
 
 

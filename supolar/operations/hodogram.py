@@ -97,7 +97,7 @@ class Interactive(Hodogram):
     """The stations themselves, for a page that measures them as its reader moves the window."""
 
     def __init__(self, options: Options) -> None:
-        for name in sorted(options.insisted & set(_OF_THE_ESTIMATOR)):
+        if name := min(options.insisted & set(_OF_THE_ESTIMATOR), default=None):
             raise UsageError(f"a page measures one station's window alone, so {name}= needs format=table or a figure")
         super().__init__(options)
         self._held, self._counting = 0, threading.Lock()

@@ -26,10 +26,10 @@ class Lookup:
     """Rows are found by keys' values as they are stored, without scalars."""
 
     def __init__(
-        self, path: str | Table, names: Sequence[str], keys: Sequence[str] | None, times: bool = False
+        self, source: str | Table, names: Sequence[str], keys: Sequence[str] | None, times: bool = False
     ) -> None:
-        rows = path if isinstance(path, Table) else Table(path)
-        self.rows, self.path, path = rows, rows.path, rows.path
+        self.rows = rows = source if isinstance(source, Table) else Table(source)
+        self.path = path = rows.path
         column = rows.column(names, 1)
         values = rows.seconds(column) if times else rows.numbers(column)
         self.keys = keys or self._named_keys(rows, column)

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from supolar.io.text.tables import Given, Table
+from supolar.io.text.tables import Given
 from supolar.messages import DataError, UsageError, notice, tally
 from supolar.methods.orientation import rotation
 from supolar.native import Array
@@ -95,8 +95,8 @@ class Rotation(Operation):
         self.light = not o.orient
         self.leaning = wells.Leaning() if o.orient else None
         self.table = Lookup(o.table, ("xaz",) if o.to else ("angle", "rotation"), o.tablekey) if o.table else None
-        has_tilts = o.table and o.tilt is None and o.to != "radial" and Table(o.table).find(("tilt",)) is not None
-        self.tilts = Lookup(o.table, ("tilt",), o.tablekey) if has_tilts else None
+        rows = self.table.rows if self.table and o.tilt is None and o.to != "radial" else None
+        self.tilts = Lookup(rows, ("tilt",), o.tablekey) if rows and rows.find(("tilt",)) is not None else None
         self.tilted = bool(o.to == "ray" or o.tilt is not None or self.tilts)
         if o.format != "table":
             self._check_components()

@@ -3,7 +3,6 @@ from __future__ import annotations
 from supolar.cli.program import Program
 from supolar.flow import loop, outputs, streams
 from supolar.flow.pooled import Last, Pooled
-from supolar.messages import UsageError
 from supolar.operations import figures
 from supolar.operations.orientation import Orientation
 from supolar.parameters.options import Options
@@ -12,8 +11,7 @@ from supolar.parameters.options import Options
 def prepare(options: Options) -> None:
     suffix = (options.out or "").rpartition(".")[2].lower()
     options.default("format", suffix if suffix in figures.FORMATS else "table")
-    if options.report == "-":
-        raise UsageError("report= needs a file's name; format=table writes the table to stdout")
+    outputs.check_report(options)
     Orientation.prepare(options)
 
 
