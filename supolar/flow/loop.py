@@ -37,7 +37,7 @@ def _chosen(operation: Operation, batch: Batch) -> Iterator[Batch]:
 
 def _alone(source: Input, operation: Operation, batch: Batch) -> Done:
     parts = {
-        part.first - batch.first: stretches.apply(operation, source.gather([part]), source.threads)
+        part.first - batch.first: stretches.apply(operation, source.gather([part], None, operation.light), source.threads)
         for part in _chosen(operation, batch)
     }
     return [(batch, Result.joined(parts))]

@@ -15,7 +15,7 @@ from supolar.io.records.channels import renamed
 from supolar.io.text.tables import CsvWriter
 from supolar.io.traces import labels
 from supolar.io.traces.block import Traces, as_slice
-from supolar.io.traces.convert import converted, with_headers
+from supolar.io.traces.convert import around, converted, with_headers
 from supolar.io.traces.writer import InOrder, Writer
 from supolar.messages import DataError, UsageError, tally
 from supolar.native import Array
@@ -111,11 +111,15 @@ class Stations(Output):
             labels.set_names(out, names)
 
     def prepare(self, batch: Batch, result: Result) -> tuple[Traces, Sequence[int]]:
-        out = with_headers(batch.traces, self.writer.format)
+        form, rows, raw = self.writer.format, as_slice(batch.index.ravel()), None
+        if result.stations is not None and isinstance(rows, slice) and batch.index.size == len(batch.traces):
+            raw = around(list(result.stations.swapaxes(0, 1)), form)
+        out = with_headers(batch.traces, form, raw=raw)
         if result.stations is not None:
             data = upright(result.stations, self.options.zpos)
             data = data[:, :3] if len(batch.components) == 3 else data[:, batch.components]
-            out.put(data.reshape(-1, data.shape[-1]), as_slice(batch.index.ravel()))
+            if out.raw is not raw:
+                out.put(data.reshape(-1, data.shape[-1]), rows)
             if self.operation.rotated is not None:
                 self._recode(out, batch, result.mixing)
         if batch.index.size < len(out):
@@ -153,8 +157,8 @@ class Sections(Output):
 
     def _traces(self, batch: Batch, sections: Sequence[Array], mark: int) -> Traces:
         count, form = len(sections), self.writers[0].format
-        out = with_headers(batch.traces, form, np.repeat(batch.leaders, count))
-        for place, section in enumerate(sections):
+        out = with_headers(batch.traces, form, np.repeat(batch.leaders, count), raw=(raw := around(sections, form)))
+        for place, section in enumerate(() if out.raw is raw else sections):
             out.put(section, slice(place, None, count))
         out.set("trid", 1)
         if self.operation.marked:

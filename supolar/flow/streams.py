@@ -224,7 +224,7 @@ class Input:
         coded, _, blocks = self.look(self.traces())
         return self.group(blocks, coded)
 
-    def gather(self, pieces: Sequence[Batch], own: Batch | None = None) -> Stations:
-        gather = Stations.of(pieces, self.options.zpos, own)
+    def gather(self, pieces: Sequence[Batch], own: Batch | None = None, shared: bool = False) -> Stations:
+        gather = Stations.of(pieces, self.options.zpos, own, shared)
         done = all(getattr(piece, "levelled", False) for piece in pieces)  # as pieces of a long record are
         return gather.levelled() if self.options.demean and not done else gather

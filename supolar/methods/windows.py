@@ -113,10 +113,10 @@ def _tapered(data: Array, weights: Array, demean: bool) -> Array:
     return rows / total - (products(centre / total, lambda term: term) if demean else 0)
 
 
-def kernel_flags(data: Array, demean: bool) -> tuple[int, tuple[int, int, int]]:
+def kernel_flags(data: Array, demean: bool, third: bool = True) -> tuple[int, tuple[int, int, int]]:
     """The C kernel's flags for these data, and the shape of its result."""
     is_complex = data.shape[1] == 6
-    return demean + 2 * is_complex, (len(data), 9 if is_complex else 6, data.shape[-1])
+    return demean + 2 * is_complex + 4 * (not third), (len(data), 9 if is_complex else 6, data.shape[-1])
 
 
 def covariance(data: Array, n: int, demean: bool, win: str = "boxcar") -> Array:

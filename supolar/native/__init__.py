@@ -44,6 +44,11 @@ class Op(enum.IntEnum):
     UNFRAMES = 23
 
 
+# In these, any gap may lie between a station's traces, as their headers do in a block.
+_ANY_GAP = (Op.ANALYSE, Op.COVARIANCE, Op.AGC, Op.SPAN, Op.MIX, Op.MOVE)
+ROOM = 60  # floats in a trace header
+
+
 def _load() -> ModuleType | None:
     if os.environ.get("SUPOLAR_KERNEL") == "numpy":
         return None
@@ -61,9 +66,15 @@ def describe() -> str:
     return f"C kernel, {kernel.ISA}" if kernel else "NumPy kernel"
 
 
-def _by_rows(a: Array) -> Array:
+def _by_rows(a: Array, any_gap: bool = False) -> Array:
     """`a`, copied only if its rows are not contiguous in themselves."""
-    return a if a.flags.aligned and a[:1].flags.c_contiguous else np.array(a, order="C")
+    return a if a.flags.aligned and (a[:1, :1] if any_gap else a[:1]).flags.c_contiguous else np.array(a, order="C")
+
+
+def like(data: Array, rows: int) -> Array:
+    """An empty (station, row, sample). If the data lie between their headers, it has room for headers too."""
+    room = ROOM * (not data.flags.writeable and data.strides[1] == 4 * (ROOM + data.shape[-1]))
+    return np.empty((len(data), rows, room + data.shape[-1]), np.float32)[..., room:]
 
 
 def run(
@@ -75,14 +86,19 @@ def run(
     """
     assert kernel is not None
     extra, table = out if extra is None else _by_rows(extra), out if table is None else table
-    kernel.run(op, len(data), data.shape[-1], n, flags, _by_rows(data), out, extra, table)
+    kernel.run(op, len(data), data.shape[-1], n, flags, _by_rows(data, op in _ANY_GAP), out, extra, table)
     return out
 
 
-def checked(samples: Array) -> tuple[Array, bool]:
-    """(row, sample) in float32, in one piece of memory; and whether all are numbers within LARGEST."""
+def checked(samples: Array, shared: bool = False) -> tuple[Array, bool]:
+    """(row, sample) in float32, and whether all are numbers within LARGEST.
+
+    They are in one piece of memory; or, if they may be `shared`, where they were, and not to be written to.
+    """
     if kernel and samples.size and not samples.flags.c_contiguous:
-        peaks = np.empty(len(samples), np.float32)
-        return run(Op.COPY, samples, np.empty(samples.shape, np.float32), extra=peaks), bool(peaks.max() <= LARGEST)
+        peaks, found = np.empty(len(samples), np.float32), samples[:] if shared else np.empty(samples.shape, np.float32)
+        run(Op.COPY, samples, peaks if shared else found, flags=not shared, extra=peaks)
+        found.flags.writeable = not shared
+        return found, bool(peaks.max() <= LARGEST)
     samples = np.array(samples, copy=None, order="C")
     return samples, not samples.size or bool(samples.max() <= LARGEST and samples.min() >= -LARGEST)

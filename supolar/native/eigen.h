@@ -1,7 +1,8 @@
 /* Eigenanalysis of a trace's covariances.
  *
  * Single precision is twice as fast, and enough unless the eigenvalues are far apart or the first two
- * nearly equal. Each window is tried in it, and those that prove hard are solved again in double.
+ * nearly equal. Each window is tried in it, and those that prove hard are solved again in double. If only its third
+ * eigenvalue is hard, only that is replaced; so the rest are the same whether or not the third is wanted.
  */
 
 #define real float
@@ -18,58 +19,71 @@
 
 INLINE double mean_of(const double *c, len pitch) { return (c[0] + c[pitch] + c[2 * pitch]) * (1.0 / 3); }
 
-INLINE void solve_hard(const double *m, len pitch, const len *which, len count, const int cplx, float *out, len ns)
+/* `which` holds twice each matrix's place, plus 1 if more than its third eigenvalue is hard. */
+INLINE void solve_hard(const double *m, len pitch, const int32_t *which, len count, const int cplx, float *out, len ns)
 {
     const int rows = cplx ? 9 : 6;
     double b[9][TILE], mean[TILE];
     float o[9][TILE];
     for (len k = 0; k < count; k++) {
-        mean[k] = mean_of(m + which[k], pitch);
+        mean[k] = mean_of(m + (which[k] >> 1), pitch);
         UNROLLED for (int r = 0; r < rows; r++)
-            b[r][k] = m[r * pitch + which[k]] - (r < 3 ? mean[k] : 0);
+            b[r][k] = m[r * pitch + (which[k] >> 1)] - (r < 3 ? mean[k] : 0);
     }
     solve_double(b, mean, count, cplx, o);
-    for (len k = 0; k < count; k++)
-        UNROLLED for (int r = 0; r < rows; r++)
-            out[r * ns + which[k]] = o[r][k];
-}
-
-/* `total` matrices, whose rows are `pitch` apart; those of the results are `ns` apart. Where only the principal vector
- * counts, `rough` lets the small eigenvalues be good to a float's share of the largest. */
-INLINE void eigen(const double *m, len pitch, len total, const int cplx, const int rough, float *out, len ns)
-{
-    const int rows = cplx ? 9 : 6;
-    len which[2 * TILE], waiting = 0;
-    for (len start = 0; start < total; start += TILE) {
-        float b[9][TILE], size[TILE], one[TILE], o[9][TILE];
-        int easy[TILE], any = 0, all = 1;
-        len count = MIN(TILE, total - start);
-        for (len i = 0; i < count; i++) {
-            double mean = mean_of(m + start + i, pitch);
-            float unit = 1 / MAX((float)mean, 1e-30f);
-            size[i] = mean, one[i] = mean != 0; /* a window without motion gives zeros as it is */
+    for (len k = 0; k < count; k++) {
+        float *at = out + (which[k] >> 1);
+        at[2 * ns] = o[2][k];
+        if (which[k] & 1)
             UNROLLED for (int r = 0; r < rows; r++)
-                b[r][i] = (float)(m[r * pitch + start + i] - (r < 3 ? mean : 0)) * unit;
-            any |= easy[i] = ((size[i] > 1e-30f) & (size[i] < 1e30f) & (rough | (MIN(MIN(b[0][i], b[1][i]), b[2][i]) > -0.98f))) |
-                             (mean == 0);
-        }
-        if (any) {
-            solve_single(b, one, count, cplx, o);
-            for (len i = 0; i < count; i++)
-                all &= easy[i] &= ((rough | (o[2][i] > 0.02f)) & (o[1][i] < 0.98f)) | ((one[i] == 0) & (o[0][i] == 0));
-            _Pragma("GCC ivdep") for (len i = 0; i < count; i++)
-                UNROLLED for (int r = 0; r < rows; r++)
-                    out[r * ns + start + i] = o[r][i] * (r ? 1 : sqrt(MAX(size[i], 0)));
-        }
-        for (len i = 0; i < count && !(any && all); i++)
-            which[waiting] = start + i, waiting += !easy[i];
-        while (waiting >= TILE || (waiting && start + TILE >= total)) {
-            len some = MIN(waiting, TILE);
-            solve_hard(m, pitch, which + (waiting -= some), some, cplx, out, ns);
-        }
+                at[r * ns] = o[r][k];
     }
 }
 
-APART void eigen_real(const double *m, len pitch, len total, float *out, len ns) { eigen(m, pitch, total, 0, 0, out, ns); }
-APART void eigen_complex(const double *m, len pitch, len total, float *out, len ns) { eigen(m, pitch, total, 1, 0, out, ns); }
-APART void eigen_rough(const double *m, len pitch, len total, float *out, len ns) { eigen(m, pitch, total, 1, 1, out, ns); }
+/* Up to PART matrices, whose rows are `pitch` apart; those of the results are `ns` apart. The first `exact` eigenvalues
+ * are good to a float's share of themselves, and the others to a float's share of the largest. */
+INLINE void eigen(const double *m, len pitch, len total, const int cplx, int exact, float *out, len ns)
+{
+    const int rows = cplx ? 9 : 6;
+    const float least2 = exact > 1 ? 0.03f : -1, least3 = exact > 2 ? 0.02f : -1;
+    int32_t which[PART], waiting = 0;
+    for (len start = 0; start < total; start += TILE) {
+        float b[9][TILE], size[TILE], one[TILE], o[9][TILE];
+        int hard[TILE], flat[TILE], any = 0, all = 1; /* 3 if a window is hard, 2 if its third eigenvalue is */
+        len count = MIN(TILE, total - start);
+        for (len i = 0; i < count; i++) {
+            const double *c = m + start + i;
+            double mean = mean_of(c, pitch);
+            float unit = 1 / MAX((float)mean, 1e-30f);
+            size[i] = mean, one[i] = mean != 0; /* a window without motion gives zeros as it is */
+            flat[i] = c[0] * c[pitch] * c[2 * pitch] == 0; /* a component is missing, and so the third eigenvalue */
+            UNROLLED for (int r = 0; r < rows; r++)
+                b[r][i] = (float)(c[r * pitch] - (r < 3 ? mean : 0)) * unit;
+            int fits = (size[i] > 1e-30f) & (size[i] < 1e30f), linear = MAX(MAX(b[0][i], b[1][i]), b[2][i]) > 2 - 2 * least2;
+            all &= hard[i] = (fits & !linear) | (mean == 0) ? 0 : 3;
+        }
+        if (!all) {
+            solve_single(b, one, count, cplx, o);
+            _Pragma("GCC ivdep") for (len i = 0; i < count; i++) {
+                int still = (one[i] == 0) & (o[0][i] == 0), apart = (o[1][i] > least2) & (o[1][i] < 0.98f);
+                hard[i] |= still ? 0 : !apart ? 3 : (o[2][i] > least3) | flat[i] ? 0 : 2;
+                any |= hard[i], o[2][i] = flat[i] ? 0 : o[2][i];
+                UNROLLED for (int r = 0; r < rows; r++)
+                    out[r * ns + start + i] = o[r][i] * (r ? 1 : sqrt(MAX(size[i], 0)));
+            }
+        }
+        for (len i = 0; i < count && (any | all); i++)
+            which[waiting] = 2 * (start + i) + (hard[i] & 1), waiting += hard[i] >> 1;
+    }
+    for (len start = 0; start < waiting; start += TILE)
+        solve_hard(m, pitch, which + start, MIN(waiting - start, TILE), cplx, out, ns);
+}
+
+#define EIGEN_OF(name, cplx) \
+    APART void name(const double *m, len pitch, len total, int exact, float *out, len ns) \
+    { \
+        for (len start = 0; start < total; start += PART) \
+            eigen(m + start, pitch, MIN(PART, total - start), cplx, exact, out + start, ns); \
+    }
+EIGEN_OF(eigen_real, 0)
+EIGEN_OF(eigen_complex, 1)

@@ -15,7 +15,7 @@ typedef Py_ssize_t len;
 /* In the order of supolar.native.Op, which checks their count. */
 enum { ANALYSE, COVARIANCE, BEAM, AGC, MEAN, TAPERED, SPAN, EIGEN, ASPECT, CHOLESKY, ANGLE, IBM, COPY, LEVEL,
        SWAP, ADD, MIX, SHIFT, MOVE, CELLS, POLARISED, FILTER, FRAMES, UNFRAMES, OPS };
-enum { DEMEAN = 1, COMPLEX = 2 }; /* flags */
+enum { DEMEAN = 1, COMPLEX = 2, NO_THIRD = 4 }; /* flags */
 
 typedef struct {
     int op, flags;
@@ -25,6 +25,9 @@ typedef struct {
 } Job;
 
 INLINE void *row(const Py_buffer *array, len k) { return (char *)array->buf + k * array->strides[0]; }
+
+/* Floats from one trace of a station to the next, for the loops that supolar.native lists as taking any. */
+INLINE len gap(const Py_buffer *array) { return array->strides[1] / sizeof(float); }
 
 /* See sums.h. Rows of scratch are spaced so that they do not compete for cache lines. */
 INLINE len stretch_of(len ns, len n) { return ((ns - 1 + n / 2) / n + 4) / 4 * n; }

@@ -16,19 +16,22 @@ INLINE float middle_of(const float *v)
  * `out` is whether the level stands out, with room for rounding, and whether the blocks agree on its sign. */
 APART void level(const float *d, len ns, const float *table, uint8_t *out)
 {
+    typedef float Eight __attribute__((vector_size(32), aligned(4)));
+    static const float rest[16] = {[8] = 1, 1, 1, 1, 1, 1, 1, 1};
     float sums[BLOCKS], apart[BLOCKS], waves[16] = {0}, mean = 0;
     len each = ns / BLOCKS, above = 0, under = 0;
     EACH_BLOCK {
-        typedef float Four __attribute__((vector_size(16), aligned(4)));
-        Four some = {0};
-        len i = 0;
-        for (; i + 4 <= each; i += 4)
-            some += *(Four *)(d + b * each + i);
-        for (; i < each; i++)
-            some[0] += d[b * each + i];
-        sums[b] = some[0] + some[1] + (some[2] + some[3]);
-        mean += table[b] * sums[b], above += sums[b] > 0, under += sums[b] < 0;
+        Eight some = {0};
+        const float *block = d + b * each;
+        for (len i = 0; i + 8 <= each; i += 8)
+            some += *(Eight *)(block + i);
+        if (each >= 8) /* the last eight, less those already counted */
+            some += *(Eight *)(block + each - 8) * *(Eight *)(rest + each % 8);
+        for (len i = 0; i < each && each < 8; i++)
+            some[0] += block[i];
+        sums[b] = some[0] + some[4] + (some[2] + some[6]) + (some[1] + some[5] + (some[3] + some[7]));
     }
+    EACH_BLOCK mean += table[b] * sums[b], above += sums[b] > 0, under += sums[b] < 0;
     float middle = middle_of(sums);
     EACH_BLOCK apart[b] = fabsf(sums[b] - middle);
     EACH_BLOCK

@@ -22,33 +22,36 @@
 #include "cells.h"
 
 /* The table lists the rows that are wanted. A part of the trace at a time stays in the first-level cache. */
-INLINE void analyse(const Job *job, const double *m, len pitch, const float *d, const int cplx, float *out)
+INLINE void analyse(const Job *job, const Lanes *lanes, const double *m, len pitch, const int cplx, float *out)
 {
-    float e[10][PART];
-    for (len start = 0, ns = job->ns; start < ns; start += PART) {
-        len count = MIN(PART, ns - start);
-        (cplx ? eigen_complex : eigen_real)(m + start, pitch, count, e[0], PART);
-        for (len r = 0; r < job->table.shape[0]; r++)
-            derive(((int32_t *)job->table.buf)[r], e, d + start, ns, count, out + r * ns + start);
+    float e[10][PART], woven[PART];
+    EACH_TILE(lanes) {
+        const double *d = (double *)(lanes->data + start + job->n / 2);
+        (cplx ? eigen_complex : eigen_real)(m + 4 * start, pitch, 4 * count, job->flags & NO_THIRD ? 2 : 3, e[0], PART);
+        for (len r = 0; r < job->table.shape[0]; r++) {
+            const float *found = derive(((int32_t *)job->table.buf)[r], e, d, 4 * lanes->places, 4 * count, woven);
+            unweave(lanes, found, start, count, out + r * gap(&job->out));
+        }
     }
 }
 
 INLINE void in_lanes(const Job *job, const int cplx)
 {
-    len ns = job->ns, n = job->n, pitch = pitch_of(ns, n);
-    double *m = job->scratch + (n / 2 + 7) / 8 * 8;
-    Lanes lanes = make_lanes(ns, n, m + 9 * pitch);
+    len ns = job->ns, pitch = pitch_of(ns, job->n);
+    double *m = job->scratch;
+    Lanes lanes = make_lanes(ns, job->n, m + 9 * pitch);
     for (len k = 0; k < job->count; k++) {
         void *in = row(&job->in, k), *out = row(&job->out, k);
-        if (job->op >= AGC) {
-            (job->op == AGC ? agc : window_mean)(&lanes, in, (float *)m, out);
-            continue;
-        }
-        boxcar(&lanes, in, job->flags & DEMEAN, cplx, m, pitch);
+        if (job->op == MEAN)
+            window_mean(&lanes, in, (float *)m, out);
+        else if (job->op == AGC)
+            agc(&lanes, in, gap(&job->in), (float *)m, out, gap(&job->out));
+        else
+            boxcar(&lanes, in, gap(&job->in), job->flags & DEMEAN, cplx, m, pitch);
         if (job->op == ANALYSE)
-            analyse(job, m, pitch, in, cplx, out);
+            analyse(job, &lanes, m, pitch, cplx, out);
         for (len r = 0; r < (cplx ? 9 : 6) && job->op == COVARIANCE; r++)
-            memcpy((double *)out + r * ns, m + r * pitch, ns * sizeof(double));
+            EACH_TILE(&lanes) unweave_doubles(&lanes, m + r * pitch + 4 * start, start, count, (double *)out + r * ns);
     }
 }
 
@@ -62,9 +65,9 @@ INLINE void covariances(const Job *job, const int cplx)
         if (job->op == TAPERED)
             tapered(row(&job->in, k), ns, job->n, job->extra.buf, job->flags & DEMEAN, cplx, row(&job->out, k), ns);
         else if (job->op == SPAN)
-            of_span(row(&job->in, k), ns, row(&job->extra, k), job->flags & DEMEAN, cplx, row(&job->out, k));
+            of_span(row(&job->in, k), gap(&job->in), row(&job->extra, k), job->flags & DEMEAN, cplx, row(&job->out, k));
         else
-            (cplx ? eigen_complex : eigen_real)(row(&job->in, k), ns, ns, row(&job->out, k), ns);
+            (cplx ? eigen_complex : eigen_real)(row(&job->in, k), ns, ns, 3, row(&job->out, k), ns);
 }
 
 TARGET void WORK(const Job *job)
@@ -80,17 +83,17 @@ TARGET void WORK(const Job *job)
         case CHOLESKY: cholesky(extra, in, n, ns, job->flags, (Pair *)job->scratch, out); break;
         case ANGLE: angle(in, extra, ns, (float)n, 1, out); break;
         case IBM: from_ibm(in, ns, job->flags, out); break;
-        case COPY: *(uint32_t *)extra = peak_of(in, ns, out); break;
+        case COPY: *(uint32_t *)extra = job->flags ? peak_of(in, ns, out) : peak_of(in, ns, NULL); break;
         case LEVEL: level(in, ns, job->table.buf, out); break;
         case SWAP: swap_bytes(in, ns, out); break;
         case ADD: add_station(in, extra, ns, job->out.buf, job->table.buf); break;
-        case MIX: mix(in, ns, extra, out); break;
+        case MIX: mix(in, ns, gap(&job->in), extra, out, gap(&job->out)); break;
         case SHIFT: shift(in, ns, job->table.buf, 0, ns, out); break;
         case CELLS: cells(in, ns, n, job->scratch, out); break;
         case POLARISED: polarised(in, ns, out); break;
         case FRAMES: short_time(job, 0, in, out, ns - 3); break;
         case UNFRAMES: short_time(job, 1, out, in, ns); break;
-        case MOVE: move(in, ns, extra, n, job->table.buf, (Three *)job->scratch, out); break;
+        case MOVE: move(in, ns, gap(&job->in), extra, n, job->table.buf, (Three *)job->scratch, out); break;
         }
     }
 }

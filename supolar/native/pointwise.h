@@ -57,23 +57,24 @@ INLINE void add_station(const float *d, const uint8_t *live, len ns, double *res
 }
 
 /* A 3x3 matrix times the vector at each sample. */
-APART void mix(const float *d, len ns, const float *m, float *restrict out)
+APART void mix(const float *d, len ns, len gap, const float *m, float *restrict out, len out_gap)
 {
-    for (int r = 0; r < 3; r++, m += 3)
+    for (int r = 0; r < 3; r++, m += 3, out += out_gap)
         for (len i = 0; i < ns; i++)
-            out[r * ns + i] = m[0] * d[i] + m[1] * d[ns + i] + m[2] * d[2 * ns + i];
+            out[i] = m[0] * d[i] + m[1] * d[gap + i] + m[2] * d[2 * gap + i];
 }
 
 /* In the order of supolar.methods.polarisation.fused.ROWS, after the nine rows that the eigensolver gives. */
 enum { LIN_SQRT = 9, LIN, DIP, INCIDENCE, AZIMUTH, BAZ, KEPT_Z, KEPT_X, KEPT_Y };
 
-/* A row of the eigensolver's results `e`, whose tenth is spare; or what follows from them and the samples `d`. */
-APART void derive(int what, float e[10][PART], const float *d, len ns, len count, float *restrict out)
+/* A row of the eigensolver's results `e`, whose tenth is spare; or what follows from them and the samples `d`,
+ * which is made in `out`. */
+APART const float *derive(int what, float e[10][PART], const double *d, len gap, len count, float *restrict out)
 {
     const float *size = e[0], *r2 = e[1], *z = e[3], *x = e[4], *y = e[5];
     if (what < LIN_SQRT)
-        memcpy(out, e[what], count * sizeof(float));
-    else if (what <= LIN)
+        return e[what];
+    if (what <= LIN)
         for (len i = 0; i < count; i++)
             out[i] = size[i] > 0 ? 1 - (what == LIN ? r2[i] : sqrtf(r2[i])) : 0;
     else if (what <= INCIDENCE) {
@@ -84,5 +85,7 @@ APART void derive(int what, float e[10][PART], const float *d, len ns, len count
         angle(y, x, count, what == BAZ ? 360 : 180, what == BAZ ? -1 : 1, out);
     else
         for (len i = 0; i < count; i++)
-            out[i] = (d[i] * z[i] + d[ns + i] * x[i] + d[2 * ns + i] * y[i]) * (1 - r2[i]) * e[3 + what - KEPT_Z][i];
+            out[i] = ((float)d[i] * z[i] + (float)d[gap + i] * x[i] + (float)d[2 * gap + i] * y[i]) * (1 - r2[i]) *
+                     e[3 + what - KEPT_Z][i];
+    return out;
 }

@@ -35,8 +35,8 @@ typedef float Three __attribute__((vector_size(16), aligned(4))); /* z, x and y 
 /* See supolar.methods.imaging.moveout.correct. `given` holds `count` arrivals, then t0, 1/dt, the least step between
  * places that is not muted, the first sample that may be kept, and the least and greatest place. Row 3 of `out`
  * is 1 where a sample is kept. */
-APART void move(const float *d, len ns, const double *given, len count, const float *table, Three *restrict work,
-                float *restrict out)
+APART void move(const float *d, len ns, len gap, const double *given, len count, const float *table,
+                Three *restrict work, float *restrict out)
 {
     const double *more = given + count, t0 = more[0], rate = more[1], lo = more[4], hi = more[5];
     int32_t *restrict steps = (int32_t *)(work + ns + 2 * TAPS); /* places, in 1024ths of a sample */
@@ -53,7 +53,7 @@ APART void move(const float *d, len ns, const double *given, len count, const fl
     for (len i = 0; i < TAPS; i++)
         work[i] = work[TAPS + ns + i] = (Three){0};
     for (len i = 0; i < ns; i++)
-        work[TAPS + i] = (Three){d[i], d[ns + i], d[2 * ns + i]};
+        work[TAPS + i] = (Three){d[i], d[gap + i], d[2 * gap + i]};
     for (len i = 0; i < count; i++) {
         Three sum = {0};
         if (steps[i] >= 0) {

@@ -22,7 +22,8 @@
 INLINE double share(len i, len h, len ns) { return 1.0 / (MIN(i + h, ns - 1) - MAX(i - h, 0) + 1); }
 
 /* A cumulative sum is a chain, which no vector can shorten. So a trace is cut into four stretches,
- * each of whole windows, and these are summed side by side. Place j of a stretch is its sample j - (n - 1). */
+ * each of whole windows, and these are summed side by side. Place j of a stretch is its sample j - (n - 1).
+ * The results are left woven: value 4 j + l is that of stretch l's window about its sample j - n / 2. */
 typedef double quad __attribute__((vector_size(32), aligned(8)));
 
 typedef struct {
@@ -45,41 +46,63 @@ INLINE Lanes make_lanes(len ns, len n, double *scratch)
 }
 
 /* Beyond the trace its end values are repeated, so that an anchor there has one to measure from. */
-INLINE void fill_lanes(const Lanes *lanes, const float *d, const int parts)
+APART void fill_lanes(const Lanes *lanes, const float *d, quad *woven)
 {
-    len ns = lanes->ns, step = lanes->stretch;
-    for (len j = 0, i = 1 - lanes->n; j < lanes->places; j++, i++) {
-        len a = MAX(MIN(i, ns - 1), 0), b = MAX(MIN(i + step, ns - 1), 0);
-        len c = MIN(i + 2 * step, ns - 1), e = MIN(i + 3 * step, ns - 1);
-        UNROLLED for (int p = 0; p < parts; p++) {
-            const float *row = d + p * ns;
-            lanes->data[j * parts + p] = (quad){row[a], row[b], row[c], row[e]};
-        }
-    }
+    len ns = lanes->ns, step = lanes->stretch, lead = lanes->n - 1, whole = MAX(MIN(ns - 3 * step, step + 1), 0);
+    double *restrict flat = (double *)(woven + lead);
+    for (len i = 0; i < whole; i++)
+        UNROLLED for (int l = 0; l < 4; l++)
+            flat[4 * i + l] = d[l * step + i];
+#define CLAMPED(l) d[MAX(MIN(l * step + i, ns - 1), 0)]
+    for (len i = -lead; i <= step; i++)
+        if (i == 0 && whole)
+            i = whole - 1;
+        else
+            woven[lead + i] = (quad){CLAMPED(0), CLAMPED(1), CLAMPED(2), CLAMPED(3)};
 }
+
+/* Put up to TILE places of woven results, from `start` on, where they belong in a trace. */
+#define UNWEAVE(name, type) \
+    APART void name(const Lanes *lanes, const type *woven, len start, len count, type *out) \
+    { \
+        type apart[4][TILE]; \
+        for (len j = 0; j < count; j++) \
+            UNROLLED for (int l = 0; l < 4; l++) \
+                apart[l][j] = woven[4 * j + l]; \
+        for (len l = 0, at = start - lanes->n / 2; l < 4; l++, at += lanes->stretch) { \
+            len first = MAX(-at, 0), stop = MIN(count, lanes->ns - at); \
+            if (first < stop) \
+                memcpy(out + at + first, apart[l] + first, (stop - first) * sizeof(type)); \
+        } \
+    }
+UNWEAVE(unweave, float)
+UNWEAVE(unweave_doubles, double)
+#define EACH_TILE(lanes) \
+    for (len start = 0, count; (count = MIN(TILE, (lanes)->stretch - start)) > 0; start += TILE)
 
 #define ADD_PLACE(j) \
     do { \
         quad v[6], t[9]; \
         UNROLLED for (int p = 0; p < parts; p++) \
-            v[p] = (data[(j) * parts + p] - origin[p]) * inside[j]; \
+            v[p] = (data[p * places + (j)] - origin[p]) * inside[j]; \
         TERMS(t, v); \
         NINE sum[r] += t[r]; \
     } while (0)
 
-/* Rows of `m` need room for n / 2 values before their start, and for four stretches. */
-INLINE void boxcar(const Lanes *lanes, const float *d, int demean, const int cplx, double *restrict m, len pitch)
+/* The rows of `d` are `gap` apart, and those of `m` `pitch`. */
+INLINE void boxcar(const Lanes *lanes, const float *d, len gap, int demean, const int cplx, double *restrict m, len pitch)
 {
     const int parts = cplx ? 6 : 3;
-    const len n = lanes->n, stretch = lanes->stretch;
+    const len n = lanes->n, stretch = lanes->stretch, places = lanes->places;
     const quad *data = lanes->data, *inside = lanes->inside, *shares = lanes->share;
     quad *restrict behind = lanes->behind, zero = {0};
-    fill_lanes(lanes, d, parts);
+    for (int p = 0; p < parts; p++)
+        fill_lanes(lanes, d + p * gap, lanes->data + p * places);
     for (len first = 0; first < stretch; first += n) {
         len anchor = first + n - 1;
         quad origin[6] = {zero}, sum[9] = {zero};
         for (int p = 0; p < 3 && demean && !cplx; p++)
-            origin[p] = data[anchor * parts + p];
+            origin[p] = data[p * places + anchor];
         NINE behind[9 * (n - 1) + r] = zero;
         for (len k = n - 2; k >= 0; k--) {
             ADD_PLACE(first + k);
@@ -93,8 +116,7 @@ INLINE void boxcar(const Lanes *lanes, const float *d, int demean, const int cpl
             if (demean && !cplx)
                 REMOVE_MEANS(mean);
             UNROLLED for (int r = 0; r < 6 + 3 * cplx; r++)
-                UNROLLED for (int l = 0; l < 4; l++)
-                    m[r * pitch + l * stretch + first + k - n / 2] = mean[r][l];
+                ((quad *)(m + r * pitch))[first + k] = mean[r];
         }
     }
 }
@@ -131,58 +153,61 @@ INLINE void tapered(const float *d, len ns, len n, const double *weights, int de
     }
 }
 
-/* `part` needs room for n / 2 values before its start, and for four stretches. */
-APART void window_mean(const Lanes *lanes, const float *a, float *restrict part, float *out)
+/* `woven` needs room for four stretches. */
+APART void window_mean(const Lanes *lanes, const float *a, float *restrict woven, float *out)
 {
+    typedef float four __attribute__((vector_size(16), aligned(4)));
     const len n = lanes->n, stretch = lanes->stretch;
+    const quad *data = lanes->data, *inside = lanes->inside, *shares = lanes->share;
     quad *restrict behind = lanes->behind, zero = {0};
-    fill_lanes(lanes, a, 1);
+    fill_lanes(lanes, a, lanes->data);
     for (len first = 0; first < stretch; first += n) {
         quad sum = behind[n - 1] = zero;
         for (len k = n - 2; k >= 0; k--)
-            behind[k] = sum += lanes->data[first + k] * lanes->inside[first + k];
+            behind[k] = sum += data[first + k] * inside[first + k];
         sum = zero;
         for (len k = 0, j = first + n - 1; k < n; k++, j++) {
-            sum += lanes->data[j] * lanes->inside[j];
-            quad mean = (behind[k] + sum) * lanes->share[first + k];
-            UNROLLED for (int l = 0; l < 4; l++)
-                part[l * stretch + first + k - n / 2] = mean[l];
+            sum += data[j] * inside[j];
+            ((four *)woven)[first + k] = __builtin_convertvector((behind[k] + sum) * shares[first + k], four);
         }
     }
-    memcpy(out, part, lanes->ns * sizeof(float));
+    EACH_TILE(lanes) unweave(lanes, woven + 4 * start, start, count, out);
 }
 
 /* See Gain._by_agc in supolar/methods/filters/gain.py. */
-APART void agc(const Lanes *lanes, const float *d, float *part, float *restrict out)
+APART void agc(const Lanes *lanes, const float *d, len gap, float *work, float *restrict out, len out_gap)
 {
     len ns = lanes->ns;
-    union { uint32_t bits; float value; } peak = {peak_of((const uint32_t *)d, 3 * ns, NULL)};
+    union { uint32_t bits; float value; } peak = {0};
+    for (int p = 0; p < 3; p++) {
+        uint32_t own = peak_of((const uint32_t *)d + p * gap, ns, NULL);
+        peak.bits = MAX(peak.bits, own);
+    }
     int exponent;
     frexpf(peak.value, &exponent);
-    float scale = ldexpf(1, -MAX(MIN(exponent, 126), -126)), *restrict energy = part + 4 * lanes->stretch;
-    for (len i = 0; i < 3 * ns; i++)
-        out[i] = d[i] * scale * 0x1p50f;
+    float scale = ldexpf(1, -MAX(MIN(exponent, 126), -126)), *restrict energy = work + 4 * lanes->stretch;
+#define SCALED(p) (d[p * gap + i] * scale * 0x1p50f)
     for (len i = 0; i < ns; i++)
-        energy[i] = out[i] * out[i] + out[ns + i] * out[ns + i] + out[2 * ns + i] * out[2 * ns + i];
-    window_mean(lanes, energy, part, energy);
+        energy[i] = SCALED(0) * SCALED(0) + SCALED(1) * SCALED(1) + SCALED(2) * SCALED(2);
+    window_mean(lanes, energy, work, energy);
     _Pragma("GCC ivdep") for (len i = 0; i < ns; i++) {
         float rms = sqrtf(MAX(energy[i], 1e-36f));
-        out[i] /= rms, out[ns + i] /= rms, out[2 * ns + i] /= rms;
+        out[i] = SCALED(0) / rms, out[out_gap + i] = SCALED(1) / rms, out[2 * out_gap + i] = SCALED(2) / rms;
     }
 }
 
 /* One covariance of the samples from span[0] up to span[1], measured from the first of them. */
-INLINE void of_span(const float *d, len ns, const int64_t *span, int demean, const int cplx, double *out)
+INLINE void of_span(const float *d, len gap, const int64_t *span, int demean, const int cplx, double *out)
 {
     const int parts = cplx ? 6 : 3;
     quad sum[9] = {{0}}, v[6] = {{0}}, t[9];
     double origin[6] = {0};
     for (int p = 0; p < 3 && demean && !cplx; p++)
-        origin[p] = d[p * ns + span[0]];
+        origin[p] = d[p * gap + span[0]];
     for (len i = span[0]; i < span[1]; i += 4) {
         len left = span[1] - i;
         UNROLLED for (int p = 0; p < parts; p++) {
-            const float *at = d + p * ns + i;
+            const float *at = d + p * gap + i;
             double o = origin[p];
             v[p] = left > 3 ? (quad){at[0], at[1], at[2], at[3]} - o
                             : (quad){at[0], left > 1 ? at[1] : o, left > 2 ? at[2] : o, o} - o;

@@ -16,6 +16,7 @@ from supolar.parameters.options import Options, Param
 from supolar.stations.gather import Stations
 
 _MEANINGS = {name: row.help + (f"; {row.unit}" if row.unit else "") for name, row in attributes.ATTRIBUTES.items()}
+_OF_THE_AXIS = {"lin", "azimuth", "dip", "baz", "angle", "incidence", "ez", "ex", "ey", "eigamp", "l1", "l2"}
 
 
 class Attributes(estimation.Estimating):
@@ -53,7 +54,7 @@ class Attributes(estimation.Estimating):
         self.doubt = Doubt(options, used=answerable.needs_estimator(self.names))
 
     def _sections(self, gather: Gather, how: Estimator) -> list[Array]:
-        polarisation = Polarisation(gather, how)
+        polarisation = Polarisation(gather, how, not _OF_THE_AXIS.issuperset(self.names))
         if (found := fused.rows(polarisation, self.names)) is not None:
             return list(found.swapaxes(0, 1))
         return [attributes.compute(polarisation, name) for name in self.names]

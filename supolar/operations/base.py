@@ -88,7 +88,7 @@ class Operation:
     whole = False  # it needs whole ensembles
     chosen: Sequence[range] | None = None  # the numbers of the stations that it takes, if not all
     windows: Any = None  # its Windows, if it measures in one window of each station
-    light = False  # it makes few arrays of its own, so blocks may be larger, which spreads the cost of each
+    light = False  # it makes few arrays and only reads the gather's, so blocks may be larger and are not copied
     usual = 0  # if it takes only the first few, as for a figure, how many
 
     # What it gives.

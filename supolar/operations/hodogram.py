@@ -64,6 +64,7 @@ class Hodogram(Operation):
             options.refuse("ensemble", "without nsta= or nnoise=")
         if options.format == "xy":
             options.refuse("noise nsta", "on the points themselves")
+        self.light = options.format == "table"
         self.chosen, self.usual = options.station, 6 * (options.format in figures.FORMATS)
 
     def __call__(self, gather: Stations) -> Result:

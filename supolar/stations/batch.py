@@ -77,9 +77,9 @@ class Batch:
             skipped=parent.skipped if parent else (),
         )
 
-    def samples(self, rows: Array, count: bool = True, span: slice = slice(None)) -> Array:
+    def samples(self, rows: Array, count: bool = True, span: slice = slice(None), shared: bool = False) -> Array:
         """(row, sample) in float32. Dead traces, NaN and infinities are 0."""
-        (samples, sound), dead = checked(self.traces.samples(as_slice(rows))[:, span]), self.dead[rows]
+        (samples, sound), dead = checked(self.traces.samples(as_slice(rows))[:, span], shared), self.dead[rows]
         if not sound or dead.any():
             samples = np.where(dead[:, None], np.float32(0), samples)
             bad = ~(np.abs(samples) <= LARGEST)
@@ -97,9 +97,10 @@ class Batch:
         samples, lacking = self.samples(self.further[name], count), self.lacks(name)
         return samples * ~lacking[:, None] if lacking.any() else samples
 
-    def data(self, count: bool = True) -> Array:
-        """(station, 3, sample). A missing component is 0."""
-        samples = self.samples(self.index.ravel(), count).reshape(*self.index.shape, self.traces.shape.ns)
+    def data(self, count: bool = True, shared: bool = False) -> Array:
+        """(station, 3, sample). A missing component is 0. If `shared`, it may be a read-only view of the traces."""
+        samples = self.samples(self.index.ravel(), count, shared=shared)
+        samples = samples.reshape(*self.index.shape, self.traces.shape.ns)
         if len(self.components) == 3:
             return samples
         data = np.zeros((len(self), 3, self.traces.shape.ns), np.float32)

@@ -32,10 +32,10 @@ class Stations(Gather):
     headers: Headers = field(kw_only=True)
 
     @classmethod
-    def of(cls, pieces: Sequence[Batch], zpos: str = "up", own: Batch | None = None) -> Stations:
+    def of(cls, pieces: Sequence[Batch], zpos: str = "up", own: Batch | None = None, shared: bool = False) -> Stations:
         """Batches of one sampling. Faults in samples are counted in all, or in the stations of `own`."""
         counted = [(piece, own is None or own.first <= piece.first < own.first + len(own)) for piece in pieces]
-        parts, lead = [piece.data(count) for piece, count in counted], pieces[0]
+        parts, lead = [piece.data(count, shared and zpos == "up") for piece, count in counted], pieces[0]
         others = {
             name: np.concatenate([piece.scalar(name, count) for piece, count in counted]) for name in lead.further
         }

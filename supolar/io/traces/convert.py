@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from supolar.io.traces import labels, lengths, segy, timing
 from supolar.io.traces.block import Shape, Traces
 from supolar.io.traces.format import Format
 from supolar.io.traces.layout import HEADER, table
-from supolar.io.traces.samples import IEEE
+from supolar.io.traces.samples import IEEE, NATIVE
 from supolar.messages import notice
-from supolar.native import Array
+from supolar.native import ROOM, Array
 
 _COMMON = 180  # bytes that mean the same in SU and SEG-Y
 _NAME = slice(232, 240)  # in revision 2, a header's name in characters
@@ -112,8 +114,11 @@ def _translate(given: Traces, out: Traces) -> None:
         )
 
 
-def with_headers(traces: Traces, form: Format, rows: slice | Array = slice(None), ns: int = 0) -> Traces:
-    """These rows' headers in the format `form`, with room for samples. A new `ns` is written into them."""
+def with_headers(traces: Traces, form: Format, rows: slice | Array = slice(None), ns: int = 0, raw: Array | None = None) -> Traces:
+    """These rows' headers in the format `form`, with room for samples. A new `ns` is written into them.
+
+    `raw` is memory for them, which is taken if it is of the right shape.
+    """
     shape, source = traces.shape, traces.shape.format
     headers = traces.raw[rows, : shape.header]
     if source.scaling:
@@ -121,7 +126,8 @@ def with_headers(traces: Traces, form: Format, rows: slice | Array = slice(None)
     same_kind = source.kind == form.kind
     size = shape.header if same_kind else HEADER * (1 + form.extra)
     new = Shape(form, ns or shape.ns, shape.dt, size)
-    out = Traces(new, np.empty((len(headers), new.bytes), np.uint8), traces.t0[rows], traces.numbers[rows])
+    raw = raw if raw is not None and raw.shape == (len(headers), new.bytes) else np.empty((len(headers), new.bytes), np.uint8)
+    out = Traces(new, raw, traces.t0[rows], traces.numbers[rows])
     kept = size if same_kind else HEADER
     out.raw[:, :kept] = (headers if source.order == form.order else _swapped(source, headers))[:, :kept]
     if not same_kind:
@@ -132,6 +138,15 @@ def with_headers(traces: Traces, form: Format, rows: slice | Array = slice(None)
     elif form.kind == "su":  # SU has no other record of a length that the reader had to mend
         out.set("ns", new.ns)
     return out
+
+
+def around(parts: Sequence[Array], form: Format) -> Array | None:
+    """(trace, byte), if each station's traces, one of each part, already lie as `form` wants them: see native.like."""
+    whole = parts[0].base
+    if form.order != NATIVE or not isinstance(whole, np.ndarray) or whole.shape[1:] != (len(parts), ROOM + parts[0].shape[-1]):
+        return None
+    in_place = all(part.__array_interface__ == whole[:, k, ROOM:].__array_interface__ for k, part in enumerate(parts))
+    return whole.reshape(-1, whole.shape[-1]).view(np.uint8) if in_place and whole.dtype == np.float32 else None
 
 
 def converted(traces: Traces, form: Format, rows: slice | Array = slice(None)) -> Traces:

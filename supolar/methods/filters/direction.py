@@ -75,7 +75,7 @@ class DirectionFilter:
         if self.frequencies:
             beyond = self.reject != (self.window.takes_all and (self.gate or self.reject))
             return selection.select(gather, self.frequencies, self.how, self._of_band, beyond)
-        return periods.following(gather, self.how, lambda *each: [self._filtered(Polarisation(*each))], blend=True)[0]
+        return periods.following(gather, self.how, lambda *each: [self._filtered(Polarisation(*each, False))], blend=True)[0]
 
     def _of_band(self, voice: Voice, f: float, band: Array) -> Array:
         voice.gather = voice.gather._replace(data=band[:, :3])

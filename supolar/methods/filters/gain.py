@@ -54,7 +54,7 @@ class Gain:
         n = odd_length(self.wagc, gather.interval())
         gather.doubt_length("wagc", self.wagc)
         if native.kernel and (used := clip_length(n, gather.ns)) > 1:
-            return native.run(Op.AGC, gather.data, np.empty(gather.data.shape, np.float32), used)
+            return native.run(Op.AGC, gather.data, native.like(gather.data, 3), used)
         data = gather.data * peak_scale(gather.data)
         data *= np.float32(2.0**50)
         share = window_mean(np.einsum("sct,sct->st", data, data), n)

@@ -53,7 +53,7 @@ class ShapeFilter:
         return timefrequency.select(gather, cells, polarised)
 
     def _in_time(self, gather: Gather, how: Estimator) -> list[Array]:
-        return [FILTERS[self.type].apply(Polarisation(gather, how), self.weighting)]
+        return [FILTERS[self.type].apply(Polarisation(gather, how, self.type == "svd"), self.weighting)]
 
     def __call__(self, gather: Gather) -> Array:
         reject = self.mode == "reject"

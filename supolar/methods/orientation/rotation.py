@@ -36,7 +36,7 @@ def matrices(angle: Array, tilt: Array, between: float = 90, inverse: bool = Fal
 def rotate(data: Array, matrix: Array) -> Array:
     factors = matrix.astype(np.float32)[..., None]
     if native.kernel and data.dtype == np.float32:
-        return native.run(Op.MIX, data, np.empty(data.shape, np.float32), extra=factors)
+        return native.run(Op.MIX, data, native.like(data, 3), extra=factors)
     out = np.zeros_like(data)
     for row, column in zip(*np.nonzero(factors.any(axis=(0, 3))), strict=True):
         out[:, row] += factors[:, row, column] * data[:, column]

@@ -108,14 +108,13 @@ def eigen(rows: Array) -> Ellipsoid:
     return Ellipsoid.from_rows(in_chunks(_solve, rows))
 
 
-def analyse(data: Array, n: int, demean: bool) -> Ellipsoid:
-    """eigen(covariance(...)) for a boxcar window, without storing the covariances."""
+def analyse(data: Array, n: int, demean: bool, third: bool = True) -> Ellipsoid:
+    """eigen(covariance(...)) for a boxcar window, without storing the covariances.
+
+    Unless the `third` eigenvalue is wanted, it may be good only to a float's share of the first. The rest is the same.
+    """
     if native.kernel:
-        flags, shape = kernel_flags(data, demean)
-        n = clip_length(n, data.shape[-1])
-        return Ellipsoid.from_rows(
-            native.run(
-                Op.ANALYSE, data, np.empty(shape, np.float32), n, flags, table=np.arange(shape[1], dtype=np.int32)
-            )
-        )
+        (flags, shape), n = kernel_flags(data, demean, third), clip_length(n, data.shape[-1])
+        out, wanted = np.empty(shape, np.float32), np.arange(shape[1], dtype=np.int32)
+        return Ellipsoid.from_rows(native.run(Op.ANALYSE, data, out, n, flags, table=wanted))
     return Ellipsoid.from_rows(in_chunks(lambda d: _solve(covariance(d, n, demean)), data))

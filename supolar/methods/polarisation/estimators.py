@@ -81,9 +81,11 @@ class Estimator:
 class Polarisation:
     """One estimate for each sample of a gather. What is not needed is not computed."""
 
-    def __init__(self, gather: Gather, estimator: Estimator) -> None:
+    def __init__(self, gather: Gather, estimator: Estimator, third: bool = True) -> None:
+        """`third` is False if only the axis and lin are wanted, which may save solving for the third eigenvalue."""
         self.gather, self.how = gather, estimator
         self.method = METHODS[estimator.method]
+        self._third = third or self.method.lin is not _eigenvalue_ratio
 
     @cached_property
     def n(self) -> int:
@@ -141,7 +143,7 @@ class Polarisation:
     def eigenvalues(self) -> Ellipsoid:
         how = self.how
         if how.win == "boxcar" and how.nsta == 1 and not how.noise and "measured" not in vars(self):
-            found = analyse(self.signal, self.n, self.method.demean)
+            found = analyse(self.signal, self.n, self.method.demean, self._third)
         else:
             found = eigen(self.covariance)
         if self.live.ndim:

@@ -31,5 +31,5 @@ def rows(p: Polarisation, names: Sequence[str]) -> Array | None:
     if not ((wanted := codes(p.how, names)) and isinstance(p.n, int)):
         return None
     data = p.gather.data
-    out, flags = np.empty((len(data), len(wanted), p.gather.ns), np.float32), kernel_flags(data, p.method.demean)[0]
+    out, flags = native.like(data, len(wanted)), kernel_flags(data, p.method.demean, False)[0]
     return native.run(Op.ANALYSE, data, out, clip_length(p.n, p.gather.ns), flags, table=np.array(wanted, np.int32))
