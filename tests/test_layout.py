@@ -17,7 +17,7 @@ plot models
 stations
 io methods
 parameters
-native messages"""
+native messages record"""
 DEPTH = {name: depth for depth, line in enumerate(LAYERS.splitlines()) for name in line.split()}
 FILES = [path for path in sorted((ROOT / "supolar").rglob("*.py")) if not path.match("supolar/__*__.py")]
 

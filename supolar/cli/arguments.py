@@ -11,13 +11,13 @@ from supolar.messages import DataError, UsageError
 from supolar.parameters.options import Options, Param, unknown
 
 _QUOTED = r"\"[^\"]*\"|'[^']*'"
-_TOKEN = re.compile(rf"(?P<comment>#.*)|(?P<word>(?:{_QUOTED}|[^\s\"'#=,;])+)|(?P<mark>[=,])|(?P<stray>[\"'])")
+_TOKEN = rf"(?P<comment>#.*)|(?P<word>(?:{_QUOTED}|[^\s\"'#=,;])+)|(?P<mark>[=,])|(?P<stray>[\"'])"
 
 
 def _words(line: str, where: str) -> Iterator[str]:
     """Split a line of a par file. Spaces around = and commas do not count, unless quoted."""
     word, joined = "", False
-    tokens = [token for token in _TOKEN.finditer(line) if not token["comment"]]
+    tokens = [token for token in re.finditer(_TOKEN, line) if not token["comment"]]
     for token, after in zip(tokens, [*tokens[1:], None], strict=False):
         if token["stray"]:
             raise UsageError(f"{where}: a quote is not closed")

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
 
 from supolar.cli import arguments
 from supolar.operations.base import Reach
 from supolar.parameters.options import Options, Param
+from supolar.record import Record
 
 
-class Program(NamedTuple):
+class Program(Record):
     summary: str
     usage: str
     about: str

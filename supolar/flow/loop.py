@@ -13,7 +13,6 @@ from supolar.flow.streams import Input
 from supolar.flow.threads import in_order
 from supolar.messages import about, notice
 from supolar.operations.base import Operation, Result
-from supolar.stations import pairs
 from supolar.stations.batch import Batch
 from supolar.stations.headers import Headers
 from supolar.stations.neighbours import Context, ensembles, whole_ensembles, with_neighbours
@@ -37,7 +36,9 @@ def _chosen(operation: Operation, batch: Batch) -> Iterator[Batch]:
 
 def _alone(source: Input, operation: Operation, batch: Batch) -> Done:
     parts = {
-        part.first - batch.first: stretches.apply(operation, source.gather([part], None, operation.light), source.threads)
+        part.first - batch.first: stretches.apply(
+            operation, source.gather([part], None, operation.light), source.threads
+        )
         for part in _chosen(operation, batch)
     }
     return [(batch, Result.joined(parts))]
@@ -77,6 +78,8 @@ def _batches(source: Input, second: Input | None) -> Iterator[Batch]:
     o, key = source.options, source.options.get("srckey")
     if not (second or key):
         return source.batches()
+    from supolar.stations import pairs
+
     both = (
         pairs.by_stream(source.batches(), second.batches())
         if second

@@ -8,11 +8,10 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from supolar.flow import screen
 from supolar.flow.streams import Input, chosen_format
 from supolar.io.files import open_output
 from supolar.io.records.channels import renamed
-from supolar.io.text.tables import CsvWriter
+from supolar.io.text.writer import CsvWriter
 from supolar.io.traces import labels
 from supolar.io.traces.block import Traces, as_slice
 from supolar.io.traces.convert import around, converted, with_headers
@@ -247,6 +246,8 @@ class Figure(Drawing):
     """The same in a file, or on the screen."""
 
     def open(self, stack: contextlib.ExitStack, source: Input, operation: Operation) -> None:
+        from supolar.flow import screen
+
         super().open(stack, source, operation)
         self.put = stack.enter_context(screen.figure_output(self.target, self.options))
 

@@ -7,7 +7,7 @@ import contextlib
 from supolar.flow import screen
 from supolar.flow.outputs import Output, Target, opened
 from supolar.flow.streams import Input
-from supolar.io.text.tables import CsvWriter
+from supolar.io.text.writer import CsvWriter
 from supolar.operations.base import Columns, Operation, Result
 from supolar.operations.orientation import Orientation
 from supolar.stations.batch import Batch

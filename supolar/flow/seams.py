@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from supolar.messages import DataError, notice, tally
 from supolar.methods.offsets import without_offsets
 from supolar.native import Array
 from supolar.operations.base import Result, rows_of
+from supolar.record import Record
 from supolar.stations.batch import Batch
 from supolar.stations.gather import SET_ASIDE
 from supolar.stations.headers import Headers
@@ -25,7 +25,7 @@ _LEVEL_FROM = 65535  # the first samples of a record, from which its offsets are
 _LEAST = 3  # samples of a window that make it worth taking
 
 
-class Needs(NamedTuple):
+class Needs(Record):
     margin: Callable[[float], tuple[int, int]]  # given dt: samples on each side, and what the start is a multiple of
     window: Callable[[Headers], tuple[float, float]] | None = None  # pieces that it misses are passed over
     once: bool = False  # a window with two ends is taken whole, with the piece in which it begins
@@ -33,7 +33,6 @@ class Needs(NamedTuple):
     level: bool = False  # constant offsets are to be set aside, and must be the same in every piece
 
 
-@dataclass(frozen=True)
 class Extended(Batch):
     """One station with more samples than its own; or no station, for a piece that is passed over."""
 

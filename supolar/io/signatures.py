@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 import struct
-from typing import NamedTuple
+
+from supolar.record import Record
 
 HEAD = 1024  # bytes that are enough to tell
 
 
-class Signature(NamedTuple):
+class Signature(Record):
     name: str  # as people call the format
     plugin: str = ""  # ObsPy's name for it, if ObsPy reads it
     advice: str = ""  # otherwise, what to do

@@ -14,11 +14,10 @@ from supolar.messages import UsageError
 from supolar.native import Array
 from supolar.operations.attributes import Attributes
 from supolar.operations.direction import ByDirection
-from supolar.operations.earth import rotating
 from supolar.operations.gain import Gaining
 from supolar.operations.hodogram import Hodogram
 from supolar.operations.location import Location, given_events
-from supolar.operations.rotation import Rotation
+from supolar.operations.rotation import Rotation, rotating
 from supolar.operations.separation import Separate, separation
 from supolar.operations.shape import ByShape
 from supolar.operations.spectral import InFrequency

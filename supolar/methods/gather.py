@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from types import MappingProxyType
 
 import numpy as np
 
 from supolar.messages import DataError, UsageError, notice
 from supolar.native import Array
+from supolar.record import Record
 
 COMPONENTS = "zxy"
 NO_PRESSURE = "the stations have no pressure (trid 11, or a channel ?DH); bring it in with supolcat's p= or aux=keep"
@@ -18,18 +18,14 @@ NO_PRESSURE = "the stations have no pressure (trid 11, or a channel ?DH); bring 
 PLANES = {"zy": (2, 0), "zx": (1, 0), "xy": (1, 2)}
 
 
-Kind = TypeVar("Kind", bound="Gather")
-
-
-@dataclasses.dataclass(frozen=True, eq=False)
-class Gather:
+class Gather(Record):
     data: Array  # (station, 3, sample), float32: the motion along z (up), x and y
     dt: float  # s; 0 if not known
     t0: Array  # each station's start time, s
     x: Array | None = None  # each station's position along the array, m
     components: str = COMPONENTS  # those of z, x, y that were recorded; the rest of `data` is 0
     # (station, sample) by name: whatever else the stations recorded, which does not turn with the motion.
-    others: Mapping[str, Array] = dataclasses.field(default_factory=dict)
+    others: Mapping[str, Array] = MappingProxyType({})
 
     def __len__(self) -> int:
         return len(self.data)
@@ -45,9 +41,6 @@ class Gather:
                 f"the stations have no {name} component, only {', '.join([*self.components, *self.others])}"
             )
         return self.data[:, COMPONENTS.index(name)]
-
-    def _replace(self: Kind, **changes: Any) -> Kind:
-        return dataclasses.replace(self, **changes)
 
     def rows(self, which: Array | slice) -> Gather:
         """Some of the stations: their samples, times and positions."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import enum
 import importlib
 import os
 from types import ModuleType
@@ -15,33 +14,11 @@ Array = np.ndarray[Any, np.dtype[Any]]
 LARGEST = 1e32  # beyond this a sample counts as infinite: float32 sums of such samples would overflow
 
 
-class Op(enum.IntEnum):
+class Op:
     """The kernel's loops, in the order of the enum in job.h."""
 
-    ANALYSE = 0
-    COVARIANCE = 1
-    BEAM = 2
-    AGC = 3
-    MEAN = 4
-    TAPERED = 5
-    SPAN = 6
-    EIGEN = 7
-    ASPECT = 8
-    CHOLESKY = 9
-    ANGLE = 10
-    IBM = 11
-    COPY = 12
-    LEVEL = 13
-    SWAP = 14
-    ADD = 15
-    MIX = 16
-    SHIFT = 17
-    MOVE = 18
-    CELLS = 19
-    POLARISED = 20
-    FILTER = 21
-    FRAMES = 22
-    UNFRAMES = 23
+    ANALYSE, COVARIANCE, BEAM, AGC, MEAN, TAPERED, SPAN, EIGEN, ASPECT, CHOLESKY, ANGLE, IBM = range(12)
+    COPY, LEVEL, SWAP, ADD, MIX, SHIFT, MOVE, CELLS, POLARISED, FILTER, FRAMES, UNFRAMES, OPS = range(12, 25)
 
 
 # In these, any gap may lie between a station's traces, as their headers do in a block.
@@ -56,7 +33,7 @@ def _load() -> ModuleType | None:
         module = importlib.import_module("supolar._kernel")
     except ImportError:
         return None
-    return module if getattr(module, "OPS", 0) == len(Op) else None  # one left from an older build would misread calls
+    return module if getattr(module, "OPS", 0) == Op.OPS else None  # one left from an older build would misread calls
 
 
 kernel = _load()
@@ -78,7 +55,7 @@ def like(data: Array, rows: int) -> Array:
 
 
 def run(
-    op: Op, data: Array, out: Array, n: int = 1, flags: int = 0, extra: Array | None = None, table: Array | None = None
+    op: int, data: Array, out: Array, n: int = 1, flags: int = 0, extra: Array | None = None, table: Array | None = None
 ) -> Array:
     """Fill `out` from `data`, whose first axis counts stations (or rows) and whose last counts samples.
 

@@ -5,15 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
 
 from supolar.messages import DataError, notice
 from supolar.methods.spectral import periods
-from supolar.methods.timeaxis import CommonAxis
 from supolar.native import Array
 from supolar.parameters.options import Options, Param
+from supolar.record import Record
 from supolar.stations.gather import Stations
 from supolar.stations.headers import Headers
 
@@ -33,7 +33,7 @@ def joined(tables: Sequence[Columns]) -> dict[str, Array]:
     return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]} if tables else {}
 
 
-class Result(NamedTuple):
+class Result(Record):
     stations: Array | None = None  # (station, 3, sample), in place of the gather's data; a fourth is pressure
     sections: Sequence[Array] = ()  # each (station, sample): new traces
     table: Columns = MappingProxyType({})
@@ -68,7 +68,7 @@ class Result(NamedTuple):
         )
 
 
-class Reach(NamedTuple):
+class Reach(Record):
     """Where a stream may be cut without changing a program's output."""
 
     ensemble: str | None = None  # only where this key changes; if None, between any stations
@@ -151,6 +151,8 @@ class Operation:
 
     def apply(self, gather: Stations) -> Result:
         """The call, on one time axis if it compares stations sample by sample."""
+        from supolar.methods.timeaxis import CommonAxis
+
         if self.windows or not (self.whole or self.neighbours) or not np.ptp(gather.t0):
             return self(gather)
         axis = CommonAxis(gather)

@@ -120,10 +120,3 @@ class ByFrames(Rotation):
         if self.sensors and "station" in self.sensors.keys:
             return Reach(never=BY_NUMBER)
         return super(Rotation, self).reach() if self.whole else super().reach()
-
-
-def rotating(options: Options) -> Rotation:
-    """The operation that these options ask for."""
-    rows = Table(options.table) if options.table else None
-    by_frames = options.to == "zne" or options.well or (rows and holds_frames(rows))
-    return ByFrames(options, rows) if by_frames else Rotation(options)

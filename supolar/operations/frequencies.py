@@ -6,7 +6,6 @@ from collections.abc import Callable
 
 from supolar.io.traces import labels
 from supolar.messages import UsageError, tally
-from supolar.methods.spectral import selection
 from supolar.methods.spectral.periods import AUTO
 from supolar.methods.spectral.transform import Frequencies
 from supolar.native import Array
@@ -76,6 +75,8 @@ class Filtering(Estimating):
     doubt: Doubt
 
     def margin(self, dt: float) -> tuple[int, int]:
+        from supolar.methods.spectral import selection
+
         if not self.sampling:
             return super().margin(dt)
         return selection.margin(self.sampling.frequencies, dt) + round((self.options.sl or 0) / dt), 1

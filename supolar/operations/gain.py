@@ -32,7 +32,7 @@ class Gaining(Operation):
     def __init__(self, options: Options) -> None:
         if options.pbal and options.maxbal:
             raise UsageError("give pbal=1 or maxbal=1, not both")
-        if not options.given & set(Gain.__dataclass_fields__):
+        if not options.given & set(Gain._fields):
             raise UsageError("give a gain, such as agc=1, tpow=2, pbal=1 or cal=Z,X,Y")
         self.options, self.method = options, options.settings(Gain)
         self.light = self.method.is_agc

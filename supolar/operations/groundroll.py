@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from supolar.messages import UsageError, notice
-from supolar.methods.separation.groundroll import ground_roll
 from supolar.native import Array
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
@@ -45,6 +44,8 @@ def _layout(gather: Stations, options: Options) -> tuple[Array, Array | None]:
 
 def filtered(gather: Stations, options: Options) -> Array:
     """One shot without its slow waves or, for mode=reject, those alone."""
+    from supolar.methods.separation.groundroll import ground_roll
+
     places, distance = _layout(gather, options)
     slow = ground_roll(gather, options.vmax, places, distance, bool(gather.headers.radial.all()))
     if len(np.unique(places)) < 0.6 * len(places):

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from supolar.io.text.tables import Table
 from supolar.io.traces.layout import table
 from supolar.messages import DataError, UsageError
 from supolar.native import Array
 from supolar.parameters import kinds
 from supolar.parameters.options import Param
 from supolar.stations.headers import Headers
+
+if TYPE_CHECKING:
+    from supolar.io.text.tables import Table
 
 TABLEKEY = Param(
     "tablekey",
@@ -28,6 +31,8 @@ class Lookup:
     def __init__(
         self, source: str | Table, names: Sequence[str], keys: Sequence[str] | None, times: bool = False
     ) -> None:
+        from supolar.io.text.tables import Table
+
         self.rows = rows = source if isinstance(source, Table) else Table(source)
         self.path = path = rows.path
         column = rows.column(names, 1)

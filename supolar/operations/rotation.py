@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
-from supolar.io.text.tables import Given
 from supolar.messages import DataError, UsageError, notice, tally
 from supolar.methods.orientation import rotation
 from supolar.native import Array
@@ -22,10 +21,15 @@ from supolar.stations.gather import Stations
 from supolar.stations.headers import Headers
 
 _ORIENT = {"orient": (True,)}
-_TABLE = kinds.FILE._replace(
-    parse=lambda given: Given.of(given) if isinstance(given, Mapping) else kinds.FILE.parse(given),
-    type=f"{kinds.FILE.type} | dict[str, Any]",
-)
+
+
+def _table(given: Any) -> str:
+    from supolar.io.text.tables import Given
+
+    return Given.of(given) if isinstance(given, Mapping) else kinds.FILE.parse(given)
+
+
+_TABLE = kinds.FILE._replace(parse=_table, type=f"{kinds.FILE.type} | dict[str, Any]")
 
 
 class Rotation(Operation):
@@ -174,3 +178,16 @@ class Rotation(Operation):
     def reach(self) -> Reach:
         by_number = self.options.anglekey == "station" or (self.table and "station" in self.table.keys)
         return Reach(never=BY_NUMBER) if by_number or (self.windows and self.windows.by_number()) else Reach()
+
+
+def rotating(options: Options) -> Rotation:
+    """The operation that these options ask for."""
+    if not (options.table or options.to == "zne" or options.well):
+        return Rotation(options)
+    from supolar.io.text.tables import Table
+    from supolar.operations.earth import ByFrames
+    from supolar.operations.frames import holds_frames
+
+    rows = Table(options.table) if options.table else None
+    by_frames = options.to == "zne" or options.well or (rows and holds_frames(rows))
+    return ByFrames(options, rows) if by_frames else Rotation(options)

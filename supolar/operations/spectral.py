@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -11,8 +11,7 @@ from supolar.io.traces import labels
 from supolar.messages import DataError, UsageError, about
 from supolar.methods.gather import Gather, in_slices
 from supolar.methods.polarisation import attributes
-from supolar.methods.spectral import periods, voices
-from supolar.methods.spectral.voices import Transform
+from supolar.methods.spectral import periods
 from supolar.native import Array
 from supolar.operations import answerable, estimation, frequencies
 from supolar.operations.attributes import Attributes
@@ -21,6 +20,9 @@ from supolar.operations.windows import WINDOW, Windows, ends
 from supolar.parameters.options import Options
 from supolar.stations.gather import Stations
 from supolar.stations.headers import Headers
+
+if TYPE_CHECKING:
+    from supolar.methods.spectral.voices import Transform
 
 _AT_ONCE = 1 << 22  # cells, beyond which a result is better made as it is written
 
@@ -60,6 +62,8 @@ class InFrequency(Attributes):
         return self.placed(gather)
 
     def transform(self, gather: Gather) -> Transform:
+        from supolar.methods.spectral.voices import Transform
+
         return Transform(gather, self.frequencies, self.how)
 
     def _cells(self, gather: Gather) -> list[Array]:
@@ -111,6 +115,8 @@ class OverWindow(InFrequency):
 
     def terms(self, gather: Stations, spans: Sequence[slice]) -> Array:
         """(station, frequency, term): the sums over each station's window."""
+        from supolar.methods.spectral import voices
+
         step = max(voices.SLICE // gather.ns, 1) if self.alone else len(gather)
         found = np.zeros((len(gather), len(self.frequencies), 11 + 2 * len(self.names)))
         for rows in (slice(i, i + step) for i in range(0, len(gather), step)):
@@ -170,6 +176,8 @@ class ByFrequency(OverWindow):
         return Result(table=held | ends(gather, spans) | picks, rows=np.arange(len(gather)))
 
     def _rows(self, row: Columns) -> Columns:
+        from supolar.methods.spectral import voices
+
         count, names = len(self.frequencies), list(row)
         same = {name: np.repeat(row[name], count) for name in names if not name.startswith("_")}
         leading = {name: same.pop(name) for name in names[: names.index("_terms")]}

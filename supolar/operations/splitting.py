@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
@@ -105,7 +104,7 @@ class Split(Operation):
         o, how = self.options, self.how
         if o.windows == 1:
             return self._one(traces, span, dt, how), span
-        how = dataclasses.replace(how, maxlag=how.maxlag or (span.stop - span.start - 1) * dt / 4)
+        how = how._replace(maxlag=how.maxlag or (span.stop - span.start - 1) * dt / 4)
         reach = round(o.slide / dt) if o.slide else (span.stop - span.start) // 5
         spans = stable.windows(span, traces.shape[-1], o.windows, reach)
         return stable.choose(lambda each: self._one(traces, each, dt, how), spans)

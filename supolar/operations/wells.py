@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from supolar.io.text.tables import Table
 from supolar.io.traces.lengths import FOOT
 from supolar.messages import DataError, UsageError, notice, tally
-from supolar.methods.orientation import wells
 from supolar.native import Array
 from supolar.parameters import kinds
 from supolar.parameters.options import GIVEN, Options, Param
 from supolar.stations import geometry
 from supolar.stations.headers import Headers
+
+if TYPE_CHECKING:
+    from supolar.methods.orientation import wells
 
 KEYS = "keys"
 PARAMS = (
@@ -53,6 +56,9 @@ def prepare(options: Options) -> None:
 
 def _survey(path: str) -> tuple[wells.Path, bool]:
     """And whether its depths state their unit."""
+    from supolar.io.text.tables import Table
+    from supolar.methods.orientation import wells
+
     rows = Table(path)
     found = [rows.find(names) for names in _COLUMNS] if rows.names else [0, 1, 2] if rows.width == 3 else [None]
     columns = [column for column in found if column is not None]
@@ -79,6 +85,8 @@ def places(headers: Headers) -> Array:
 
 
 def along_receivers(receivers: Array) -> Array:
+    from supolar.methods.orientation import wells
+
     axes, level = wells.along_receivers(receivers)
     if axes is None:
         raise DataError("well=keys needs receivers at two or more places in gx, gy and gelev; or give a survey")
@@ -91,6 +99,7 @@ def along_receivers(receivers: Array) -> Array:
 
 class Well:
     def __init__(self, options: Options) -> None:
+
         self.options = options
         self.path: wells.Path | None
         self.path, self._metres = (None, False) if options.well == KEYS else _survey(options.well)
@@ -133,6 +142,8 @@ class Leaning:
             self._buried &= bool((geometry.rise(headers) < -100).all() and not headers.key("gwdep").any())
 
     def report(self) -> None:
+        from supolar.methods.orientation import wells
+
         points = np.array([*self._places]).reshape(-1, 3)
         if len(points) < 2 or np.hypot(*(extent := np.ptp(points, axis=0))[1:]) < 2:
             return

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from supolar.io.traces.labels import PICKS
 from supolar.messages import DataError, UsageError, about, tally
 from supolar.methods.gather import length
-from supolar.methods.orientation.firstbreaks import Picks, first_breaks
 from supolar.methods.spectral import periods
 from supolar.native import Array
 from supolar.operations.lookup import TABLEKEY, Lookup
@@ -19,6 +18,9 @@ from supolar.parameters import kinds, times
 from supolar.parameters.options import GIVEN, Options, Param
 from supolar.stations.gather import Stations
 from supolar.stations.headers import Headers
+
+if TYPE_CHECKING:
+    from supolar.methods.orientation.firstbreaks import Picks
 
 WINDOW = (
     Param(
@@ -96,6 +98,8 @@ class Windows:
         return (lo, hi) if picks is None else (picks[0] + lo, picks[0] + hi)
 
     def _breaks(self, gather: Stations, wl: float) -> Picks:
+        from supolar.methods.orientation.firstbreaks import first_breaks
+
         after = self.options.after
         shift = gather.headers.seconds(after) if isinstance(after, times.Moment) else 0.0
         found = first_breaks(gather._replace(t0=gather.t0 - shift), wl, 0.0 if np.ndim(shift) else after)
@@ -111,6 +115,8 @@ class Windows:
 
     def _following_breaks(self, gather: Stations, local: Array) -> Picks:
         """Pick with the period of the strongest motion, and again with that of what was picked."""
+        from supolar.methods.orientation.firstbreaks import Picks
+
         energy = length(gather.data)
         found = Picks(gather.t0 + gather.interval() * energy.argmax(axis=1), np.zeros(len(gather), np.float32))
         for _ in range(2):

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from supolar.messages import UsageError, nearest
 from supolar.parameters.kinds import Kind
+from supolar.record import Record
 
-Settings = TypeVar("Settings")
+Settings = TypeVar("Settings", bound=Record)
 
 
 class Param(NamedTuple):
@@ -102,9 +102,8 @@ class Options:
         return self._values.get(name)
 
     def settings(self, kind: type[Settings]) -> Settings:
-        """A method's settings, a dataclass, from the parameters of the same names."""
-        fields: Any = kind
-        return kind(**self.values([field.name for field in dataclasses.fields(fields)]))
+        """A method's settings, from the parameters of the same names."""
+        return kind(**self.values(kind._fields))
 
     def refuse(self, names: str, why: str) -> None:
         """Stop if any of these parameters, named with spaces between, was given."""

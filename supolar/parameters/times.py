@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from supolar.messages import UsageError
 from supolar.parameters import kinds
+from supolar.record import Record
 
 _DATE = (
     r"(?P<year>\d{4})[-/](?:(?P<day>\d{3})|(?P<month>\d\d?)[-/](?P<date>\d\d?))"
@@ -18,9 +18,11 @@ _DATE = (
 )
 
 
-@dataclass(frozen=True, order=True)
-class Moment:
+class Moment(Record):
     ns: int  # since 1970, UTC
+
+    def __lt__(self, other: Moment) -> bool:
+        return self.ns < other.ns
 
     def __add__(self, seconds: float) -> Moment:
         return Moment(self.ns + round(seconds * 1e9))

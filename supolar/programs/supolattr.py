@@ -2,7 +2,6 @@ from __future__ import annotations
 
 from supolar.cli.program import Program
 from supolar.flow import loop, outputs, streams
-from supolar.flow.spectral import Voices
 from supolar.operations.attributes import Attributes
 from supolar.operations.base import Reach
 from supolar.operations.spectral import ByFrequency, InFrequency
@@ -17,6 +16,8 @@ def run(options: Options) -> None:
         return loop.run(Attributes(options), outputs.Sections(*paths))
     if options.format == "table":
         return loop.run(ByFrequency(options), outputs.Table(options.out))
+    from supolar.flow.spectral import Voices
+
     return loop.run(InFrequency(options), Voices(*paths))
 
 

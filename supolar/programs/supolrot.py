@@ -2,8 +2,7 @@ from __future__ import annotations
 
 from supolar.cli.program import Program
 from supolar.flow import loop, outputs, streams
-from supolar.operations.earth import rotating
-from supolar.operations.rotation import Rotation
+from supolar.operations.rotation import Rotation, rotating
 from supolar.parameters.options import Options
 
 

@@ -6,7 +6,7 @@ from supolar.cli.program import Program
 from supolar.flow import streams
 from supolar.flow.making import write_model
 from supolar.io.files import open_output
-from supolar.io.text.tables import CsvWriter
+from supolar.io.text.writer import CsvWriter
 from supolar.operations import synthetic
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from types import MappingProxyType
 
 import numpy as np
 
@@ -11,17 +11,17 @@ from supolar.io.traces import lengths
 from supolar.io.traces.block import Traces, as_slice
 from supolar.messages import tally
 from supolar.native import LARGEST, Array, checked
+from supolar.record import Record
 
 
-@dataclass(frozen=True)
-class Batch:
+class Batch(Record):
     traces: Traces  # the stations' traces, and any that belong to no station
     index: Array  # (station, component): rows of `traces`, components in z, x, y order
     components: tuple[int, ...]  # which of z, x, y (0, 1, 2) the columns of `index` are
     dead: Array  # for each row of `traces`
     first: int  # the first station's number, from 1
     skipped: Sequence[int] = ()  # the numbers of traces that incomplete=skip left out
-    further: Mapping[str, Array] = field(default_factory=dict)  # the rows of components besides z, x, y, by name
+    further: Mapping[str, Array] = MappingProxyType({})  # the rows of components besides z, x, y, by name
     partner: Batch | None = None  # the same stations, recorded from a second source
 
     def __len__(self) -> int:
@@ -30,7 +30,7 @@ class Batch:
     def __getitem__(self, stations: slice) -> Batch:
         """Consecutive stations, over the same traces."""
         first, further = stations.indices(len(self))[0], {name: rows[stations] for name, rows in self.further.items()}
-        return replace(self, index=self.index[stations], first=self.first + first, further=further)
+        return self._replace(index=self.index[stations], first=self.first + first, further=further)
 
     @property
     def numbers(self) -> Array:
@@ -68,8 +68,7 @@ class Batch:
         """These stations with only their own traces, and those that belong to no station of `parent`."""
         loose = parent.loose() if parent else np.zeros(0)
         rows = np.unique(np.concatenate([self.index.ravel(), *self.further.values(), loose]).astype(np.intp))
-        return replace(
-            self,
+        return self._replace(
             traces=self.traces[rows],
             index=np.searchsorted(rows, self.index),
             further={name: np.searchsorted(rows, own) for name, own in self.further.items()},

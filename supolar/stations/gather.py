@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -27,9 +26,8 @@ def upright(data: Array, zpos: str) -> Array:
     return data
 
 
-@dataclass(frozen=True, eq=False)
-class Stations(Gather):
-    headers: Headers = field(kw_only=True)
+class Stations(Gather, kw_only=True):
+    headers: Headers
 
     @classmethod
     def of(cls, pieces: Sequence[Batch], zpos: str = "up", own: Batch | None = None, shared: bool = False) -> Stations:

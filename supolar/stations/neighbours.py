@@ -5,15 +5,15 @@ from __future__ import annotations
 import itertools
 from collections import deque
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from supolar.messages import DataError
+from supolar.record import Record
 from supolar.stations.batch import Batch
 
 
-class Context(NamedTuple):
+class Context(Record):
     """A batch, and the stations just before and after it."""
 
     batch: Batch

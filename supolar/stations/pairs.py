@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 from supolar.messages import DataError
 from supolar.stations.batch import Batch
@@ -59,6 +58,6 @@ def paired(stations: Iterable[Sourced], keys: Sequence[str], hold: float) -> Ite
             raise DataError(
                 f"station {first.first} differs in ns, dt or delrt from its partner, station {second.first}"
             )
-        yield replace(first, partner=second)
+        yield first._replace(partner=second)
     if waiting:
         raise DataError(f"{unpaired()}; check key=")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from supolar.io.traces import lengths
 from supolar.io.traces.block import Traces
 from supolar.io.traces.layout import trace_codes
 from supolar.native import Array
+from supolar.record import Record
 
 COMPONENTS = "zxy"
 DEFAULT_KEYS = ("fldr", "cdp", "gx", "gy", "gelev")
@@ -29,7 +30,7 @@ def standard_codes(rotated: bool = False) -> Array:
     return np.array([list(trace_codes(name))[rotated] for name in COMPONENTS])
 
 
-class Rules(NamedTuple):
+class Rules(Record):
     keys: tuple[str, ...] = DEFAULT_KEYS
     compkey: str | None = "trid"
     comps: tuple[int, ...] | None = None

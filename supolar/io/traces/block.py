@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from supolar.io.traces import labels, samples
 from supolar.io.traces.format import Format
 from supolar.io.traces.layout import HEADER
 from supolar.native import Array
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 
 class Shape(NamedTuple):

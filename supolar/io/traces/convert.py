@@ -114,7 +114,9 @@ def _translate(given: Traces, out: Traces) -> None:
         )
 
 
-def with_headers(traces: Traces, form: Format, rows: slice | Array = slice(None), ns: int = 0, raw: Array | None = None) -> Traces:
+def with_headers(
+    traces: Traces, form: Format, rows: slice | Array = slice(None), ns: int = 0, raw: Array | None = None
+) -> Traces:
     """These rows' headers in the format `form`, with room for samples. A new `ns` is written into them.
 
     `raw` is memory for them, which is taken if it is of the right shape.
@@ -126,7 +128,11 @@ def with_headers(traces: Traces, form: Format, rows: slice | Array = slice(None)
     same_kind = source.kind == form.kind
     size = shape.header if same_kind else HEADER * (1 + form.extra)
     new = Shape(form, ns or shape.ns, shape.dt, size)
-    raw = raw if raw is not None and raw.shape == (len(headers), new.bytes) else np.empty((len(headers), new.bytes), np.uint8)
+    raw = (
+        raw
+        if raw is not None and raw.shape == (len(headers), new.bytes)
+        else np.empty((len(headers), new.bytes), np.uint8)
+    )
     out = Traces(new, raw, traces.t0[rows], traces.numbers[rows])
     kept = size if same_kind else HEADER
     out.raw[:, :kept] = (headers if source.order == form.order else _swapped(source, headers))[:, :kept]
@@ -143,7 +149,11 @@ def with_headers(traces: Traces, form: Format, rows: slice | Array = slice(None)
 def around(parts: Sequence[Array], form: Format) -> Array | None:
     """(trace, byte), if each station's traces, one of each part, already lie as `form` wants them: see native.like."""
     whole = parts[0].base
-    if form.order != NATIVE or not isinstance(whole, np.ndarray) or whole.shape[1:] != (len(parts), ROOM + parts[0].shape[-1]):
+    if (
+        form.order != NATIVE
+        or not isinstance(whole, np.ndarray)
+        or whole.shape[1:] != (len(parts), ROOM + parts[0].shape[-1])
+    ):
         return None
     in_place = all(part.__array_interface__ == whole[:, k, ROOM:].__array_interface__ for k, part in enumerate(parts))
     return whole.reshape(-1, whole.shape[-1]).view(np.uint8) if in_place and whole.dtype == np.float32 else None

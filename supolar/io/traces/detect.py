@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from supolar.io import signatures
@@ -13,6 +11,7 @@ from supolar.io.traces.format import Format, Overrides
 from supolar.io.traces.layout import HEADER, table, trace_codes, trace_layout
 from supolar.io.traces.samples import FORMATS, IEEE, NATIVE, OTHER, roughness
 from supolar.messages import DataError
+from supolar.record import Record
 
 NO, MAYBE, YES = range(3)
 
@@ -29,7 +28,7 @@ def likeness(source: Source, length: int, reserve: int = 0) -> float:
     return float(np.count_nonzero((here == there) & (here != 0)) - np.count_nonzero(here != there) / 8)
 
 
-class Guess(NamedTuple):
+class Guess(Record):
     sure: int
     kind: str
     order: str | None = None

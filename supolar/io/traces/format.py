@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from supolar.io.traces.layout import Field, Layout, trace_layout
 from supolar.io.traces.samples import FORMATS, IEEE, ORDER_NAMES
 from supolar.io.traces.scaling import Scaling
+from supolar.record import Record
 
 MAX_SAMPLES = 4_000_000
 
 
-class Overrides(NamedTuple):
+class Overrides(Record):
     """For files that lie."""
 
     kind: str | None = None

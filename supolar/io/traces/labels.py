@@ -9,11 +9,12 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from supolar.native import Array
 
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
     from supolar.io.traces.block import Traces
 
 # The low byte of shortpad holds these flags, if its high byte is _OURS.

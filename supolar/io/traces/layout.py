@@ -5,15 +5,17 @@ from __future__ import annotations
 import functools
 import os
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 import supolar
 from supolar.io.text.lines import read_lines
 from supolar.messages import DataError, UsageError, nearest
 from supolar.native import Array
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 HEADER = 240  # bytes in a trace header
 

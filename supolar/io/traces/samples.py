@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import sys
-from typing import NamedTuple
 
 import numpy as np
 
 from supolar import native
 from supolar.io.precision import narrowed
 from supolar.native import Array, Op
+from supolar.record import Record
 
 NATIVE = "<" if sys.byteorder == "little" else ">"
 OTHER = {"<": ">", ">": "<"}
@@ -17,7 +17,7 @@ ORDERS = {"big": ">", "little": "<", "native": NATIVE}
 ORDER_NAMES = {">": "big", "<": "little"}
 
 
-class SampleFormat(NamedTuple):
+class SampleFormat(Record):
     name: str
     kind: str  # NumPy's letter
     size: int

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from supolar.io.traces.layout import Layout
 from supolar.messages import notice
 from supolar.native import Array
+from supolar.record import Record
 
 _VOLTS, _MILLIVOLTS = 2, 3
 
@@ -23,7 +22,7 @@ def _constants(layout: Layout, headers: Array) -> Array:
     return np.where(sane, mantissa * 10.0 ** np.clip(power, -24, 24), 0)
 
 
-class Scaling(NamedTuple):
+class Scaling(Record):
     """Which factors are applied as samples are read. The headers that are written no longer state them."""
 
     weights: bool = False  # 2 to the power of minus trwf

@@ -16,7 +16,7 @@ RECORD, FILE_HEADER, TAPE_LABEL = 3200, 3600, 128
 MAX_RECORDS = 10_000  # of extended text, and of trailer
 MAX_EXTRA_HEADERS = 1000
 _ORDER_MARK = 0x01020304
-_END_TEXT = re.compile(r"\(\(\s*seg\s*:\s*end\s*text\s*\)\)", re.IGNORECASE)
+_END_TEXT = r"(?i)\(\(\s*seg\s*:\s*end\s*text\s*\)\)"
 _ASCII = bytes([9, 10, 13, *range(32, 127)])
 _EBCDIC = _ASCII.decode().encode("cp037") + b"\x15"
 
@@ -121,7 +121,7 @@ def _extended_text(source: Source, binary: BinaryHeader, code: int) -> bytes:
         records.append(source.read(RECORD))
         if len(records[-1]) < RECORD:
             raise DataError(f"the stream ends within extended text header {len(records)}")
-        if count < 0 and any(_END_TEXT.search(records[-1].decode(code)) for code in ("latin-1", "cp037")):
+        if count < 0 and any(re.search(_END_TEXT, records[-1].decode(code)) for code in ("latin-1", "cp037")):
             break
     return b"".join(records)
 

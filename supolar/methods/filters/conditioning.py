@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ from supolar.messages import DataError, UsageError, notice
 from supolar.methods import angles, offsets
 from supolar.methods.filters.zerophase import band_pass
 from supolar.native import Array
+from supolar.record import Record
 
 OPENING = 65535  # samples at a record's start from which an offset is judged
 _RINGING = 10  # over the width in Hz of a filter's slope: the seconds after which its ringing is under 1e-4
@@ -31,8 +31,7 @@ class Whole(NamedTuple):
         return self._replace(ns=self.ns + samples.shape[-1], sums=self.sums + samples @ weights)
 
 
-@dataclass(frozen=True)
-class Conditioning:
+class Conditioning(Record):
     """The fields are supolprep's parameters of the same names, in the order in which they act."""
 
     demean: bool | None = None
@@ -41,7 +40,7 @@ class Conditioning:
     f: tuple[float, ...] | None = None
     resample: float | None = None
 
-    def __post_init__(self) -> None:
+    def check_fields(self) -> None:
         if self.f and (list(self.f) != sorted(self.f) or self.f[0] == self.f[3]):
             raise UsageError("the four corners of f= must increase")
 

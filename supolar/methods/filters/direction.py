@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,14 +11,16 @@ from supolar.methods import angles
 from supolar.methods.filters.time import Weighting, along_axis
 from supolar.methods.gather import Gather, dot, length
 from supolar.methods.polarisation.estimators import Estimator, Polarisation
-from supolar.methods.spectral import periods, selection
+from supolar.methods.spectral import periods
 from supolar.methods.spectral.transform import Frequencies
-from supolar.methods.spectral.voices import Voice
 from supolar.native import Array
+from supolar.record import Record
+
+if TYPE_CHECKING:
+    from supolar.methods.spectral.voices import Voice
 
 
-@dataclass(frozen=True)
-class Directions:
+class Directions(Record):
     """A window of directions. The fields are supoldir's parameters of the same names."""
 
     angles: tuple[float, ...] | None = None
@@ -28,7 +30,7 @@ class Directions:
     cone: float | None = None
     taper: float = 0.0
 
-    def __post_init__(self) -> None:
+    def check_fields(self) -> None:
         if (self.axis is None) != (self.cone is None):
             raise UsageError("axis=AZIMUTH,DIP and cone=DEGREES go together")
         if sum(map(bool, (self.angles, self.azimuth or self.dip, self.axis))) != 1:
@@ -60,8 +62,7 @@ class Directions:
         return weight * angles.ramp(outside[1], self.taper) if len(outside) > 1 else weight
 
 
-@dataclass(frozen=True)
-class DirectionFilter:
+class DirectionFilter(Record):
     """Zheng's eq. 4.2. A gate weights the input by the direction alone."""
 
     window: Directions
@@ -72,10 +73,14 @@ class DirectionFilter:
     frequencies: Frequencies | None = None  # if it works on each of these
 
     def __call__(self, gather: Gather) -> Array:
+        from supolar.methods.spectral import selection
+
         if self.frequencies:
             beyond = self.reject != (self.window.takes_all and (self.gate or self.reject))
             return selection.select(gather, self.frequencies, self.how, self._of_band, beyond)
-        return periods.following(gather, self.how, lambda *each: [self._filtered(Polarisation(*each, False))], blend=True)[0]
+        return periods.following(
+            gather, self.how, lambda some, how: [self._filtered(Polarisation(some, how, False))], blend=True
+        )[0]
 
     def _of_band(self, voice: Voice, f: float, band: Array) -> Array:
         voice.gather = voice.gather._replace(data=band[:, :3])

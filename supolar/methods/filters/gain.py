@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from supolar import native
@@ -11,10 +9,10 @@ from supolar.messages import DataError
 from supolar.methods.gather import COMPONENTS, Gather, divide, dot, peak_scale
 from supolar.methods.windows import clip_length, odd_length, window_mean
 from supolar.native import LARGEST, Array, Op
+from supolar.record import Record
 
 
-@dataclass(frozen=True)
-class Gain:
+class Gain(Record):
     """The fields are supolgain's parameters of the same names, in the order in which they act."""
 
     cal: tuple[float, ...] = (1.0, 1.0, 1.0)

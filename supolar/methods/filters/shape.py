@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
 from typing import Any
 
 from supolar.messages import UsageError, nearest
@@ -14,6 +13,7 @@ from supolar.methods.polarisation.estimators import Estimator, Polarisation
 from supolar.methods.spectral import periods
 from supolar.methods.spectral.transform import Frequencies
 from supolar.native import Array
+from supolar.record import Record
 
 IN_FREQUENCY = {
     "tf": "the time-frequency cells inside the ranges given (after Samson & Olson)",
@@ -22,8 +22,7 @@ IN_FREQUENCY = {
 TYPES = {name: row.help for name, row in FILTERS.items()} | IN_FREQUENCY
 
 
-@dataclass(frozen=True)
-class ShapeFilter:
+class ShapeFilter(Record):
     type: str
     mode: str
     how: Estimator
@@ -31,7 +30,7 @@ class ShapeFilter:
     cells: Cells
     frequencies: Frequencies | None = None  # of the S-transform, if it takes the place of frames
 
-    def __post_init__(self) -> None:
+    def check_fields(self) -> None:
         if self.type not in TYPES:
             raise UsageError(f"there is no type={self.type}{nearest(self.type, TYPES)}")
         if self.type == "svd" and self.how.method not in ("data", "cov"):
@@ -59,7 +58,7 @@ class ShapeFilter:
         reject = self.mode == "reject"
         if self.type == "groundroll":
             ranges: dict[str, Any] = timefrequency.GROUNDROLL | self.cells.ranges()
-            cells = replace(self.cells, **ranges)
+            cells = self.cells._replace(**ranges)
             part, reject = self._select(gather, cells, polarised=True), not reject
         elif self.type != "tf":
             (part,) = periods.following(gather, self.how, self._in_time, blend=True)

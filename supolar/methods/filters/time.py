@@ -6,8 +6,6 @@ To add one, write a function of a Polarisation and a Weighting and give it a row
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,10 +15,10 @@ from supolar.methods.polarisation.eigen import eigen
 from supolar.methods.polarisation.estimators import Estimator, Polarisation
 from supolar.methods.windows import odd_length, window_mean
 from supolar.native import Array
+from supolar.record import Record
 
 
-@dataclass(frozen=True)
-class Weighting:
+class Weighting(Record):
     """What is done to a filter's factors. The fields are the programs' parameters of the same names."""
 
     sl: float | None = None
@@ -88,7 +86,7 @@ def svd(p: Polarisation, w: Weighting) -> Array:
     return first
 
 
-class Filter(NamedTuple):
+class Filter(Record):
     apply: Callable[[Polarisation, Weighting], Array]
     help: str
 

@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from supolar.messages import UsageError
 from supolar.methods import angles
-from supolar.methods.filters.cells import OVERLAP, ShortTime
 from supolar.methods.gather import Gather, dot, peak_scale
 from supolar.methods.polarisation import attributes
 from supolar.methods.polarisation.eigen import Ellipsoid
 from supolar.methods.polarisation.estimators import Estimator
-from supolar.methods.spectral import periods, selection
+from supolar.methods.spectral import periods
 from supolar.methods.spectral.transform import Frequencies
-from supolar.methods.spectral.voices import Voice
 from supolar.methods.windows import in_chunks
 from supolar.native import Array
+from supolar.record import Record
 
 # How far outside LO,HI a range reaches 0. For f it is one step of frequency, or a voice's width; for t, a period.
 _TAPERS = {"ellip": 0.1, "dop": 0.1, "dip": 5.0, "azimuth": 5.0}
@@ -29,8 +27,7 @@ _TOPS = {"ellip": 1, "dop": 1, "dip": 90, "incidence": 90}
 Range = tuple[float, ...] | None
 
 
-@dataclass(frozen=True)
-class Cells:
+class Cells(Record):
     """Which cells to select. A range is LO,HI or four corners: 0 at the first and last, 1 between the others."""
 
     frame: Any = 0.25  # s, or "auto"
@@ -45,7 +42,7 @@ class Cells:
     hv: Range = None
     t: Range = None
 
-    def __post_init__(self) -> None:
+    def check_fields(self) -> None:
         for name, corners in self.ranges().items():
             if name not in _CIRCLES and list(corners) != sorted(corners):
                 raise UsageError(f"the values of {name}= must not decrease")
@@ -86,6 +83,8 @@ def _measure(name: str, e: Ellipsoid) -> Array:
 
 
 def _select(data: Array, dt: float, frame: float, cells: Cells, polarised: bool) -> Array:
+    from supolar.methods.filters.cells import OVERLAP, ShortTime
+
     scale = peak_scale(data)
     found = ShortTime(data * scale, max(round(min(frame, 2 * data.shape[-1]) / OVERLAP), 1))
     f = np.fft.rfftfreq(found.nfft, dt).astype(np.float32)
@@ -116,6 +115,8 @@ def select(gather: Gather, cells: Cells, polarised: bool) -> Array:
 
 def select_voices(gather: Gather, cells: Cells, polarised: bool, frequencies: Frequencies) -> Array:
     """The same in the S-transform. What lies outside its frequencies is selected only if any motion would be."""
+    from supolar.methods.spectral import selection
+    from supolar.methods.spectral.voices import Voice
 
     def choose(voice: Voice, f: float, band: Array) -> Array:
         weight = np.ones((len(band), band.shape[-1]), np.float32)

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,18 +11,16 @@ from supolar.messages import UsageError, nearest
 from supolar.methods.angles import ramp
 from supolar.methods.cached import cached_property
 from supolar.methods.gather import PLANES, Gather, divide, length, peak_scale
-from supolar.methods.polarisation import aspect, scans
-from supolar.methods.polarisation.beams import aligned_covariance
 from supolar.methods.polarisation.eigen import Ellipsoid, analyse, eigen, upward
 from supolar.methods.resample import analytic
 from supolar.methods.windows import PAIRS, covariance, neighbour_mean, odd_length, span_covariance, window_mean
 from supolar.native import Array
+from supolar.record import Record
 
 _CHANCE = 0.1  # about the F that a window has by chance, when the model is right
 
 
-@dataclass(frozen=True)
-class Estimator:
+class Estimator(Record):
     """How to estimate. The fields are the programs' parameters of the same names."""
 
     method: str = "cov"
@@ -42,7 +39,7 @@ class Estimator:
     inc: float = 1.0
     noisepct: float = 0.1
 
-    def __post_init__(self) -> None:
+    def check_fields(self) -> None:
         if self.method not in METHODS:
             raise UsageError(f"there is no method={self.method}{nearest(self.method, METHODS)}")
         for name in ("nsta", "nnoise"):
@@ -107,6 +104,8 @@ class Polarisation:
     @cached_property
     def beam(self) -> tuple[Array, Array, Array]:
         """Covariance, slowness and semblance of the aligned neighbours."""
+        from supolar.methods.polarisation.beams import aligned_covariance
+
         slow, g = self.how.slow or (0.0,), self.gather
         trials = np.linspace(slow[0], slow[1], int(slow[2])).tolist() if len(slow) == 3 else slow
         return aligned_covariance(
@@ -168,7 +167,7 @@ class Polarisation:
         """That of the analytic signal in the same windows, whatever the method."""
         if self.how.method == "complex":
             return self.covariance
-        return Polarisation(self.gather, replace(self.how, method="complex", nw=self.n, step=False)).covariance
+        return Polarisation(self.gather, self.how._replace(method="complex", nw=self.n, step=False)).covariance
 
     @cached_property
     def moving(self) -> Array:
@@ -242,6 +241,8 @@ def _stages(how: Estimator) -> int:
 
 
 def _aspect(p: Polarisation) -> tuple[Array, Array]:
+    from supolar.methods.polarisation import aspect, scans
+
     data, e = p.signal * peak_scale(p.signal), p.ellipsoid
     if p.how.search == "fast":
         axis, rows = aspect.maximise(data, p.n, e.axis, 1 / np.sqrt(e.r2 + e.r3 + 1e-12))
@@ -257,6 +258,8 @@ def _aspect(p: Polarisation) -> tuple[Array, Array]:
 
 def _scan_covariance(p: Polarisation) -> tuple[Array, Array]:
     """Eq. 20 and eq. 21 depend on the direction only through the share of the energy across it."""
+    from supolar.methods.polarisation import scans
+
     m = divide(p.covariance, p.covariance[:, :3].sum(axis=1, keepdims=True))
     axis = scans.scan(lambda u: scans.energy_along(m, u), p.gather.data.shape, p.how.inc, _stages(p.how))
     along = np.clip(scans.energy_along(m, axis), 0, 1)
@@ -301,7 +304,7 @@ def _optimum(p: Polarisation) -> Array:
     return np.maximum(p.contrast(_across_over_along(p)), 0)
 
 
-class Method(NamedTuple):
+class Method(Record):
     help: str
     demean: bool
     lin: Callable[[Polarisation], Array] | None

@@ -7,7 +7,6 @@ only S, P's weight falls to nothing, so the error in slowness that a short array
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +18,7 @@ from supolar.methods.separation.frames import Band, Frames, offsets, panels
 from supolar.methods.separation.radon import Polarised, Radon, on_grid, plane_waves, times
 from supolar.methods.windows import window_mean
 from supolar.native import Array
+from supolar.record import Record
 
 LEAST_STATIONS = 8
 _STATIONS, _PERIODS = 16, 14  # in a window
@@ -64,8 +64,7 @@ def _moving_with(p: Array, y: Array) -> float:
     return float(np.minimum(own, across)[shared > 0.6 * own * across].sum())
 
 
-@dataclass(frozen=True)
-class Modal:
+class Modal(Record):
     """The fields are supolsep's parameters of the same names. In a VSP, positions increase upwards."""
 
     vp: float
@@ -77,7 +76,7 @@ class Modal:
     taper: float = 5.0
     damp: float = 0.01
 
-    def __post_init__(self) -> None:
+    def check_fields(self) -> None:
         if self.vp <= 1.15 * self.vs:
             raise UsageError("vp= must be more than 1.15 times vs=")
         if self.angles and "rayleigh" in self.wave:
@@ -207,7 +206,7 @@ class Modal:
         data -= mean
         out, total = self._keeps(mean, 4 / self.vs, scalar) + np.zeros(gather.ns, np.float32), np.vdot(data, data)
         if total:
-            only_p = replace(self, wave=("p",), direction=None, angles=None)
+            only_p = self._replace(wave=("p",), direction=None, angles=None)
             doubtful = bool(np.vdot(data[:, 2], data[:, 2]) > 0.003 * total)
             part, *p = self._parts(data, x, dt, [(self, scalar), *[(only_p, False)] * doubtful])
             out += part

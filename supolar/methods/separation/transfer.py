@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from supolar.methods.separation.planewaves import Spectra, Waves
 from supolar.methods.spectral import periods
 from supolar.methods.windows import window_mean
 from supolar.native import Array
+from supolar.record import Record
 
 _PERIODS = 8  # in a window of wl=auto
 _MOST_BINS = 400
@@ -65,8 +65,7 @@ def _joined(parts: list[_Fits]) -> _Fits:
     return _Fits(Waves(*(values[order] for values in waves)), w, {name: found[name][order] for name in found})
 
 
-@dataclass(frozen=True)
-class Separation:
+class Separation(Record):
     """The fields are supolsep's parameters of the same names."""
 
     nwaves: int = 2

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -150,7 +149,7 @@ def following(
         return compute(gather, how)
     places = rungs(local(gather) * np.float32(WINDOW if how.win == "boxcar" else TAPERED))
     return combined(
-        gather, places, lambda some, k: compute(some, replace(how, nw=length(k))), blend, bool(how.reach or how.noise)
+        gather, places, lambda some, k: compute(some, how._replace(nw=length(k))), blend, bool(how.reach or how.noise)
     )
 
 

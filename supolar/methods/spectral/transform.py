@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +18,7 @@ from supolar.methods.angles import ramp
 from supolar.methods.gather import divide, length
 from supolar.methods.resample import fast_length
 from supolar.native import Array
+from supolar.record import Record
 
 TAIL = 5.5  # standard deviations, beyond which a Gaussian is below float32's rounding
 _EDGE = 0.01  # cycles per sample below Nyquist over which every filter closes, since a step there would ring for ever
@@ -28,15 +28,14 @@ MOST = 10000
 Gain = Callable[[Array], Array]  # at these frequencies; a row for each filter
 
 
-@dataclass(frozen=True)
-class Frequencies:
+class Frequencies(Record):
     """The fields are the programs' parameters of the same names."""
 
     freqs: tuple[float, ...]
     cycles: float = 1.0
     periods: float = 4.0
 
-    def __post_init__(self) -> None:
+    def check_fields(self) -> None:
         lo, hi, count = self.freqs
         if count % 1 or not 1 <= count <= MOST:
             raise UsageError(f"freqs=LO,HI,N needs a whole N from 1 to {MOST}")

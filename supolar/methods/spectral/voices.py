@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -95,7 +94,7 @@ class Transform:
     """A gather's voices, each made when it is asked for."""
 
     def __init__(self, gather: Gather, frequencies: Frequencies, how: Estimator) -> None:
-        self.gather, self.frequencies, self.how = gather, frequencies, replace(how, method="complex")
+        self.gather, self.frequencies, self.how = gather, frequencies, how._replace(method="complex")
         self.spectra, self.f = Spectra(gather.data), frequencies.values * gather.interval()
         np.empty(1 << 24, np.uint8)  # once it has freed so much, glibc keeps the temporary arrays' memory for reuse
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from supolar.methods.splitting import plateau
 from supolar.methods.splitting.search import AZIMUTHS, Grid, Lagged, along, apart, close_up, trials
 from supolar.methods.statistics import student
 from supolar.native import Array
+from supolar.record import Record
 
 SEEN = 0.2  # of a period: a record is a null only if it would have shown a delay as short as this
 
@@ -45,8 +45,7 @@ class Measurement(NamedTuple):
     surface: Array  # how badly each trial fits, 1 at the edge of the 95 % region: by (delay, azimuth), or by delay
 
 
-@dataclass(frozen=True)
-class Splitting:
+class Splitting(Record):
     """The fields are supolsplit's parameters of the same names."""
 
     method: str = "eigen"

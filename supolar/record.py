@@ -1,0 +1,58 @@
+"""Named values that do not change: a frozen dataclass, without the millisecond of start-up that each of those costs."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+
+if TYPE_CHECKING:
+    from typing_extensions import dataclass_transform
+else:
+
+    def dataclass_transform(**how):
+        return lambda kind: kind
+
+
+Same = TypeVar("Same", bound="Record")
+
+
+@dataclass_transform(frozen_default=True)
+class Record:
+    """The fields are a subclass's annotations, and their defaults its attributes."""
+
+    _fields: ClassVar[tuple[str, ...]] = ()
+    _known: ClassVar[frozenset[str]]
+    _required: ClassVar[frozenset[str]]
+
+    def __init_subclass__(cls, kw_only: bool = False) -> None:
+        """`kw_only` tells a type checker that a field without a default may follow those with one."""
+        cls._fields += tuple(cls.__annotations__)
+        cls._known = frozenset(cls._fields)
+        cls._required = frozenset(name for name in cls._fields if not hasattr(cls, name))
+
+    def __init__(self, *values: Any, **named: Any) -> None:
+        own = vars(self)
+        own.update(zip(self._fields, values, strict=False), **named)
+        if len(own) < len(values) + len(named) or not self._required <= own.keys() <= self._known:
+            raise TypeError(f"{type(self).__name__} takes {', '.join(self._fields)}")
+        self.check_fields()
+
+    def check_fields(self) -> None:
+        """Refuse values that cannot go together."""
+
+    def _values(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self._fields}
+
+    def _replace(self: Same, **changes: Any) -> Same:
+        return type(self)(**self._values() | changes)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"a {type(self).__name__} does not change; use _replace")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Record) and type(other) is type(self) and self._values() == other._values()
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._values().values()))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self._values().items())})"
