@@ -49,14 +49,13 @@ INLINE void eigen(const double *m, len pitch, len total, const int cplx, int exa
     int32_t which[PART], waiting = 0;
     for (len start = 0; start < total; start += TILE) {
         float b[9][TILE], size[TILE], one[TILE], o[9][TILE];
-        int hard[TILE], flat[TILE], any = 0, all = 1; /* 3 if a window is hard, 2 if its third eigenvalue is */
+        int hard[TILE], any = 0, all = 1; /* 3 if a window is hard, 2 if its third eigenvalue is */
         len count = MIN(TILE, total - start);
         for (len i = 0; i < count; i++) {
             const double *c = m + start + i;
             double mean = mean_of(c, pitch);
             float unit = 1 / MAX((float)mean, 1e-30f);
             size[i] = mean, one[i] = mean != 0; /* a window without motion gives zeros as it is */
-            flat[i] = c[0] * c[pitch] * c[2 * pitch] == 0; /* a component is missing, and so the third eigenvalue */
             UNROLLED for (int r = 0; r < rows; r++)
                 b[r][i] = (float)(c[r * pitch] - (r < 3 ? mean : 0)) * unit;
             int fits = (size[i] > 1e-30f) & (size[i] < 1e30f), linear = MAX(MAX(b[0][i], b[1][i]), b[2][i]) > 2 - 2 * least2;
@@ -66,12 +65,14 @@ INLINE void eigen(const double *m, len pitch, len total, const int cplx, int exa
             solve_single(b, one, count, cplx, o);
             _Pragma("GCC ivdep") for (len i = 0; i < count; i++) {
                 int still = (one[i] == 0) & (o[0][i] == 0), apart = (o[1][i] > least2) & (o[1][i] < 0.98f);
-                hard[i] |= still ? 0 : !apart ? 3 : (o[2][i] > least3) | flat[i] ? 0 : 2;
-                any |= hard[i], o[2][i] = flat[i] ? 0 : o[2][i];
+                any |= hard[i] |= still ? 0 : !apart ? 3 : o[2][i] > least3 ? 0 : 2;
                 UNROLLED for (int r = 0; r < rows; r++)
                     out[r * ns + start + i] = o[r][i] * (r ? 1 : sqrt(MAX(size[i], 0)));
             }
         }
+        for (len i = 0, at = start; i < count && any && exact > 2; i++, at++) /* without a component, there is no third */
+            if ((hard[i] == 2) & (m[at] * m[pitch + at] * m[2 * pitch + at] == 0))
+                hard[i] = 0, out[2 * ns + at] = 0;
         for (len i = 0; i < count && (any | all); i++)
             which[waiting] = 2 * (start + i) + (hard[i] & 1), waiting += hard[i] >> 1;
     }

@@ -18,8 +18,9 @@ APART void level(const float *d, len ns, const float *table, uint8_t *out)
 {
     typedef float Eight __attribute__((vector_size(32), aligned(4)));
     static const float rest[16] = {[8] = 1, 1, 1, 1, 1, 1, 1, 1};
-    float sums[BLOCKS], apart[BLOCKS], waves[16] = {0}, mean = 0;
-    len each = ns / BLOCKS, above = 0, under = 0;
+    float parts[BLOCKS][8], sums[BLOCKS], apart[BLOCKS];
+    int above = 0, under = 0;
+    len each = ns / BLOCKS;
     EACH_BLOCK {
         Eight some = {0};
         const float *block = d + b * each;
@@ -27,19 +28,24 @@ APART void level(const float *d, len ns, const float *table, uint8_t *out)
             some += *(Eight *)(block + i);
         if (each >= 8) /* the last eight, less those already counted */
             some += *(Eight *)(block + each - 8) * *(Eight *)(rest + each % 8);
+        *(Eight *)parts[b] = some;
         for (len i = 0; i < each && each < 8; i++)
-            some[0] += block[i];
-        sums[b] = some[0] + some[4] + (some[2] + some[6]) + (some[1] + some[5] + (some[3] + some[7]));
+            parts[b][i] = block[i];
     }
-    EACH_BLOCK mean += table[b] * sums[b], above += sums[b] > 0, under += sums[b] < 0;
-    float middle = middle_of(sums);
-    EACH_BLOCK apart[b] = fabsf(sums[b] - middle);
+    EACH_BLOCK {
+        const float *p = parts[b];
+        sums[b] = p[0] + p[1] + (p[2] + p[3]) + (p[4] + p[5] + (p[6] + p[7]));
+        above += sums[b] > 0, under += sums[b] < 0;
+    }
+    float mean = 0, middle = middle_of(sums);
+    Eight waves[2] = {{0}};
+    EACH_BLOCK apart[b] = fabsf(sums[b] - middle), mean += table[b] * sums[b];
     EACH_BLOCK
-        for (int k = 0; k < 16; k++)
-            waves[k] += (sums[b] - mean) * table[BLOCKS + 16 * b + k];
+        UNROLLED for (int k = 0; k < 2; k++)
+            waves[k] += (sums[b] - mean) * ((Eight *)(table + BLOCKS))[2 * b + k];
     double slow = 0, scatter = middle_of(apart);
-    for (int k = 0; k < 16; k++)
-        slow += (double)waves[k] * waves[k];
+    for (int k = 0; k < 8; k++)
+        slow += (double)waves[0][k] * waves[0][k] + (double)waves[1][k] * waves[1][k];
     slow = sqrt(slow);
     out[0] = fabsf(slow < scatter ? mean : middle) > 0.999 * MIN(3 * scatter, 3.5 * slow);
     out[1] = !MIN(above, under) && above + under >= 4;

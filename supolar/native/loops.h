@@ -22,23 +22,21 @@
 #include "cells.h"
 
 /* The table lists the rows that are wanted. A part of the trace at a time stays in the first-level cache. */
-INLINE void analyse(const Job *job, const Lanes *lanes, const double *m, len pitch, const int cplx, float *out)
+INLINE void analyse(const Job *job, const double *m, len pitch, const float *d, const int cplx, float *out)
 {
-    float e[10][PART], woven[PART];
-    EACH_TILE(lanes) {
-        const double *d = (double *)(lanes->data + start + job->n / 2);
-        (cplx ? eigen_complex : eigen_real)(m + 4 * start, pitch, 4 * count, job->flags & NO_THIRD ? 2 : 3, e[0], PART);
-        for (len r = 0; r < job->table.shape[0]; r++) {
-            const float *found = derive(((int32_t *)job->table.buf)[r], e, d, 4 * lanes->places, 4 * count, woven);
-            unweave(lanes, found, start, count, out + r * gap(&job->out));
-        }
+    float e[10][PART];
+    for (len start = 0, ns = job->ns; start < ns; start += PART) {
+        len count = MIN(PART, ns - start);
+        (cplx ? eigen_complex : eigen_real)(m + start, pitch, count, job->flags & NO_THIRD ? 2 : 3, e[0], PART);
+        for (len r = 0; r < job->table.shape[0]; r++)
+            derive(((int32_t *)job->table.buf)[r], e, d + start, gap(&job->in), count, out + r * gap(&job->out) + start);
     }
 }
 
 INLINE void in_lanes(const Job *job, const int cplx)
 {
     len ns = job->ns, pitch = pitch_of(ns, job->n);
-    double *m = job->scratch;
+    double *m = job->scratch + (job->n / 2 + 7) / 8 * 8;
     Lanes lanes = make_lanes(ns, job->n, m + 9 * pitch);
     for (len k = 0; k < job->count; k++) {
         void *in = row(&job->in, k), *out = row(&job->out, k);
@@ -49,9 +47,9 @@ INLINE void in_lanes(const Job *job, const int cplx)
         else
             boxcar(&lanes, in, gap(&job->in), job->flags & DEMEAN, cplx, m, pitch);
         if (job->op == ANALYSE)
-            analyse(job, &lanes, m, pitch, cplx, out);
+            analyse(job, m, pitch, in, cplx, out);
         for (len r = 0; r < (cplx ? 9 : 6) && job->op == COVARIANCE; r++)
-            EACH_TILE(&lanes) unweave_doubles(&lanes, m + r * pitch + 4 * start, start, count, (double *)out + r * ns);
+            memcpy((double *)out + r * ns, m + r * pitch, ns * sizeof(double));
     }
 }
 

@@ -67,14 +67,13 @@ APART void mix(const float *d, len ns, len gap, const float *m, float *restrict 
 /* In the order of supolar.methods.polarisation.fused.ROWS, after the nine rows that the eigensolver gives. */
 enum { LIN_SQRT = 9, LIN, DIP, INCIDENCE, AZIMUTH, BAZ, KEPT_Z, KEPT_X, KEPT_Y };
 
-/* A row of the eigensolver's results `e`, whose tenth is spare; or what follows from them and the samples `d`,
- * which is made in `out`. */
-APART const float *derive(int what, float e[10][PART], const double *d, len gap, len count, float *restrict out)
+/* A row of the eigensolver's results `e`, whose tenth is spare; or what follows from them and the samples `d`. */
+APART void derive(int what, float e[10][PART], const float *d, len gap, len count, float *restrict out)
 {
     const float *size = e[0], *r2 = e[1], *z = e[3], *x = e[4], *y = e[5];
     if (what < LIN_SQRT)
-        return e[what];
-    if (what <= LIN)
+        memcpy(out, e[what], count * sizeof(float));
+    else if (what <= LIN)
         for (len i = 0; i < count; i++)
             out[i] = size[i] > 0 ? 1 - (what == LIN ? r2[i] : sqrtf(r2[i])) : 0;
     else if (what <= INCIDENCE) {
@@ -85,7 +84,5 @@ APART const float *derive(int what, float e[10][PART], const double *d, len gap,
         angle(y, x, count, what == BAZ ? 360 : 180, what == BAZ ? -1 : 1, out);
     else
         for (len i = 0; i < count; i++)
-            out[i] = ((float)d[i] * z[i] + (float)d[gap + i] * x[i] + (float)d[2 * gap + i] * y[i]) * (1 - r2[i]) *
-                     e[3 + what - KEPT_Z][i];
-    return out;
+            out[i] = (d[i] * z[i] + d[gap + i] * x[i] + d[2 * gap + i] * y[i]) * (1 - r2[i]) * e[3 + what - KEPT_Z][i];
 }

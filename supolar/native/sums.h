@@ -22,8 +22,7 @@
 INLINE double share(len i, len h, len ns) { return 1.0 / (MIN(i + h, ns - 1) - MAX(i - h, 0) + 1); }
 
 /* A cumulative sum is a chain, which no vector can shorten. So a trace is cut into four stretches,
- * each of whole windows, and these are summed side by side. Place j of a stretch is its sample j - (n - 1).
- * The results are left woven: value 4 j + l is that of stretch l's window about its sample j - n / 2. */
+ * each of whole windows, and these are summed side by side. Place j of a stretch is its sample j - (n - 1). */
 typedef double quad __attribute__((vector_size(32), aligned(8)));
 
 typedef struct {
@@ -61,25 +60,6 @@ APART void fill_lanes(const Lanes *lanes, const float *d, quad *woven)
             woven[lead + i] = (quad){CLAMPED(0), CLAMPED(1), CLAMPED(2), CLAMPED(3)};
 }
 
-/* Put up to TILE places of woven results, from `start` on, where they belong in a trace. */
-#define UNWEAVE(name, type) \
-    APART void name(const Lanes *lanes, const type *woven, len start, len count, type *out) \
-    { \
-        type apart[4][TILE]; \
-        for (len j = 0; j < count; j++) \
-            UNROLLED for (int l = 0; l < 4; l++) \
-                apart[l][j] = woven[4 * j + l]; \
-        for (len l = 0, at = start - lanes->n / 2; l < 4; l++, at += lanes->stretch) { \
-            len first = MAX(-at, 0), stop = MIN(count, lanes->ns - at); \
-            if (first < stop) \
-                memcpy(out + at + first, apart[l] + first, (stop - first) * sizeof(type)); \
-        } \
-    }
-UNWEAVE(unweave, float)
-UNWEAVE(unweave_doubles, double)
-#define EACH_TILE(lanes) \
-    for (len start = 0, count; (count = MIN(TILE, (lanes)->stretch - start)) > 0; start += TILE)
-
 #define ADD_PLACE(j) \
     do { \
         quad v[6], t[9]; \
@@ -89,7 +69,7 @@ UNWEAVE(unweave_doubles, double)
         NINE sum[r] += t[r]; \
     } while (0)
 
-/* The rows of `d` are `gap` apart, and those of `m` `pitch`. */
+/* Rows of `d` are `gap` apart. Those of `m` need room for n / 2 values before their start, and for four stretches. */
 INLINE void boxcar(const Lanes *lanes, const float *d, len gap, int demean, const int cplx, double *restrict m, len pitch)
 {
     const int parts = cplx ? 6 : 3;
@@ -116,7 +96,8 @@ INLINE void boxcar(const Lanes *lanes, const float *d, len gap, int demean, cons
             if (demean && !cplx)
                 REMOVE_MEANS(mean);
             UNROLLED for (int r = 0; r < 6 + 3 * cplx; r++)
-                ((quad *)(m + r * pitch))[first + k] = mean[r];
+                UNROLLED for (int l = 0; l < 4; l++)
+                    m[r * pitch + l * stretch + first + k - n / 2] = mean[r][l];
         }
     }
 }
@@ -153,10 +134,9 @@ INLINE void tapered(const float *d, len ns, len n, const double *weights, int de
     }
 }
 
-/* `woven` needs room for four stretches. */
-APART void window_mean(const Lanes *lanes, const float *a, float *restrict woven, float *out)
+/* `part` needs room for n / 2 values before its start, and for four stretches. */
+APART void window_mean(const Lanes *lanes, const float *a, float *restrict part, float *out)
 {
-    typedef float four __attribute__((vector_size(16), aligned(4)));
     const len n = lanes->n, stretch = lanes->stretch;
     const quad *data = lanes->data, *inside = lanes->inside, *shares = lanes->share;
     quad *restrict behind = lanes->behind, zero = {0};
@@ -168,10 +148,12 @@ APART void window_mean(const Lanes *lanes, const float *a, float *restrict woven
         sum = zero;
         for (len k = 0, j = first + n - 1; k < n; k++, j++) {
             sum += data[j] * inside[j];
-            ((four *)woven)[first + k] = __builtin_convertvector((behind[k] + sum) * shares[first + k], four);
+            quad mean = (behind[k] + sum) * shares[first + k];
+            UNROLLED for (int l = 0; l < 4; l++)
+                part[l * stretch + first + k - n / 2] = mean[l];
         }
     }
-    EACH_TILE(lanes) unweave(lanes, woven + 4 * start, start, count, out);
+    memcpy(out, part, lanes->ns * sizeof(float));
 }
 
 /* See Gain._by_agc in supolar/methods/filters/gain.py. */

@@ -80,11 +80,11 @@ class Grouper:
         if isinstance(self.matcher, ByBlocks):
             return None
         size = len(self.components)
-        wanted = np.isin(kinds, (*self.components, DEAD)) if self.coded else kinds != AUX
+        wanted = (kinds == np.array([*self.components, DEAD])[:, None]).any(axis=0) if self.coded else kinds != AUX
         members = np.flatnonzero(wanted)
         rows = members[: len(members) - len(members) % size].reshape(-1, size)
         if self.coded:
-            index = np.take_along_axis(rows, np.argsort(kinds[rows], axis=1), axis=1)
+            index = members[np.argsort(kinds[rows], axis=1) + np.arange(0, rows.size, size)[:, None]]
             good = (kinds[index] == self.components).all(axis=1)
         else:
             index = rows[:, np.argsort(self.matcher.components)]

@@ -72,17 +72,19 @@ class Rules(Record):
         codes, kinds = self.codes(), {}
         further = {code: slot for slot, name in enumerate(self.others, 3) for code in trace_codes(name)}
         further = {} if "p" in (self.order or "") else further  # then it is known by its place
-        pairs = list(zip(trid.tolist(), code, strict=True))
-        for what, value in set(pairs):
+        labels: list[Any] = code if values is trid else list(zip(trid.tolist(), code, strict=True))
+        for label in set(labels):
+            what, value = (label, label) if values is trid else label
             auxiliary = what in trace_codes("aux") and not (self.compkey == "trid" and value in codes)
             auxiliary &= not (what in trace_codes("p") and ("p" in (self.order or "") or codes.get(value) == 3))
             otherwise = DEAD if what in trace_codes("dead") else UNCODED
-            kinds[what, value] = further.get(what, AUX) if auxiliary else codes.get(value, otherwise)
-        return np.array([kinds[pair] for pair in pairs], np.int64)
+            kinds[label] = further.get(what, AUX) if auxiliary else codes.get(value, otherwise)
+        return np.fromiter(map(kinds.__getitem__, labels), np.int64, len(labels))
 
     def key_values(self, traces: Traces) -> Array:
         """(trace, key)"""
-        columns = [np.nan_to_num(lengths.stated(traces, key)) for key in self.keys]
+        columns = [lengths.stated(traces, key) for key in self.keys]
+        columns = [np.nan_to_num(values) if values.dtype.kind == "f" else values for values in columns]
         return np.stack(columns, axis=1) if columns else np.zeros((len(traces), 0))
 
     def dead(self, traces: Traces) -> Array:

@@ -69,6 +69,6 @@ class Traces:
 
 def as_slice(rows: Array) -> slice | Array:
     """Evenly spaced rows as a slice, which NumPy takes without copying."""
-    if len(rows) > 1 and rows[1] > rows[0] and (np.diff(rows) == rows[1] - rows[0]).all():
+    if len(rows) > 1 and rows[1] > rows[0] and (rows[1:] - rows[:-1] == rows[1] - rows[0]).all():
         return slice(int(rows[0]), int(rows[-1]) + 1, int(rows[1] - rows[0]))
     return rows

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -77,11 +77,17 @@ def read_overlay(path: str) -> dict[str, Field]:
     return fields
 
 
+@functools.cache
+def _limits(kind: np.dtype[Any]) -> tuple[int, int]:
+    return int(np.iinfo(kind).min), int(np.iinfo(kind).max)
+
+
 class Layout:
     """The fields of one kind of header in one byte order. Headers are the rows of a uint8 array."""
 
     def __init__(self, fields: dict[str, Field], order: str) -> None:
         self.fields, self.order = fields, order
+        self._places: dict[str, tuple[slice, np.dtype[Any]]] = {}
         self._swaps: dict[int, Array] = {}  # by the header's size, where each byte comes from
 
     def field(self, name: str) -> Field:
@@ -90,8 +96,11 @@ class Layout:
         return self.fields[name]
 
     def _view(self, rows: Array, name: str) -> Array:
-        field = self.field(name)
-        return rows[:, field.bytes].view(self.order + field.type)[:, 0]
+        if name not in self._places:
+            field = self.field(name)
+            self._places[name] = field.bytes, np.dtype(self.order + field.type)
+        place, kind = self._places[name]
+        return rows[:, place].view(kind)[:, 0]
 
     def get(self, rows: Array, name: str) -> Array:
         values = self._view(rows, name)
@@ -104,13 +113,10 @@ class Layout:
     def set(self, rows: Array, name: str, values: ArrayLike) -> None:
         view, numbers = self._view(rows, name), np.asarray(values)
         if view.dtype.kind != "f":
-            numbers, limits = np.rint(numbers), np.iinfo(view.dtype)
-            fits = (numbers >= limits.min) & (numbers <= limits.max)
-            if not fits.all():
-                raise DataError(
-                    f"{numbers[~fits].flat[0]:.0f} does not fit the header field {name}, "
-                    f"which holds {limits.min} to {limits.max}"
-                )
+            numbers, (lo, hi) = np.rint(numbers) if numbers.dtype.kind == "f" else numbers, _limits(view.dtype)
+            if numbers.size and not lo <= numbers.min().item() <= numbers.max().item() <= hi:
+                odd = next(number for number in numbers.ravel().tolist() if not lo <= number <= hi)
+                raise DataError(f"{odd:.0f} does not fit the header field {name}, which holds {lo} to {hi}")
         view[:] = numbers
 
     def swap(self, rows: Array) -> Array:

@@ -204,7 +204,7 @@ class Reader:
             dt = np.full(len(raw), given) if given else timing.intervals(self.format, self.binary, raw)
         numbers = np.arange(self.count + 1, self.count + 1 + len(raw))
         self.count += len(raw)
-        for a, b in itertools.pairwise([0, *(np.flatnonzero(np.diff(dt)) + 1), len(raw)]):
+        for a, b in itertools.pairwise([0, *(np.flatnonzero(dt[1:] != dt[:-1]) + 1), len(raw)]):
             yield Traces(shape._replace(dt=float(dt[a])), raw[a:b], t0[a:b], numbers[a:b])
 
     def __iter__(self) -> Iterator[Traces]:

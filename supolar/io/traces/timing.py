@@ -69,9 +69,10 @@ def intervals(form: Format, binary: BinaryHeader | None, raw: Array) -> Array:
     if binary:
         return _segy_interval(form, binary, raw) / 1e6
     exact = _plausible(form.layout.get(raw, "d1"))
-    if exact.any():
-        known = {value: interval(value) for value in set(exact.tolist())}
-        exact = np.array([known[value] for value in exact.tolist()])
+    if not exact.any():
+        return form.layout.get(raw, "dt") / 1e6
+    known = {value: interval(value) for value in set(exact.tolist())}
+    exact = np.array([known[value] for value in exact.tolist()])
     return _refined(form.layout.get(raw, "dt"), exact * 1e6) / 1e6
 
 
