@@ -40,6 +40,7 @@ INLINE void in_lanes(const Job *job, const int cplx)
     Lanes lanes = make_lanes(ns, job->n, m + 9 * pitch);
     for (len k = 0; k < job->count; k++) {
         void *in = row(&job->in, k), *out = row(&job->out, k);
+        lanes.next = row(&job->in, MIN(k + 1, job->count - 1)), lanes.out = out;
         if (job->op == MEAN)
             window_mean(&lanes, in, (float *)m, out);
         else if (job->op == AGC)

@@ -28,6 +28,7 @@ typedef double quad __attribute__((vector_size(32), aligned(8)));
 typedef struct {
     len ns, n, stretch, places;
     quad *inside, *share, *data, *behind; /* 1 within the trace; 1/count; the samples; the sums up to an anchor */
+    const char *next, *out; /* the next station, and this one's results: memory to fetch while the sums are made */
 } Lanes;
 
 INLINE Lanes make_lanes(len ns, len n, double *scratch)
@@ -86,6 +87,8 @@ INLINE void boxcar(const Lanes *lanes, const float *d, len gap, int demean, cons
         NINE behind[9 * (n - 1) + r] = zero;
         for (len k = n - 2; k >= 0; k--) {
             ADD_PLACE(first + k);
+            len ahead = 50 * (first + n - k); /* a place is 48 bytes of three traces, and there are headers */
+            __builtin_prefetch(lanes->next + ahead, 0, 2), __builtin_prefetch(lanes->out + ahead, 1, 2);
             NINE behind[9 * k + r] = sum[r];
         }
         NINE sum[r] = zero;
