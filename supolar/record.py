@@ -20,19 +20,17 @@ class Record:
     """The fields are a subclass's annotations, and their defaults its attributes."""
 
     _fields: ClassVar[tuple[str, ...]] = ()
-    _known: ClassVar[frozenset[str]]
-    _required: ClassVar[frozenset[str]]
+    _defaults: ClassVar[dict[str, Any]]
 
     def __init_subclass__(cls, kw_only: bool = False) -> None:
         """`kw_only` tells a type checker that a field without a default may follow those with one."""
         cls._fields += tuple(cls.__annotations__)
-        cls._known = frozenset(cls._fields)
-        cls._required = frozenset(name for name in cls._fields if not hasattr(cls, name))
+        cls._defaults = {name: getattr(cls, name) for name in cls._fields if hasattr(cls, name)}
 
     def __init__(self, *values: Any, **named: Any) -> None:
-        own = vars(self)
-        own.update(zip(self._fields, values, strict=False), **named)
-        if len(own) < len(values) + len(named) or not self._required <= own.keys() <= self._known:
+        given = dict(zip(self._fields, values, strict=False), **named)
+        vars(self).update(self._defaults, **given)
+        if len(given) < len(values) + len(named) or vars(self).keys() ^ self._fields:
             raise TypeError(f"{type(self).__name__} takes {', '.join(self._fields)}")
         self.check_fields()
 

@@ -10,6 +10,7 @@ import sys
 import sysconfig
 
 import numpy as np
+import warm
 
 ROOT = pathlib.Path(__file__).parent.parent
 ENV = os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"], "SUPOLAR_DEBUG": "1"}
@@ -109,7 +110,10 @@ class Stream:
         return np.array(self.samples).reshape(-1, per_station, len(self.samples[0]))
 
 
-def shell(command, stdin=b"", cwd=None, **env):
+def shell(command, stdin=b"", cwd=None, cold=False, **env):
+    """The programs start `cold`, as for a user, or with their libraries loaded: see warm.py."""
+    if not (cold or os.environ.get("COLD")):
+        env = {"PATH": warm.launchers() + os.pathsep + ENV["PATH"]} | env
     return subprocess.run(
         ["bash", "-o", "pipefail", "-c", command], input=stdin, capture_output=True, cwd=cwd, env=ENV | env, timeout=240
     )

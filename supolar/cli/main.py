@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import gc
+import importlib
 import os
 import signal
 import sys
@@ -83,8 +84,11 @@ def _explain(error: Exception) -> tuple[int, str]:
     return 1, f"internal error, {type(error).__name__}: {error}; SUPOLAR_DEBUG=1 shows where"
 
 
-def main(name: str, names: Sequence[str], load: Callable[[str], Program]) -> NoReturn:
+def main(name: str, names: Sequence[str] = (), load: Callable[[str], Program] | None = None) -> NoReturn:
     """Run one of the programs `names`. It is loaded here, once the process is ready for NumPy."""
+    if load is None:  # the scripts that an editable install of bf5e759 made, which outlive a pull
+        importlib.import_module("supolar.programs").main(name)
+    assert load
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _stop)

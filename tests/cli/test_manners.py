@@ -185,7 +185,7 @@ def test_files_appear_whole_or_not_at_all(tmp_path):
     (tmp_path / "old").write_bytes(b"old")
     fails("supolfilt out=old", RAW[:-5], cwd=tmp_path)
     fails("supolattr attr=lin,dip file=new", RAW[:-5], cwd=tmp_path)
-    fails("ulimit -f 100; supolfilt out=new", BIG, says="too large", cwd=tmp_path)
+    fails("ulimit -f 100; supolfilt out=new", BIG, says="too large", cwd=tmp_path, cold=True)
     fails("supolfilt out=missing/new", RAW, says="missing/new", cwd=tmp_path)
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"old": b"old"}
 
@@ -247,4 +247,4 @@ PEAK = (
 )
 def test_memory_is_flat(tmp_path, codes, command):
     (tmp_path / "in").write_bytes(su(traces_of(noise(1000, 3, 2001), codes)))
-    assert int(run(f"python -c '{PEAK}' 'cat {'in ' * 12} | {command} >/dev/null'", cwd=tmp_path)) < 150_000
+    assert int(run(f"python -c '{PEAK}' 'cat {'in ' * 12} | {command} >/dev/null'", cwd=tmp_path, cold=True)) < 150_000

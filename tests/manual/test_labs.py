@@ -63,7 +63,7 @@ def test_a_script_fails_when_the_first_stage_of_a_pipe_does(script, tmp_path):
 
 
 def test_the_first_demo(tmp_path):
-    done = shell(f"sh {DEMOS}/first.sh .", cwd=tmp_path)
+    done = shell(f"sh {DEMOS}/first.sh .", cwd=tmp_path, cold=True)
     assert (done.returncode, done.stderr) == (0, b"")
     named = re.findall(r"^  (\S+\.(?:png|html))", done.stdout.decode(), re.M)
     assert len(named) == 4 and all((tmp_path / name).stat().st_size > 10_000 for name in named)

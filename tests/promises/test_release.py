@@ -81,3 +81,9 @@ def test_a_stored_table_reads_back():
     np.testing.assert_allclose(
         stations(f"{model} | supolrot table={STORED / 'angles.csv'}")[:, 2], 0, atol=1e-4, err_msg="y is not emptied"
     )
+
+
+def test_the_scripts_of_an_editable_install_outlive_a_pull():
+    assert run("python -c \"from supolar.cli.main import main; main('supolsynth')\" shots=1") == run(
+        "supolsynth shots=1"
+    )
