@@ -88,7 +88,8 @@ def measure(commands, repeats):
     runs = {name: [] for name in commands}
     for _ in range(repeats):
         for name, command in commands.items():
-            if not runs[name] or runs[name][0][0] < 10:
+            if not runs[name] or runs[name][0][0] < 10 or "long.su" in command:
+                pathlib.Path("out.su").unlink(missing_ok=True)  # or the command would pay for removing it
                 runs[name].append(timed(command))
     return {name: (min(s for s, _ in found), max(mb for _, mb in found)) for name, found in runs.items()}
 
@@ -188,7 +189,7 @@ def start_up(before, repeats):
 
 
 def scale(size, repeats):
-    timed("cat " + "in.su " * 10 + ">long.su")
+    timed("cat " + "in.su " * 10 + ">long.su; sync")
     flow = "supolrot angle=30 | supolfilt wl=0.1"
     commands = {
         (ATTR, 1): f"{ATTR} <in.su",
@@ -196,6 +197,7 @@ def scale(size, repeats):
         (flow.replace("|", "\\|") + " >FILE", 10): f"<long.su {flow} >out.su",
     }
     if importlib.util.find_spec("distributed"):
+        commands["the same, then sync", 10] = f"<long.su {flow} >out.su; sync out.su"
         commands["supolrun, the same flow", 10] = f"supolrun in=long.su out=out.su flow='{flow}'"
     rows = [(f"`{name}`", k * size, s, k * size / s, mb) for (name, k), (s, mb) in measure(commands, repeats).items()]
     show("Length of the stream", ("command", "MB", "s", "MB/s", "peak MB"), rows)

@@ -110,13 +110,14 @@ class Stream:
         return np.array(self.samples).reshape(-1, per_station, len(self.samples[0]))
 
 
+def environment(cold=False):
+    """One in which the programs start `cold`, as for a user, or with their libraries loaded: see warm.py."""
+    return ENV if cold or os.environ.get("COLD") else ENV | {"PATH": warm.launchers() + os.pathsep + ENV["PATH"]}
+
+
 def shell(command, stdin=b"", cwd=None, cold=False, **env):
-    """The programs start `cold`, as for a user, or with their libraries loaded: see warm.py."""
-    if not (cold or os.environ.get("COLD")):
-        env = {"PATH": warm.launchers() + os.pathsep + ENV["PATH"]} | env
-    return subprocess.run(
-        ["bash", "-o", "pipefail", "-c", command], input=stdin, capture_output=True, cwd=cwd, env=ENV | env, timeout=240
-    )
+    call = ["bash", "-o", "pipefail", "-c", command]
+    return subprocess.run(call, input=stdin, capture_output=True, cwd=cwd, env=environment(cold) | env, timeout=240)
 
 
 def run(command, stdin=b"", **more):

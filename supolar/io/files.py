@@ -7,9 +7,11 @@ import os
 import stat
 import sys
 from collections.abc import Iterator
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 from supolar.messages import DataError, UsageError
+
+PLACE_VARIABLE = "SUPOLAR_PLACE"  # set by supolrun; see place.py
 
 _inputs: set[tuple[int, int]] = set()
 _outputs: set[str] = set()
@@ -65,6 +67,13 @@ def open_output(path: str | None, binary: bool = True) -> Iterator[BinaryIO]:
         if binary and os.isatty(1):
             raise UsageError("the output is binary and stdout is a terminal; add >FILE or a pipe")
         refuse_input(1)
+        if PLACE_VARIABLE in os.environ:
+            from supolar.io.place import offered
+
+            with offered() as place:
+                if place:
+                    yield cast(BinaryIO, place)
+                    return
         widen_pipe(1)
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import shlex
+import shutil
 import signal
 import subprocess
 import time
@@ -10,7 +11,9 @@ import time
 import numpy as np
 import psutil
 import pytest
-from helpers import ENV, Stream, fails, noise, run, segy, shell, su, traces_of
+from helpers import ENV, Stream, environment, fails, noise, run, segy, shell, su, traces_of
+
+from supolar.io.place import Place
 
 DATA = noise(48, 3, 100)
 TRACES = traces_of(DATA, fldr=np.repeat(np.arange(1, 7), 8))
@@ -38,7 +41,9 @@ def until(condition):
 @contextlib.contextmanager
 def started(command, **more):
     more["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # a background job inherits it ignored
-    with subprocess.Popen(shlex.split(command), env=ENV, start_new_session=True, **more) as process:
+    words = shlex.split(command)
+    words[0] = shutil.which(words[0], path=ENV["PATH"])  # cold, since it is to get signals
+    with subprocess.Popen(words, env=environment(), start_new_session=True, **more) as process:
         try:
             yield process
         finally:
@@ -238,6 +243,33 @@ def test_a_size_that_was_foreseen_wrongly(here, cluster):
     done = shell(f"{cluster} in=in out=out parts=4 flow=supolattr")
     assert done.returncode == 0 and b"starts again" in done.stderr
     assert (here / "out").read_bytes() == run("supolattr <in")
+
+
+@pytest.mark.parametrize(
+    ("script", "fits"),
+    [
+        ("supolgain scale=2 | supolgain scale=3", True),
+        ("supolgain scale=2 | /bin/cat", True),
+        ("tee $$ | supolgain scale=2; supolgain scale=3 <$$", False),
+        ("tee $$ | supolgain scale=2; /bin/cat $$", False),
+    ],
+)
+def test_only_the_last_writer_takes_a_parts_place(here, cluster, script, fits):
+    """The script has the name of a program that keeps step, so its parts are written in place if they can be."""
+    (here / "sugain").write_text(f"#!/bin/sh\n{script}\n")
+    (here / "sugain").chmod(0o755)
+    done = shell(f"{cluster} in=in out=out parts=2 flow=./sugain")
+    assert (done.returncode, b"starts again" not in done.stderr) == (0, fits)
+    assert (here / "out").read_bytes() == run("for k in 1 2; do supolcat in part=$k/2 | ./sugain; done")
+
+
+def test_nothing_lands_outside_a_place(tmp_path):
+    (tmp_path / "whole").write_bytes(b"." * 12)
+    with open(tmp_path / "whole", "r+b") as file:
+        place = Place(file.fileno(), [(None, 2), (5, 4), (None, 0)])
+        for data in (b"h", b"", b"hab", np.frombuffer(b"cdXX", np.uint8).reshape(2, 2).data, b"XXX"):
+            place.write(data)
+    assert ((tmp_path / "whole").read_bytes(), place.count) == (b".....abcd...", 11)
 
 
 def test_parts_written_in_place_resume_and_look_like_no_output(here, cluster):

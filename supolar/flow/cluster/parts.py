@@ -13,6 +13,7 @@ import threading
 from typing import IO, NamedTuple
 
 from supolar.flow.cluster import pipeline
+from supolar.io import place
 from supolar.io.files import widen_pipe
 from supolar.io.source import Source
 from supolar.io.traces import detect, segy
@@ -100,60 +101,40 @@ def foresee(job: Job, traces: TraceFile, count: int) -> Sizes | None:
     return None
 
 
-def _pass_on(pipe: int, file: int, place: int | None, size: int) -> int:
-    """Up to `size` bytes from a pipe to a place in a file, or to none. Gives how many came."""
-    done = flushed = 0
-    while done < size:
-        if place is not None and hasattr(os, "splice"):
-            moved = os.splice(pipe, file, size - done, None, place + done)
-        elif (moved := len(data := os.read(pipe, min(size - done, 1 << 20)))) and place is not None:
-            os.lseek(file, place + done, os.SEEK_SET)
-            with open(file, "wb", closefd=False) as target:
-                target.write(data)
-        if not moved:
-            break
-        done += moved
-        if place is not None and done - flushed > 1 << 24 and hasattr(os, "posix_fadvise"):
-            os.posix_fadvise(
-                file, place + flushed, done - flushed, os.POSIX_FADV_DONTNEED
-            )  # starts it on its way to disk
-            flushed = done
-    return done
-
-
 def _in_place(job: Job, sizes: Sizes, traces: TraceFile, first: int, stop: int) -> Done:
-    """The output passes through this process, so that none can land outside its own place."""
-    start, end, sent, faults = sizes.before(first), sizes.before(stop), list[int](), list[OSError]()
+    start, end, faults = sizes.before(first), sizes.before(stop), list[OSError]()
     pieces = [
         (None if first else 0, sizes.head),
         (start, end - start),
         (end if stop == traces.count else None, sizes.tail),
     ]
-    reading, writing = os.pipe()
-    widen_pipe(writing)
+    with open(f"{job.folder}/whole", "r+b", buffering=0) as whole, tempfile.NamedTemporaryFile() as receipts:
+        (reading, writing), own = os.pipe(), place.Place(whole.fileno(), pieces)
+        widen_pipe(writing)
 
-    def receive() -> None:
-        try:
-            sent.extend(_pass_on(reading, whole.fileno(), *piece) for piece in (*pieces, (None, 1 << 62)))
-        except OSError as error:
-            faults.append(error)
-        finally:
-            os.close(reading)
+        def receive() -> None:
+            try:
+                own.drain(reading)
+            except OSError as error:
+                faults.append(error)
+            finally:
+                os.close(reading)
 
-    with open(f"{job.folder}/whole", "r+b", buffering=0) as whole:
         receiver = threading.Thread(target=receive, daemon=True)
         receiver.start()
+        environment = job.flow.environment | place.offer(writing, whole.name, pieces, receipts.name)
         try:
             with open(writing, "wb") as output:
-                said = _run(job, traces, first, stop, output)
+                said = _run(job._replace(flow=job.flow._replace(environment=environment)), traces, first, stop, output)
         finally:
             receiver.join()
             if faults:
                 raise faults[0]
-        if sent != [size for _, size in pieces] + [0]:
+        size = sum(size for _, size in pieces)
+        if list(filter(None, [own.count, *map(int, receipts)])) != [size]:
             raise Misfit("its output is not of the size that the first traces foretold")
         _sync(whole)
-    return Done(stop - first, sum(sent), sizes.head, sizes.tail, said)
+    return Done(stop - first, size, sizes.head, sizes.tail, said)
 
 
 def _run(job: Job, traces: TraceFile, first: int, stop: int, output: IO[bytes]) -> list[str]:

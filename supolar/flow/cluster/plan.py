@@ -22,6 +22,8 @@ READING = tuple(p for p in streams.INPUT if p.name not in ("threads", "verbose")
 
 def run(o: Options, ours: Callable[[str], Any]) -> None:
     """`ours` gives a program's declaration, if it is one of ours."""
+    from concurrent.futures import ThreadPoolExecutor
+
     from supolar.flow.cluster import driver, parts, pipeline, pool
     from supolar.flow.cluster import stages as flow
 
@@ -41,6 +43,7 @@ def run(o: Options, ours: Callable[[str], Any]) -> None:
         protect(name)
     environment = {"PATH": os.defpath} | {name: os.environ[name] for name in _PASSED_ON if name in os.environ}
     commands, names = [stage.command() for stage in stages], [stage.name for stage in stages if stage.options]
+    steady = all(stage.keeps_step() for stage in stages)
     with open_input(path) as file, about(path):
         refuse_input(o.out)
         traces = TraceFile(file.fileno(), given := streams.overrides(o))
@@ -49,9 +52,10 @@ def run(o: Options, ours: Callable[[str], Any]) -> None:
         job = parts.Job(
             os.path.realpath(path), given, rules, keys, count, pipeline.Flow(commands, names, os.getcwd(), environment)
         )
-        if all(stage.keeps_step() for stage in stages):
-            first = Cutter(traces, rules, keys, max(traces.count // 24, count)).cut(1)
-            few = first <= max(traces.count // count, 1000)
-            job = job._replace(sizes=parts.foresee(job, traces, first) if few else None)
-    workers = pool.Pool(o.scheduler, o.workers or min(cores(), count), o.wait, "wait" in o.given)
+        first = Cutter(traces, rules, keys, max(traces.count // 24, count)).cut(1) if steady else 0
+        with ThreadPoolExecutor(1) as beside:  # the trial runs while Dask loads
+            few = steady and first <= max(traces.count // count, 1000)
+            trial = beside.submit(lambda: parts.foresee(job, traces, first) if few else None)
+            workers = pool.Pool(o.scheduler, o.workers or min(cores(), count), o.wait, "wait" in o.given)
+        job = job._replace(sizes=trial.result())
     driver.run(job, traces.count, files, os.path.realpath(o.out), workers, o.progress)

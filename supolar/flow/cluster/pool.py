@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import functools
+import gc
 import logging
 import os
 import queue
@@ -18,6 +19,15 @@ from supolar.messages import DataError, SupolarError, UsageError, notice
 Result = TypeVar("Result")
 
 _PATIENCE = 15  # seconds, for a scheduler that a job script has just started
+# Dask's watch on itself would take time from the stages.
+_QUIET = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "1h",
+    "distributed.scheduler.active-memory-manager.start": False,
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+}
 
 
 def _attempt(function: Callable[..., Result], *arguments: Any) -> Result | Exception:
@@ -37,10 +47,14 @@ class Pool:
         self._stack = contextlib.ExitStack()
         self._client: Any = None
         self._had_some = False
+        gc.disable()  # while modules load, a collection finds nothing to free
         try:
             import distributed
         except ImportError:
             raise UsageError('Dask is not installed; install supolar with pip install ".[cluster]"') from None
+        finally:
+            gc.freeze()
+            gc.enable()
         self._dask = distributed
         logging.disable(logging.CRITICAL)
         warnings.simplefilter("ignore")
@@ -53,6 +67,9 @@ class Pool:
 
     def _local(self) -> Any:
         """The stages are processes, so workers that only wait for them can be threads of this one."""
+        import dask.config
+
+        self._stack.enter_context(dask.config.set(_QUIET))
         return self._dask.LocalCluster(
             n_workers=1,
             threads_per_worker=self.size,
