@@ -73,9 +73,9 @@ def analytic(data: Array) -> Array:
     padded = np.zeros((*data.shape[:2], size), np.float32)
     np.subtract(data, data.mean(axis=-1, keepdims=True, dtype=np.float64).astype(np.float32), padded[..., :ns])
     spectrum = np.fft.rfft(padded, norm="forward")
-    spectrum *= -1j
+    spectrum *= -1j * size  # NumPy keeps to single precision only where a transform has a factor to apply
     spectrum[..., [0, -1]] = 0
-    return np.concatenate([data, np.fft.irfft(spectrum, size, norm="forward")[..., :ns]], axis=1)
+    return np.concatenate([data, np.fft.irfft(spectrum, size)[..., :ns]], axis=1)
 
 
 def upsampled(traces: Array, factor: int) -> Array:

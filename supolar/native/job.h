@@ -14,7 +14,7 @@ typedef Py_ssize_t len;
 
 /* In the order of supolar.native.Op, which checks their count. */
 enum { ANALYSE, COVARIANCE, BEAM, AGC, MEAN, TAPERED, SPAN, EIGEN, ASPECT, CHOLESKY, ANGLE, IBM, COPY, LEVEL,
-       SWAP, ADD, MIX, SHIFT, MOVE, CELLS, POLARISED, FILTER, FRAMES, UNFRAMES, OPS };
+       SWAP, ADD, MIX, SHIFT, MOVE, CELLS, POLARISED, MODES, FILTER, FRAMES, UNFRAMES, OPS };
 enum { DEMEAN = 1, COMPLEX = 2, NO_THIRD = 4 }; /* flags */
 
 typedef struct {
@@ -41,11 +41,13 @@ INLINE len scratch_size(const Job *job)
         return (job->op == BEAM ? 14 : 9) * pitch_of(ns, n) + n + 8 + 4 * (8 * (stretch_of(ns, n) + n) + 9 * n);
     if (job->op >= FILTER)
         return 17 * n;
+    if (job->op == MODES)
+        return n;
     if (job->op == CELLS)
         return 27 * (n + 2);
     if (job->op == ASPECT)
         return 3 * (ns + TILE + 2 * n) + 2 * n * TILE;
-    return job->op == CHOLESKY ? 8 * (ns * (ns + 3) / 2 + 3 * ns) : job->op == MOVE ? 2 * (ns + 32) + n : 1;
+    return job->op == CHOLESKY ? 16 * (ns * (ns + 1) / 2 + 3 * ns) : job->op == MOVE ? 2 * (ns + 32) + n : 1;
 }
 
 void work_portable(const Job *), work_avx2(const Job *), work_avx512(const Job *);

@@ -1,4 +1,5 @@
-/* The loops, as one function. It is compiled once for each instruction set, with WORK its name.
+/* The loops, as one function. It is compiled once for each instruction set, with WORK its name and SIDE
+ * the floats in one of its vectors.
  * No result depends on which: each sum is made in the same order, and nothing is fused.
  */
 #include "job.h"
@@ -14,6 +15,7 @@
 #include "eigen.h"
 #include "filter.h"
 #include "levels.h"
+#include "modes.h"
 #include "pointwise.h"
 #include "resample.h"
 #include "sums.h"
@@ -75,6 +77,8 @@ TARGET void WORK(const Job *job)
         return job->flags & COMPLEX ? covariances(job, 1) : covariances(job, 0);
     if (job->op == FILTER)
         return filter(job);
+    if (job->op == MODES)
+        return modes(job);
     for (len k = 0, ns = job->ns, n = job->n; k < job->count; k++) {
         void *in = row(&job->in, k), *out = row(&job->out, k), *extra = row(&job->extra, k);
         switch (job->op) {

@@ -1,3 +1,4 @@
 #define TARGET
 #define WORK work_portable
+#define SIDE 4
 #include "loops.h"

@@ -36,6 +36,8 @@ SCAN = {"attr": ["l1", "ez", "slowness", "semblance"], "nsta": 5, "slow": (-0.00
         ("hodogram", {"method": "complex", "autopick": True}),
         ("prepare", {"f": (0, 0, 60, 90), "x": None}),
         ("rotate", {"angle": X, "tilt": 20}),
+        ("separate", {"vp": 2000, "vs": 1000, "wave": "s"}),
+        ("separate", {"vp": 2000, "vs": 1000, "wave": "p", "x": 5.0 * np.arange(19), "scalar": True}),
         ("stack", {"vnmo": 1500, "offset": 3 * X - 100, "cdp": np.arange(19) % 4, "t0": np.arange(19) % 2 * -0.02}),
         ("stack", {"vnmo": 1500, "offset": 3 * X, "vpvs": 2, "stack": False}),
     ],
@@ -69,5 +71,5 @@ def test_fused_attributes_are_those_made_one_by_one(gamma):
 def test_every_instruction_set_gives_the_same_bits():
     raw = su(traces_of(DATA, offset=(3 * X).astype(int)))
     flow = "supolprep f=5,10,90,120 | supolstack vnmo=1500 stack=0 | supolrot angle=30 | supolfilt type=groundroll"
-    flow += " | supolattr attr=lin,dip,semblance nsta=3 slow=-0.001,0.001,5"
+    flow += " | supolsep vp=2000 vs=1000 wave=s | supolattr attr=lin,dip,semblance nsta=3 slow=-0.001,0.001,5"
     assert len({run(flow, raw, SUPOLAR_KERNEL=kernel) for kernel in ("", "avx2", "portable")}) == 1

@@ -73,8 +73,8 @@ class ShortTime:
         blocks, spectra = self._no_blocks(), self._spectra
         if self._turns is not None:
             return native.run(Op.UNFRAMES, spectra, blocks, self.nfft, self._hop, taper, self._turns)
-        pieces = np.fft.irfft(spectra[:, 0] + 1j * spectra[:, 1], self.nfft, axis=1, norm="forward")[:, : len(taper)]
-        for k, piece in enumerate(np.split(pieces * taper[:, None], OVERLAP, axis=1)):
+        pieces = np.fft.irfft(spectra[:, 0] + 1j * spectra[:, 1], self.nfft, axis=1)[:, : len(taper)]
+        for k, piece in enumerate(np.split(pieces * (self.nfft * taper[:, None]), OVERLAP, axis=1)):
             blocks[..., k : k + self.frames] += piece
         return blocks
 

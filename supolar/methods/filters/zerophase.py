@@ -49,5 +49,5 @@ def band_pass(traces: Array, dt: float, corners: tuple[float, ...], padding: int
         out = np.empty(traces.shape, np.float32)
         return native.run(Op.FILTER, traces, out, size // 2, extra=_mirror(corners, size, dt), table=turns(size // 2))
     spectra = np.fft.rfft(traces, size, norm="forward")
-    spectra *= _response(corners, size, dt)
-    return np.fft.irfft(spectra, size, norm="forward")[:, :ns]
+    spectra *= _response(corners, size, dt) * size
+    return np.fft.irfft(spectra, size)[:, :ns]

@@ -29,7 +29,7 @@ class Band(NamedTuple):
     def of(cls, data: Array, dt: float, neglected: float) -> Band:
         """Above `top` lies only the share `neglected` of the energy, and the floor of the noise."""
         some, size = data[:: max(len(data) // 32, 1)], fast_length(data.shape[-1])
-        f, power = np.fft.rfftfreq(size, dt), np.square(np.abs(np.fft.rfft(some, size))).sum(axis=(0, 1))
+        f, power = np.fft.rfftfreq(size, dt), np.square(np.abs(np.fft.rfft(some, size, norm="ortho"))).sum(axis=(0, 1))
         power = window_mean(power, len(f) // 100 * 2 + 1).astype(np.float64)
         above = np.maximum(power - 2 * np.percentile(power, 20), 0)
         power = above if above.sum() > 0.1 * power.sum() else power + 1e-30
@@ -57,8 +57,11 @@ class Frames:
         return np.fft.rfft(windows, norm="forward")[..., : len(self.f)].T
 
     def traces(self, spectra: Array) -> Array:
-        windows = np.fft.irfft(np.ascontiguousarray(spectra.T), 2 * self.hop, norm="forward")
-        windows *= self.taper
+        # NumPy transforms several rows at once only if it is given every frequency.
+        whole = np.zeros((*spectra.shape[:0:-1], self.hop + 1), np.complex64)
+        whole[..., : len(spectra)] = spectra.T
+        windows = np.fft.irfft(whole)
+        windows *= self.taper * (2 * self.hop)
         joined = windows[:, :, :-1, self.hop :] + windows[:, :, 1:, : self.hop]
         return joined.reshape(*joined.shape[:2], -1)[..., : self.ns]
 

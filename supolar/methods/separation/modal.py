@@ -6,7 +6,8 @@ only S, P's weight falls to nothing, so the error in slowness that a short array
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,15 +15,15 @@ import numpy as np
 from supolar.messages import DataError, UsageError, notice
 from supolar.methods import angles
 from supolar.methods.gather import Gather, divide, peak_scale
-from supolar.methods.separation.frames import Band, Frames, offsets, panels
-from supolar.methods.separation.radon import Polarised, Radon, on_grid, plane_waves, times
+from supolar.methods.separation.fitting import Fit, alike
+from supolar.methods.separation.frames import Band, Frames, offsets
 from supolar.methods.windows import window_mean
 from supolar.native import Array
 from supolar.record import Record
 
 LEAST_STATIONS = 8
 _STATIONS, _PERIODS = 16, 14  # in a window
-_ROUNDS, _DAMPING = 5, 0.001
+Wanted = Sequence[tuple["Modal", bool]]  # the modes to keep, and whether as scalars
 
 
 class _Modes(NamedTuple):
@@ -130,67 +131,63 @@ class Modal(Record):
         motions = np.array([[modes.p_motion[0], modes.p_share[1]], [modes.p_motion[1], -modes.p_share[0]]])
         return divide(motions, np.linalg.norm(motions, axis=0)).astype(np.complex64)
 
-    def _waves(self, spectra: Array, x: Array, f: Array, band: Band) -> Iterator[tuple[slice, Array, Array, Array]]:
-        """For each panel: its stations, their weights, the slownesses, and the motion at each on its first station."""
-        last = None
-        for run, weight in panels(len(x), _STATIONS):
-            here = on_grid(x[run])
-            if last is None or np.abs(here - last).max() > 1e-4 * here[-1]:
-                s, last = self._slownesses(band, here[-1] or np.ptp(x)), here
-                in_plane = Polarised(f, s, here, 1.5 * band.middle, motions := self._motions(s))
-                across = Radon(f, s, here, 1.5 * band.middle) if spectra[:, :, 2].any() else None
-                prior = np.where(np.abs(s) * self.vs > 1.4, 0.3, 1).astype(np.float32)
-            u = np.zeros((*spectra.shape[:3], len(s)), np.complex64)
-            data = spectra[:, :, :2, run].reshape(*u.shape[:2], 1, -1)
-            model = in_plane.waves(data, np.tile(prior, 2), _ROUNDS, _DAMPING)[0]
-            u[:, :, :2] = model[..., : len(s)] * motions[:, 0] + model[..., len(s) :] * motions[:, 1]
-            if across:
-                u[:, :, 2:] = across.waves(spectra[:, :, 2:, run], prior, _ROUNDS, _DAMPING)[0]
-            yield run, weight, s, u
+    def _fits(self, f: Array, band: Band, length: float, wanted: Wanted) -> tuple[Fit, Fit]:
+        """For a panel of this length: the fit of z and x, and that of y. The rows are those of `wanted`, then all."""
+        s = self._slownesses(band, length)
+        motions, keep = self._motions(s), [modal._selector(s, scalar) for modal, scalar in wanted]
+        whole = np.eye(3, dtype=np.complex64)[..., None].repeat(len(s), axis=-1)
+        rows = np.einsum("rcs,cws->rws", np.concatenate([each[:2, :2] for each in (*keep, whole)]), motions)
+        fit = Fit(f, s, 1.5 * band.middle, np.where(np.abs(s) * self.vs > 1.4, 0.3, 1).astype("f4"), motions, rows)
+        return fit, fit._replace(
+            motions=np.ones((1, 1, len(s)), np.complex64), keep=np.vstack([keep[0][2:, 2:], whole[2:, 2:]])
+        )
 
-    def _parts(self, data: Array, x: Array, dt: float, wanted: list[tuple[Modal, bool]]) -> list[Array]:
-        """What each of `wanted` keeps of stations in order of x, as stations or as scalars."""
-        live = np.abs(data).max(axis=-1) > 0
+    def _parts(self, data: Array, x: Array, dt: float, wanted: Wanted) -> list[Array]:
+        """What each of `wanted` keeps of stations in order of x, as stations or as scalars. Only the first has y."""
+        live = np.asarray(data.any(axis=-1))
         whole = (live == live.any(axis=0)).all(axis=1)  # a dead trace would pass for a change in the waves
         fitted = whole if len(np.unique(x[whole])) > 2 else np.ones(len(x), bool)
-        band, spacing = Band.of(data[live.any(axis=1)], dt, 1e-5), np.ptp(x) / (len(x) - 1)
-        frames = Frames(data.shape[-1], dt, band, _PERIODS)
-        spectra, f, energy = frames.spectra(data), frames.f, np.zeros(2)
-        parts = [np.zeros((*spectra.shape[:2], 1 if scalar else 3, len(x)), np.complex64) for _, scalar in wanted]
-        rest = spectra.copy()
-        for run, weight, s, u in self._waves(spectra[..., fitted], x[fitted], f, band):
-            weights = np.zeros(len(x), np.float32)
-            weights[np.flatnonzero(fitted)[run]] = weight
-            weights[~fitted] = np.interp(x[~fitted], x[fitted], weights[fitted])
-            rows = np.flatnonzero(weights)
-            steering = plane_waves(f, s, x[rows] - x[fitted][run][0]) * weights[rows]
-            rest[..., rows] -= times(u, steering)
-            for part, (modal, scalar) in zip(parts, wanted, strict=True):
-                keep = modal._selector(s, scalar)
-                kept = keep[:, 0] * u[:, :, :1] + keep[:, 1] * u[:, :, 1:2] + keep[:, 2] * u[:, :, 2:]
-                part[..., rows] += times(kept, steering)
-            power = np.square(np.abs(u)).sum(axis=(1, 2))
+        band, spacing = Band.of(data if live.all() else data[live.any(axis=1)], dt, 1e-5), np.ptp(x) / (len(x) - 1)
+        frames, (main, scalar) = Frames(data.shape[-1], dt, band, _PERIODS), wanted[0]
+        f, sizes = frames.f, [1 if one else 2 for _, one in wanted]
+        with_y = not scalar and main.wave != ("p",) and live[:, 2].any()
+        groups = [data[:, :2], data[:, 2:]][: 1 + with_y]
+        spectra = [np.ascontiguousarray(frames.spectra(group).T) for group in groups]
+        found = [np.zeros((len(x), rows, *spectra[0].shape[2:]), np.complex64) for rows in (sum(sizes) + 2, 2 * with_y)]
+        energy = np.zeros(2)
+        for runs in alike(x, fitted, _STATIONS):
+            fits = self._fits(f, band, runs.x[runs.fitted[-1]] or np.ptp(x), wanted)
+            power = np.sum(
+                [fit.add(given, runs, out) for fit, given, out in zip(fits, spectra, found, strict=False)], 0
+            )
             power *= power > 0.1 * power.max()
-            energy += power[np.outer(f, np.abs(s)) * spacing > 0.45].sum(), power.sum()
+            energy += power[np.outer(f, np.abs(fits[0].slowness)) * spacing > 0.45].sum(), power.sum()
         if energy[0] > 0.02 * energy[1]:
             notice(
                 f"the data are spatially aliased at a spacing of {spacing:g} m, so modes may mix; "
                 f"S waves are safe below {self.vs / (2 * spacing):.3g} Hz",
                 "aliasing",
             )
-        # So that the modes add up, what no wave explains counts as slow or as of no slowness, by its wavenumbers.
-        slow = frames.traces(
-            rest * np.maximum(1 - 2 * f * spacing / self.vs, 0).astype(np.float32)[:, None, None, None]
-        )
-        fast = data - frames.traces(spectra - rest) - slow
-        slow, fast = slow * fitted[:, None, None], fast * fitted[:, None, None]
-        return [
-            frames.traces(part) + modal._keeps(slow, 4 / self.vs, scalar) + modal._keeps(fast, 0, scalar)
-            for part, (modal, scalar) in zip(parts, wanted, strict=True)
-        ]
 
-    def _keeps(self, data: Array, slowness: float, scalar: bool) -> Array:
-        return self._selector(np.array([slowness]), scalar)[..., 0].real @ data
+        def rebuilt(modal: Modal, scalar: bool, group: int, rows: slice) -> Array:
+            """So that the modes add up, what no wave explains counts as slow or as fast, by its wavenumbers."""
+            own, share = np.s_[2:] if group else np.s_[:2], np.maximum(1 - 2 * f * spacing / self.vs, 0).astype("f4")
+            slow, fast = (modal._keeps(slowness, scalar)[own, own] for slowness in (4 / self.vs, 0))
+            part, waves = found[group][:, rows], found[group][:, -slow.shape[1] :]
+            for r, c in np.argwhere((slow != 0) | (fast != 0)):
+                rest = (spectra[group][:, c] - waves[:, c]) * ((slow[r, c] - fast[r, c]) * share)
+                part[:, r] += (rest - fast[r, c] * waves[:, c]) * fitted[:, None, None]
+            return frames.traces(part.T) + (fast * fitted[:, None, None]) @ groups[group]
+
+        ends = itertools.pairwise([0, *itertools.accumulate(sizes)])
+        parts = [rebuilt(*each, 0, slice(*rows)) for each, rows in zip(wanted, ends, strict=True)]
+        if not scalar:
+            y = rebuilt(main, False, 1, slice(1)) if with_y else np.zeros_like(data[:, 2:])
+            parts[0] = np.concatenate([parts[0], y], axis=1)
+        return parts
+
+    def _keeps(self, slowness: float, scalar: bool) -> Array:
+        return self._selector(np.array([slowness]), scalar)[..., 0].real
 
     def __call__(self, gather: Gather, scalar: bool = False) -> Array:
         """The chosen modes as stations, or as the amplitude of the incident P or SV wave, or the Rayleigh wave's z."""
@@ -201,19 +198,22 @@ class Modal(Record):
         if not np.ptp(x):
             raise DataError(f"the stations all lie at {x[0]:g}; give xkey=, the key of their positions")
         scale = peak_scale(gather.data.reshape(1, -1, gather.ns))
-        data = gather.data[order] * scale
+        data = gather.data[order]
+        data *= scale
         mean = offsets(data)
         data -= mean
-        out, total = self._keeps(mean, 4 / self.vs, scalar) + np.zeros(gather.ns, np.float32), np.vdot(data, data)
+        out, total = self._keeps(4 / self.vs, scalar) @ mean + np.zeros(gather.ns, np.float32), np.vdot(data, data)
         if total:
             only_p = self._replace(wave=("p",), direction=None, angles=None)
             doubtful = bool(np.vdot(data[:, 2], data[:, 2]) > 0.003 * total)
-            part, *p = self._parts(data, x, dt, [(self, scalar), *[(only_p, False)] * doubtful])
-            out += part
-            if p and _moving_with(p[0][:, :2], data[:, 2]) > max(0.03 * np.vdot(p[0], p[0]), 0.003 * total):
+            parts = self._parts(data, x, dt, list(dict.fromkeys([(self, scalar), *[(only_p, False)] * doubtful])))
+            out += parts[0]
+            p, some = (each[:: max(len(x) // _STATIONS, 1)] for each in (parts[-1][:, :2], data))
+            if doubtful and _moving_with(p, some[:, 2]) > max(0.03 * np.vdot(p, p), 0.003 * np.vdot(some, some)):
                 notice(
                     "P waves move y too, so they come from beside the line or x is not along it; method=modal "
                     "takes every ray to lie in the zx plane and gives all of y to S; turn x with supolrot",
                     "off-line",
                 )
-        return out[np.argsort(order)] / scale * gather.data.any(axis=(1, 2), keepdims=True)
+        out *= np.asarray(gather.data.any(axis=(1, 2), keepdims=True))[order] / scale
+        return out[np.argsort(order)]

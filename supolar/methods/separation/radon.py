@@ -11,6 +11,7 @@ so this is what defeats spatial aliasing.
 from __future__ import annotations
 
 import functools
+import itertools
 
 import numpy as np
 
@@ -58,6 +59,11 @@ def times(spectra: Array, matrices: Array) -> Array:
     return (spectra.reshape(len(spectra), -1, spectra.shape[-1]) @ matrices).reshape(*spectra.shape[:-1], -1)
 
 
+def blur(f: Array, breadth: float) -> Array:
+    """(frequency, frequency): how much each counts in the other's weights."""
+    return np.exp(-2 * np.minimum(((f[:, None] - f) / breadth) ** 2, 10)).astype(np.float32)
+
+
 def on_grid(x: Array) -> Array:
     """Increasing positions from the first, put exactly on an even grid if only their rounding keeps them off it."""
     x, steps = x - x[0], np.diff(x)
@@ -75,7 +81,7 @@ class Radon:
         """`breadth` is the band, in Hz, over which the weights are averaged."""
         self.forward = plane_waves(f, slowness, x)
         self.adjoint = self.forward.conj().swapaxes(1, 2)
-        self.blur = np.exp(-2 * np.minimum(((f[:, None] - f) / breadth) ** 2, 10)).astype(np.float32)
+        self.blur = blur(f, breadth)
         # An entry of A W A* depends only on how far apart its two stations are, and on a grid few distances occur.
         lags = self._lags(x)
         _, first, self.entries = np.unique(np.rint(lags * 1e7 / (np.ptp(x) or 1)), True, True)
@@ -85,28 +91,37 @@ class Radon:
         rows, columns = _lower(len(x))
         return x[rows] - x[columns]
 
-    def _matrices(self, weights: Array) -> Array:
-        """The lower triangles of A W A*."""
-        return (weights @ self.by_lag.view(np.float32)).view(np.complex64).take(self.entries, axis=-1)
+    def _matrices(self, weights: Array, some: slice) -> Array:
+        """The lower triangles of A W A*, at some of the frequencies."""
+        return (weights @ self.by_lag[some].view(np.float32)).view(np.complex64).take(self.entries, axis=-1)
 
-    def waves(self, data: Array, prior: Array, rounds: int, damping: float) -> tuple[Array, Array]:
-        """The model m, and the data that it leaves unexplained. `prior` favours some waves over others."""
-        data = np.ascontiguousarray(data)
-        model, diagonal = times(data, self.adjoint), np.flatnonzero(np.equal(*_lower(data.shape[-1])))
+    def waves(self, data: Array, prior: Array, rounds: int, damping: float, stride: int = 1) -> tuple[Array, Array]:
+        """The model m, and the data that it leaves unexplained. `prior` favours some waves over others.
+
+        Each round's weights come from one frequency in `stride`, and the next round's from those beside them.
+        """
+        data, steps = (
+            np.ascontiguousarray(data),
+            [*(slice(k % stride, None, stride) for k in range(rounds)), slice(None)],
+        )
+        model, diagonal = (
+            times(data[steps[0]], self.adjoint[steps[0]]),
+            np.flatnonzero(np.equal(*_lower(data.shape[-1]))),
+        )
         weights = np.ones(1, np.float32)
-        for _ in range(rounds):
+        for before, now in itertools.pairwise(steps):
             size = np.abs(model)
             power = np.square(size, out=size).sum(axis=2) * np.square(weights)
             power /= np.sqrt(power.sum(axis=-1, keepdims=True) + np.float32(1e-20))  # so that weak frequencies count
             power += np.float32(1e-12)
-            weights = (self.blur @ power.reshape(len(power), -1)).reshape(power.shape)
+            weights = (self.blur[now, before] @ power.reshape(len(power), -1)).reshape(-1, *power.shape[1:])
             weights += 0.02 * weights.mean(axis=-1, keepdims=True)
             weights *= prior
             weights /= weights.sum(axis=-1, keepdims=True)
-            lower = self._matrices(weights)
+            lower = self._matrices(weights, now)
             lower[..., diagonal] += damping
-            solution = solve(lower, data)
-            model = times(solution, self.adjoint)
+            solution = solve(lower, data[now])
+            model = times(solution, self.adjoint[now])
         return model * weights[:, :, None], damping * solution
 
 
@@ -125,7 +140,7 @@ class Polarised(Radon):
     def _lags(self, x: Array) -> Array:
         return super()._lags(np.tile(x, 2))
 
-    def _matrices(self, weights: Array) -> Array:
+    def _matrices(self, weights: Array, some: slice) -> Array:
         first, second = np.split(weights[:, :, None], 2, axis=-1)
-        blocks = times(first * self.products[:, 0] + second * self.products[:, 1], self.by_lag)
+        blocks = times(first * self.products[:, 0] + second * self.products[:, 1], self.by_lag[some])
         return blocks.reshape(*weights.shape[:2], -1).take(self.entries, axis=-1)

@@ -107,8 +107,13 @@ def trials(moments: Array, azimuths: Array) -> tuple[Array, Array]:
 
     ff, ss = form(fast, moments[:, :2, :2], fast), form(slow, moments[:, 2:, 2:], slow)
     fs, energy = form(fast, moments[:, :2, 2:], slow), ff + ss
-    l2 = divide(energy / 2 - np.hypot((ff - ss) / 2, fs), energy)
-    return np.maximum(l2, 0) + FLOOR + (energy <= 0), 1 - divide(fs * fs, ff * ss + FLOOR**2 * energy * energy)
+    silent = energy <= 0
+    share = 1 / (energy + silent)
+    half, shared = (ff - ss) * (0.5 * share), np.square(fs * share)  # the two energies are 1/2 + half and 1/2 - half
+    half *= half
+    l2 = np.maximum(0.5 - np.sqrt(half + shared), 0) + FLOOR
+    l2[silent] = 1 + FLOOR
+    return l2, 1 - shared / (np.maximum(0.25 - half, 0) + FLOOR**2)
 
 
 class Grid(NamedTuple):
