@@ -28,29 +28,27 @@ class Record:
         cls._defaults = {name: getattr(cls, name) for name in cls._fields if hasattr(cls, name)}
 
     def __init__(self, *values: Any, **named: Any) -> None:
-        given = dict(zip(self._fields, values, strict=False), **named)
-        vars(self).update(self._defaults, **given)
-        if len(given) < len(values) + len(named) or vars(self).keys() ^ self._fields:
+        own = vars(self)
+        own.update(self._defaults)
+        own.update(zip(self._fields, values, strict=False), **named)
+        if len(own) != len(self._fields) or len(values) + len(named) > len(own):
             raise TypeError(f"{type(self).__name__} takes {', '.join(self._fields)}")
         self.check_fields()
 
     def check_fields(self) -> None:
         """Refuse values that cannot go together."""
 
-    def _values(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self._fields}
-
     def _replace(self: Same, **changes: Any) -> Same:
-        return type(self)(**self._values() | changes)
+        return type(self)(**vars(self) | changes)
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"a {type(self).__name__} does not change; use _replace")
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Record) and type(other) is type(self) and self._values() == other._values()
+        return type(other) is type(self) and vars(self) == vars(other)
 
     def __hash__(self) -> int:
-        return hash(tuple(self._values().values()))
+        return hash(tuple(vars(self)[name] for name in self._fields))
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self._values().items())})"
+        return f"{type(self).__name__}({', '.join(f'{name}={vars(self)[name]!r}' for name in self._fields)})"

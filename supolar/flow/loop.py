@@ -129,7 +129,7 @@ def run(operation: Operation, *outputs: Output, source: Input | None = None, sec
         for output in outputs:
             output.open(stack, source, operation)
         if all(isinstance(output, Rows) for output in outputs) and operation.windows:
-            source.resize(3)  # little is done to each station, so a block's own cost counts
+            source.resize(5 if operation.light else 3)  # little is done to each station, so a block's own cost counts
         elif operation.light:
             source.resize(2)
         jobs = _batches(source, second)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from supolar.io.traces import labels
-from supolar.io.traces.block import Traces
+from supolar.io.traces.block import Traces, as_slice
 from supolar.io.traces.convert import output_format, with_headers
 from supolar.messages import DataError, notice, tally
 from supolar.methods.offsets import without_offsets
@@ -76,7 +76,8 @@ class _Run:
         samples = np.hstack([piece.samples(_rows(piece), False) for piece in first])[:, :_LEVEL_FROM]
         size = len(first[0].components)
         rest = np.vstack([without_offsets(rows[None])[0][0] for rows in (samples[:size], *samples[size:, None])])
-        self.levels = np.median(samples.astype(np.float64) - rest, axis=1)
+        taken = samples.astype(np.float64) - rest
+        self.levels = np.median(taken, axis=1) if taken.any() else np.zeros(len(taken))
         if self.levels.any():
             tally(SET_ASIDE)
 
@@ -91,12 +92,13 @@ class _Run:
         )
         traces.raw[:, : shape.header] = out.raw[:, : shape.header]
         target = traces.raw[:, shape.header :].view(shape.format.order + "f4")
+        rows = as_slice(_rows(piece))
         for at, other in self.pieces:
             if (a := max(lo, at)) < (b := min(hi, at + other.traces.shape.ns)):
-                values = other.samples(_rows(other), at in own, slice(a - at, b - at))
+                values = other.samples(_rows(other), at in own, slice(a - at, b - at), shared=True)
                 if self.levels is not None and self.levels.any():
                     values = values - self.levels[:, None] * values.any(axis=0)
-                target[_rows(piece), a - lo : b - lo] = values
+                target[rows, a - lo : b - lo] = values
         places = [(core, at - lo) for at, core in cores]
         alive = np.zeros(len(traces), bool)
         return Extended(

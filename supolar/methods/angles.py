@@ -79,8 +79,11 @@ def ramp(outside: Array, width: float) -> Array:
     """1 where `outside` is 0 or less, falling as a cosine to 0 where it reaches `width`."""
     if width <= 0:
         return (outside <= 0).astype(np.float32)
-    inside = 1 - np.clip(outside / width, 0, 1)
-    return np.sin(np.pi / 2 * inside, dtype=np.float32) ** 2
+    angle = np.asarray(outside / width)
+    angle.clip(0, 1, out=angle)
+    np.subtract(1, angle, out=angle)
+    angle *= np.pi / 2
+    return np.sin(angle, dtype=np.float32) ** 2
 
 
 def beyond_sector(angle: Array, lo: float, hi: float) -> Array:

@@ -120,7 +120,7 @@ def length(vectors: Array) -> Array:
 
 def peak_scale(data: Array) -> Array:
     """For each station, the power of two that brings its peak near 1, so that float32 can square it."""
-    exponent = np.frexp(np.abs(data).max(axis=(1, 2), keepdims=True))[1]
+    exponent = np.frexp(np.maximum(data.max(axis=(1, 2), keepdims=True), -data.min(axis=(1, 2), keepdims=True)))[1]
     return np.ldexp(np.float32(1), -np.clip(exponent, -126, 126))
 
 

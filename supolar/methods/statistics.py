@@ -14,9 +14,13 @@ def freedom(noise: Array, count: int | Array) -> Array:
     Silver & Chan read it from how evenly the spectrum is spread. The factor 4/3 is the correction of Walsh et al.
     """
     noise = noise - noise.mean(axis=-1, keepdims=True)
-    power = np.abs(np.fft.rfft(divide(noise, np.abs(noise).max(axis=(-2, -1), keepdims=True)))) ** 2
-    bins = 2 * divide(power.sum(axis=-1) ** 2, 4 / 3 * (power * power).sum(axis=-1)) - 1
-    weights = divide(power.sum(axis=-1), power.sum(axis=(-2, -1))[..., None])
+    peak = np.maximum(noise.max(axis=(-2, -1), keepdims=True), -noise.min(axis=(-2, -1), keepdims=True))
+    noise /= np.where(peak, peak, 1)
+    spectra = np.fft.rfft(noise, norm="forward")
+    power = spectra.real**2 + spectra.imag**2
+    total = power.sum(axis=-1)
+    bins = 2 * divide(total**2, 4 / 3 * np.einsum("...f,...f->...", power, power)) - 1
+    weights = divide(total, total.sum(axis=-1, keepdims=True))
     return np.clip(2 * (bins * weights).sum(axis=-1) / noise.shape[-1], 0, 1) * count
 
 

@@ -18,7 +18,9 @@ class Op:
     """The kernel's loops, in the order of the enum in job.h."""
 
     ANALYSE, COVARIANCE, BEAM, AGC, MEAN, TAPERED, SPAN, EIGEN, ASPECT, CHOLESKY, ANGLE, IBM = range(12)
-    COPY, LEVEL, SWAP, ADD, MIX, SHIFT, MOVE, CELLS, POLARISED, MODES, FILTER, FRAMES, UNFRAMES, OPS = range(12, 26)
+    COPY, LEVEL, SWAP, LINE, ADD, MIX, SHIFT, MOVE, CELLS, POLARISED, MODES, FILTER, FRAMES, UNFRAMES, OPS = range(
+        12, 27
+    )
 
 
 # In these, any gap may lie between a station's traces, as their headers do in a block.

@@ -23,8 +23,9 @@ APART void short_time(const Job *job, int backwards, float *blocks, float *spect
         for (float *sample = blocks + first + block; k < (block + 1) * hop; k++, sample += frames + 3)
 #define SPECTRUM(part) (*(Loose *)(spectra + ((part) * bins + k) * frames + first))
     for (len first = frames - 16; first >= 0; first -= 16) {
-        memset(c, 0, n * sizeof(Cell));
         if (backwards) {
+            for (len k = 1; k < n; k += 2) /* where the upper half of the frequencies lies */
+                c[k] = (Cell){{0}};
             for (len k = 0; k < bins; k++) {
                 float twice = k && k < n / 2 ? 2 : 1;
                 c[place[k]] = (Cell){twice * SPECTRUM(0), twice * SPECTRUM(1)};
@@ -32,7 +33,8 @@ APART void short_time(const Job *job, int backwards, float *blocks, float *spect
             transform(c, n, job->table.buf, 1);
             EACH_OF_FRAME(sample) *(Loose *)sample += taper[k] * c[k].re;
         } else {
-            EACH_OF_FRAME(sample) c[k].re = taper[k] * *(Loose *)sample;
+            memset(c + 4 * hop, 0, (n - 4 * hop) * sizeof(Cell));
+            EACH_OF_FRAME(sample) c[k] = (Cell){taper[k] * *(Loose *)sample};
             transform(c, n, job->table.buf, 0);
             for (len k = 0; k < bins; k++)
                 SPECTRUM(0) = c[place[k]].re, SPECTRUM(1) = c[place[k]].im;

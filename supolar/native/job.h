@@ -14,7 +14,7 @@ typedef Py_ssize_t len;
 
 /* In the order of supolar.native.Op, which checks their count. */
 enum { ANALYSE, COVARIANCE, BEAM, AGC, MEAN, TAPERED, SPAN, EIGEN, ASPECT, CHOLESKY, ANGLE, IBM, COPY, LEVEL,
-       SWAP, ADD, MIX, SHIFT, MOVE, CELLS, POLARISED, MODES, FILTER, FRAMES, UNFRAMES, OPS };
+       SWAP, LINE, ADD, MIX, SHIFT, MOVE, CELLS, POLARISED, MODES, FILTER, FRAMES, UNFRAMES, OPS };
 enum { DEMEAN = 1, COMPLEX = 2, NO_THIRD = 4 }; /* flags */
 
 typedef struct {

@@ -12,6 +12,7 @@
 
 #include "aspect.h"
 #include "cholesky.h"
+#include "digits.h"
 #include "eigen.h"
 #include "filter.h"
 #include "levels.h"
@@ -90,6 +91,7 @@ TARGET void WORK(const Job *job)
         case LEVEL: level(in, ns, job->table.buf, out); break;
         case SWAP: swap_bytes(in, ns, out); break;
         case ADD: add_station(in, extra, ns, job->out.buf, job->table.buf); break;
+        case LINE: line(in, ns, job->table.buf, out); break;
         case MIX: mix(in, ns, gap(&job->in), extra, out, gap(&job->out)); break;
         case SHIFT: shift(in, ns, job->table.buf, 0, ns, out); break;
         case CELLS: cells(in, ns, n, job->scratch, out); break;

@@ -37,11 +37,13 @@ INLINE Lanes make_lanes(len ns, len n, double *scratch)
     quad *q = (quad *)scratch;
     Lanes lanes = {ns, n, stretch, places, q, q + places, q + 2 * places + 9 * n, q + 2 * places};
     for (len j = 0; j < places; j++)
-        for (int l = 0; l < 4; l++) {
-            len i = l * stretch + j - (n - 1), centre = i + n / 2;
-            lanes.inside[j][l] = i >= 0 && i < ns;
-            lanes.share[j][l] = share(MAX(MIN(centre, ns - 1), 0), n / 2, ns);
-        }
+        lanes.inside[j] = (quad){0} + 1, lanes.share[j] = (quad){0} + 1.0 / n;
+    for (int l = 0; l < 4; l++)
+        for (len j = 0, i = l * stretch - (n - 1); j < places; j++, i++)
+            if (i >= 0 && i + n <= ns) /* on to the trace's end */
+                j += ns - n - i, i = ns - n;
+            else
+                lanes.inside[j][l] = i >= 0 && i < ns, lanes.share[j][l] = share(MAX(MIN(i + n / 2, ns - 1), 0), n / 2, ns);
     return lanes;
 }
 

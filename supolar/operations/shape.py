@@ -96,6 +96,7 @@ class ByShape(frequencies.Filtering):
         self.neighbours = self.method.reach
         plain = o.type == "project" and not (o.sl or o.spread) and isinstance(o.wl, float)
         self.light = plain and bool(fused.codes(estimation.estimator(o), fused.KEPT))
+        self.light |= o.type == "groundroll" and isinstance(o.frame, float) and not o.freqs  # a few stations at a time
 
     def __call__(self, gather: Stations) -> Result:
         if self.options.vmax:

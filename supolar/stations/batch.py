@@ -67,9 +67,11 @@ class Batch(Record):
     def alone(self, parent: Batch | None = None) -> Batch:
         """These stations with only their own traces, and those that belong to no station of `parent`."""
         loose = parent.loose() if parent else np.zeros(0)
-        rows = np.unique(np.concatenate([self.index.ravel(), *self.further.values(), loose]).astype(np.intp))
+        rows = np.array(
+            sorted({*np.concatenate([self.index.ravel(), *self.further.values(), loose]).tolist()}), np.intp
+        )
         return self._replace(
-            traces=self.traces[rows],
+            traces=self.traces[slice(rows[0], rows[-1] + 1) if len(rows) and np.ptp(rows) < len(rows) else rows],
             index=np.searchsorted(rows, self.index),
             further={name: np.searchsorted(rows, own) for name, own in self.further.items()},
             dead=self.dead[rows],

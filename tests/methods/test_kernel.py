@@ -1,11 +1,14 @@
 """Each loop of the C kernel gives what its NumPy twin does, and the same bits with any instruction set."""
 
+import io
+
 import numpy as np
 import pytest
 from helpers import decibels, noise, run, su, traces_of
 
 import supolar
 from supolar import native
+from supolar.io.text.writer import CsvWriter
 from supolar.methods.offsets import without_offsets
 
 pytestmark = [
@@ -73,3 +76,19 @@ def test_every_instruction_set_gives_the_same_bits():
     flow = "supolprep f=5,10,90,120 | supolstack vnmo=1500 stack=0 | supolrot angle=30 | supolfilt type=groundroll"
     flow += " | supolsep vp=2000 vs=1000 wave=s | supolattr attr=lin,dip,semblance nsta=3 slow=-0.001,0.001,5"
     assert len({run(flow, raw, SUPOLAR_KERNEL=kernel) for kernel in ("", "avx2", "portable")}) == 1
+
+
+def test_the_twins_write_the_same_table(monkeypatch):
+    random = np.random.default_rng(0)
+    edges = np.outer(10.0 ** np.arange(-36, 36), [1, -0.9999995, 0.99999949, 1.5, 1.234565, 1.000000005]).ravel()
+    edges = np.concatenate([edges, [0, -0.0, np.nan, np.inf, 0.5, 100000.5, 1234565, 2.0**-10, 999999.5]])
+    values = np.concatenate([edges, random.standard_normal(9000) * 10.0 ** random.integers(-12, 12, 9000)])
+    counts = random.integers(-(2**31), 2**31, len(values)) // 10 ** random.integers(0, 10, len(values))
+    tables = [{"a": values.astype(np.float32), "n": counts, "flag": counts > 0}, {"b": values[~(np.abs(values) > 9e3)]}]
+    found = []
+    for kernel in (native.kernel, None):
+        monkeypatch.setattr(native, "kernel", kernel)
+        for columns in (*tables, {"late": values}, {"large": counts * 10**9}):
+            CsvWriter(file := io.BytesIO()).write(columns)
+            found.append(file.getvalue().splitlines())
+    assert found[:4] == found[4:] and found[1][1:3] == [b"1e-36", b"-9.999995e-37"]

@@ -69,6 +69,11 @@ class Traces:
 
 def as_slice(rows: Array) -> slice | Array:
     """Evenly spaced rows as a slice, which NumPy takes without copying."""
-    if len(rows) > 1 and rows[1] > rows[0] and (rows[1:] - rows[:-1] == rows[1] - rows[0]).all():
-        return slice(int(rows[0]), int(rows[-1]) + 1, int(rows[1] - rows[0]))
+    each = rows.tolist()
+    if (
+        len(each) > 1
+        and (step := each[1] - each[0]) > 0
+        and each == list(range(each[0], each[0] + len(each) * step, step))
+    ):
+        return slice(each[0], each[-1] + 1, step)
     return rows

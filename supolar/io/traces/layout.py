@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -114,8 +115,9 @@ class Layout:
         view, numbers = self._view(rows, name), np.asarray(values)
         if view.dtype.kind != "f":
             numbers, (lo, hi) = np.rint(numbers) if numbers.dtype.kind == "f" else numbers, _limits(view.dtype)
-            if numbers.size and not lo <= numbers.min().item() <= numbers.max().item() <= hi:
-                odd = next(number for number in numbers.ravel().tolist() if not lo <= number <= hi)
+            some = numbers.ravel().tolist()
+            if some and not (lo <= min(some) and max(some) <= hi and math.isfinite(sum(some))):
+                odd = next(number for number in some if not lo <= number <= hi)
                 raise DataError(f"{odd:.0f} does not fit the header field {name}, which holds {lo} to {hi}")
         view[:] = numbers
 

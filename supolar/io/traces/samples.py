@@ -57,13 +57,15 @@ def decode(raw: Array, code: int, order: str) -> Array:
         words[..., slice(0, 3) if order == ">" else slice(1, 4)] = raw.reshape(*words.shape[:2], 3)
         return (words.view(f"{order}{form.kind}4")[..., 0] >> 8).astype(np.float32)
     values = raw.view(f"{order}{form.kind}{form.size}")
+    if code == IEEE and order == NATIVE:
+        return values
     with np.errstate(over="ignore", invalid="ignore"):
         if code == IBM:
             return _from_ibm(values)
         if code == FIXED_GAIN:
             size = np.ldexp((values & 0x7FFF).astype(np.float32), -(values >> 16 & 255).astype(np.int32))
             return np.where(values & 0x8000, -size, size)
-        if code == IEEE and order != NATIVE and native.kernel:
+        if code == IEEE and native.kernel:
             return native.run(Op.SWAP, values, np.empty(values.shape, np.float32))
         return narrowed(values)
 

@@ -70,7 +70,8 @@ def _inside(name: str, values: Array, corners: tuple[float, ...], taper: float) 
         outside = angles.beyond_sector(values, b, c)
         below = (b - values) % 180 < (values - c) % 180
         return np.where(below, angles.ramp(outside, (b - a) % 180), angles.ramp(outside, (d - c) % 180))
-    return angles.ramp(b - values, b - a) * angles.ramp(values - c, d - c)
+    rising = angles.ramp(b - values, b - a)
+    return rising if name == "ellip" and c >= 1 else rising * angles.ramp(values - c, d - c)
 
 
 def _measure(name: str, e: Ellipsoid) -> Array:
@@ -94,7 +95,7 @@ def _select(data: Array, dt: float, frame: float, cells: Cells, polarised: bool)
             weight *= np.repeat(_inside(name, f, corners, 1 / (found.nfft * dt)), found.frames)
         else:
             weight *= _inside(name, _measure(name, found.ellipsoid), corners, _TAPERS[name])
-    return found.traces(weight, polarised) / scale
+    return found.traces(weight, polarised) * (1 / scale)
 
 
 def select(gather: Gather, cells: Cells, polarised: bool) -> Array:

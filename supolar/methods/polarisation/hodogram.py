@@ -47,7 +47,7 @@ def _independent(signal: Array, spans: Sequence[slice], across: Array) -> Array:
         starts = np.array([spans[i].start for i in rows.tolist()]) + (length - size) // 2
         d = sliding_window_view(signal, size, axis=-1)[rows, :, starts]
         d = d[:, :3] + 1j * d[:, 3:] if d.shape[1] == 6 else d
-        found[rows] = freedom((across[rows].conj().swapaxes(1, 2) @ d).real, length)
+        found[rows] = freedom((across[rows].conj().swapaxes(1, 2).astype(d.dtype) @ d).real, length)
     return found
 
 
