@@ -16,7 +16,7 @@ def apply(operation: Operation, gather: Stations, threads: int) -> Result:
     """The operation's own result, to rounding. The cuts do not depend on the threads."""
     if gather.ns < 2 * _STRETCH or not (gather.dt and operation.is_local):
         return operation(gather)
-    margin, grid = operation.margin(gather.dt)
+    gather, margin, grid = operation.surveyed(gather)
     if margin > _STRETCH // 4 or grid > _STRETCH // 4:
         return operation(gather)
     margin, step, wholes = -(-margin // grid) * grid, _STRETCH // grid * grid, list[Array]()

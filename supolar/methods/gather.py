@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from types import MappingProxyType
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,6 +19,9 @@ NO_PRESSURE = "the stations have no pressure (trid 11, or a channel ?DH); bring 
 PLANES = {"zy": (2, 0), "zx": (1, 0), "xy": (1, 2)}
 
 
+Kind = TypeVar("Kind", bound="Gather")
+
+
 class Gather(Record):
     data: Array  # (station, 3, sample), float32: the motion along z (up), x and y
     dt: float  # s; 0 if not known
@@ -26,6 +30,7 @@ class Gather(Record):
     components: str = COMPONENTS  # those of z, x, y that were recorded; the rest of `data` is 0
     # (station, sample) by name: whatever else the stations recorded, which does not turn with the motion.
     others: Mapping[str, Array] = MappingProxyType({})
+    noise: Array | None = None  # of a stretch of longer traces: the covariance of the noise, wherever that lies
 
     def __len__(self) -> int:
         return len(self.data)

@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TypeVar
-
 import numpy as np
 
-from supolar.methods.gather import Gather
+from supolar.methods.gather import Gather, Kind
 from supolar.methods.resample import advance
 from supolar.native import Array
-
-Kind = TypeVar("Kind", bound=Gather)
 
 
 class CommonAxis:

@@ -19,7 +19,7 @@ from supolar.stations.headers import Headers
 
 Columns = Mapping[str, Array]
 
-_FAR = 1 << 14
+FAR = 1 << 14
 BY_NUMBER = "it looks stations up by their numbers, which each part would count from 1"
 
 
@@ -122,7 +122,7 @@ class Operation:
         endless = self.options.get("method") == "complex" or "rbaz" in (self.options.get("attr") or ())
         endless = endless or self.options.get("f")
         endless = endless or self.whole or self.windows
-        size = 2 * (sum(lengths.values()) + (self.options.get("nw") or 0)) + (_FAR if endless else 0)
+        size = 2 * (sum(lengths.values()) + (self.options.get("nw") or 0)) + (FAR if endless else 0)
         if periods.AUTO in found.values():
             return math.ceil(size) + periods.MARGIN, periods.GRID if found.get("frame") == periods.AUTO else 1
         return math.ceil(size) + 16 * bool(size), max(round(lengths.get("frame", 0) / 4), 1)
@@ -131,7 +131,7 @@ class Operation:
         """How many pieces of a long record there is room to work on at a time, if few: a transform is large."""
         if not (self.options.get("freqs") or periods.AUTO in self.options.values(("wl", "frame")).values()):
             return None
-        return 2 if self.margin(dt)[0] <= _FAR else 1
+        return 2 if self.margin(dt)[0] <= FAR else 1
 
     @property
     def needs_record(self) -> bool:
@@ -140,8 +140,12 @@ class Operation:
 
     @property
     def is_local(self) -> bool:
-        """Whether it gives only traces, whose samples depend on nothing beyond `margin`."""
+        """Whether it gives only traces, whose samples depend on nothing beyond the margin that `surveyed` gives."""
         return False
+
+    def surveyed(self, gather: Stations) -> tuple[Stations, int, int]:
+        """Long traces with what must be measured on all of them; and the margin and grid that a stretch then needs."""
+        return gather, *self.margin(gather.dt)
 
     def __call__(self, gather: Stations) -> Result:
         raise NotImplementedError

@@ -11,9 +11,9 @@ import numpy as np
 from supolar.messages import UsageError, notice
 from supolar.methods.gather import PLANES
 from supolar.methods.polarisation import attributes
-from supolar.methods.polarisation.estimators import COVARIANCE_METHODS, METHODS, WINDOWED, Estimator
+from supolar.methods.polarisation.estimators import COVARIANCE_METHODS, METHODS, WINDOWED, Estimator, Polarisation
 from supolar.methods.windows import TAPERS
-from supolar.operations.base import Operation
+from supolar.operations.base import FAR, Operation
 from supolar.operations.periods import LENGTH
 from supolar.parameters import kinds, times
 from supolar.parameters.options import GIVEN, Options, Param
@@ -133,9 +133,13 @@ class Estimating(Operation):
 
     @property
     def is_local(self) -> bool:
-        """The Hilbert transform has no end, and ml compares each window with the best of its trace."""
+        """Some attributes need a transform of their own, and ml compares each window with the best of its trace."""
         far = {*attributes.COMPLEX_COMPONENTS, "rbaz"} & set(self.options.get("attr") or ())
-        return not (far or self.options.method in ("complex", "ml") or self.needs_record or self.at_once(1.0))
+        return not (far or self.options.method == "ml" or self.at_once(1.0))
+
+    def surveyed(self, gather: Stations) -> tuple[Stations, int, int]:
+        (margin, grid), how = self.margin(gather.dt), self.options.settings(Estimator)
+        return Polarisation(gather, how).lent(gather), margin - FAR * (how.method == "complex"), grid
 
     def look(self, headers: Headers) -> None:
         if self.options.slow and "xkey" not in self.options.given:

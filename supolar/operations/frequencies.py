@@ -75,10 +75,10 @@ class Filtering(Estimating):
     doubt: Doubt
 
     def margin(self, dt: float) -> tuple[int, int]:
-        from supolar.methods.spectral import selection
-
         if not self.sampling:
             return super().margin(dt)
+        from supolar.methods.spectral import selection
+
         return selection.margin(self.sampling.frequencies, dt) + round((self.options.sl or 0) / dt), 1
 
     def checked(self, gather: Stations, method: Callable[[Stations], Array]) -> Array:

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from supolar.methods.spectral.voices import Transform
 
 _AT_ONCE = 1 << 22  # cells, beyond which a result is better made as it is written
+_PIECE = 65535  # the most samples in a piece of a record
 
 
 def sensors(headers: Headers) -> list[Any]:
@@ -54,7 +55,8 @@ class InFrequency(Attributes):
         return self.frequencies.margin(dt), 1
 
     def at_once(self, dt: float) -> int | None:
-        return 1 if self.deferring else super().at_once(dt)
+        cells = (_PIECE + 2 * self.margin(dt)[0]) * self.sections
+        return 1 if self.deferring and cells > _AT_ONCE else super().at_once(dt)
 
     def checked(self, gather: Stations) -> Stations:
         self.sampling.check(gather)

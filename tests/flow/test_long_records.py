@@ -164,6 +164,8 @@ def test_stations_that_start_apart_in_python():
         ("supolattr attr=lin,rms,spread wl=0.1", supolar.attributes, {"attr": ["lin", "rms", "spread"], "wl": 0.1}),
         ("supolfilt type=groundroll frame=0.3", supolar.filter_shape, {"type": "groundroll", "frame": 0.3}),
         ("supolfilt type=mk wl=0.1 sl=0.06", supolar.filter_shape, {"type": "mk", "wl": 0.1, "sl": 0.06}),
+        ("supolfilt method=complex wl=0.1", supolar.filter_shape, {"method": "complex", "wl": 0.1}),
+        ("supolattr attr=lin,l1,l2 noise=200,210", supolar.attributes, {"attr": "lin,l1,l2", "noise": (200, 210)}),
         ("supolgain agc=1 tpow=1", supolar.gain, {"agc": True, "tpow": 1}),
     ],
 )

@@ -10,7 +10,7 @@ import numpy as np
 from supolar.messages import UsageError, nearest
 from supolar.methods.angles import ramp
 from supolar.methods.cached import cached_property
-from supolar.methods.gather import PLANES, Gather, divide, length, peak_scale
+from supolar.methods.gather import PLANES, Gather, Kind, divide, length, peak_scale
 from supolar.methods.polarisation.eigen import Ellipsoid, analyse, eigen, upward
 from supolar.methods.resample import analytic
 from supolar.methods.windows import PAIRS, covariance, neighbour_mean, odd_length, span_covariance, window_mean
@@ -18,6 +18,7 @@ from supolar.native import Array
 from supolar.record import Record
 
 _CHANCE = 0.1  # about the F that a window has by chance, when the model is right
+_HILBERT = "hilbert"
 
 
 class Estimator(Record):
@@ -96,7 +97,14 @@ class Polarisation:
             data = data * np.isin(range(3), PLANES[self.how.plane])[:, None]
         if self.how.step:
             data = np.diff(data, append=data[..., -1:])
+        if self.how.method == "complex" and _HILBERT in self.gather.others:
+            return np.concatenate([data, self.gather.others[_HILBERT]], axis=1)
         return analytic(data) if self.how.method == "complex" else data
+
+    def lent(self, gather: Kind) -> Kind:
+        """The same gather, with what a stretch of it could not find alone: the Hilbert transform, and the noise."""
+        hilbert = {_HILBERT: self.signal[:, 3:]} if self.how.method == "complex" else {}
+        return gather._replace(others={**gather.others, **hilbert}, noise=self.noise if self.how.noise else None)
 
     def _own_covariance(self, signal: Array) -> Array:
         return covariance(signal, self.n, self.method.demean, self.how.win)
@@ -124,6 +132,8 @@ class Polarisation:
 
     @cached_property
     def noise(self) -> Array:
+        if self.gather.noise is not None:
+            return self.gather.noise
         return neighbour_mean(span_covariance(self.signal, self.quiet, self.method.demean), self.how.nnoise)
 
     @cached_property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -98,22 +99,32 @@ class Lagged(NamedTuple):
         return np.concatenate(found)
 
 
-def trials(moments: Array, azimuths: Array) -> tuple[Array, Array]:
-    """(delay, azimuth): l2 as a share of the energy, and 1 - correlation^2, once that splitting is undone."""
-    fast, slow = along(azimuths)
+# With c and s the cosine and sine of twice the fast azimuth, the energy ff + ss of the fast and slow waves, half their
+# difference and their covariance are each a sum of 1, c and s. These are the three factors of each, from the moments.
+_FORMS = np.zeros((3, 3, 4, 4))
+_FORMS[0, :, :2, :2] = _FORMS[1, :, :2, :2] = np.array([[[1, 0], [0, 1]], [[1, 0], [0, -1]], [[0, 1], [1, 0]]]) / 2
+_FORMS[0, :, 2:, 2:] = _FORMS[0, :, :2, :2] * np.array([1, -1, -1])[:, None, None]
+_FORMS[1, :, 2:, 2:] = -_FORMS[0, :, 2:, 2:]
+_FORMS[1] /= 2
+_FORMS[2, :, :2, 2:] = np.array([[[0, 1], [-1, 0]], [[0, 1], [1, 0]], [[-1, 0], [0, 1]]]) / 2
 
-    def form(u: Array, block: Array, v: Array) -> Array:
-        return block.reshape(-1, 4) @ (u[:, None] * v).reshape(4, -1)
 
-    ff, ss = form(fast, moments[:, :2, :2], fast), form(slow, moments[:, 2:, 2:], slow)
-    fs, energy = form(fast, moments[:, :2, 2:], slow), ff + ss
-    silent = energy <= 0
-    share = 1 / (energy + silent)
-    half, shared = (ff - ss) * (0.5 * share), np.square(fs * share)  # the two energies are 1/2 + half and 1/2 - half
-    half *= half
-    l2 = np.maximum(0.5 - np.sqrt(half + shared), 0) + FLOOR
-    l2[silent] = 1 + FLOOR
-    return l2, 1 - shared / (np.maximum(0.25 - half, 0) + FLOOR**2)
+def trials(moments: Array, azimuths: Array, kinds: Sequence[int] = (0, 1)) -> list[Array]:
+    """(delay, azimuth), once that splitting is undone. Kind 0 is l2's share of the energy; 1 is 1 - correlation^2."""
+    twice = np.radians(2 * azimuths)
+    factors = (_FORMS.reshape(9, 16) @ moments.reshape(-1, 16).T).reshape(3, 3, -1).swapaxes(1, 2)
+    forms = factors @ np.array([np.ones_like(twice), np.cos(twice), np.sin(twice)])
+    silent = forms[0] <= 0
+    forms[0][silent] = np.inf
+    forms[1:] /= forms[0]
+    half, shared = np.square(forms[1:], out=forms[1:])  # the two shares are 1/2 plus and minus sqrt(half)
+    found = []
+    if 0 in kinds:
+        found.append(np.maximum(0.5 + FLOOR - np.sqrt(half + shared), FLOOR))
+        found[0][silent] = 1 + FLOOR
+    if 1 in kinds:
+        found.append(1 - shared / np.maximum(0.25 + FLOOR**2 - half, FLOOR**2))
+    return found
 
 
 class Grid(NamedTuple):
@@ -135,7 +146,7 @@ def close_up(moments: Array, delays: Array, kind: int, row: int, column: int) ->
     middle = int(np.clip(row, 1, len(delays) - 2))
     before, at, after = moments[middle - 1 : middle + 2]
     u, azimuths = _FINE[:, None, None], AZIMUTHS[column] + np.linspace(-4, 4, 161)
-    values = trials(at + u * (after - before) / 2 + u * u * (after - 2 * at + before) / 2, azimuths)[kind]
+    values = trials(at + u * (after - before) / 2 + u * u * (after - 2 * at + before) / 2, azimuths, [kind])[0]
     return Grid((middle + _FINE) * delays[1], azimuths, values)
 
 
