@@ -205,6 +205,13 @@ def test_teleseismic_records_against_sheba(data, station, method):
         assert abs(found["delay"] - float(row["TLAG"])) <= max(2 * float(row["DTLAG"]), 0.15)
 
 
+def test_a_wave_near_the_fast_direction_is_no_null_if_its_split_is_plain():
+    model = "supolsynth model=split fast=30 delay=0.012 stations=100 noise=0.03 band=5,80"
+    along, near = (table(run(f"{model} source={source} | supolsplit tmin=0.2 tmax=0.32")) for source in (30, 40))
+    assert along["null"].mean() > 0.95 and near["null"].mean() < 0.3
+    assert np.median(near["delay"][near["null"] == 0]) == pytest.approx(0.012, abs=0.002)
+
+
 def test_a_misread_plateau_has_no_quality():
     model = "supolsynth model=split fast=30 delay=0.012 stations=100 source=45 noise=0.03 band=5,80"
     done = shell(f"{model} | supolsplit tmin=0.2 tmax=0.32 method=complex")

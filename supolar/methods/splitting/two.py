@@ -15,6 +15,7 @@ from supolar.native import Array
 from supolar.record import Record
 
 SEEN = 0.2  # of a period: a record is a null only if it would have shown a delay as short as this
+_CLEARLY = 1.75  # times the F-test's limit: in band-limited noise, about 1 null in 50 fits that badly without a delay
 
 
 def _agreement(eigen: tuple[float, ...], xcorr: tuple[float, ...]) -> float:
@@ -86,7 +87,8 @@ class Splitting(Record):
         (xx, xy), (_, yy) = moments[0, :2, :2] * moving
         own = float(np.degrees(np.arctan2(2 * xy, xx - yy)) / 2 % 180)  # the wave's polarisation, if it is not split
         quality, plain, off_axis = _agreement(eigen, xcorr), l2[0, 0], apart(turn, 0, 90)
-        unseen = plain <= limit or off_axis < 3 or (quality < -0.5 and (plain < 4 * least or off_axis < 8))
+        gains_little = plain < min(4 * least, _CLEARLY * limit)
+        unseen = plain <= limit or off_axis < 3 or (quality < -0.5 and (gains_little or off_axis < 8))
         # A delay shows best at 45 degrees to the wave. How long could one be there, and still fit?
         across = l2[:, np.rint(2 * own + np.array([90, 270])).astype(int) % len(AZIMUTHS)].min(axis=1)
         hidden = delays[np.argmax(np.append(across[:-1] > max(limit, level, plain), True))]
