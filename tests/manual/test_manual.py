@@ -18,7 +18,9 @@ def blocks(path, language):
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")])
 def test_the_commands_on_a_page(page, tmp_path):
     """Blocks marked `sh` stand on their own. Those marked `bash` need the reader's files or machines."""
-    done = shell("set -e\n" + "".join(blocks(page, "sh")), cwd=tmp_path, cold=True)
+    done = shell(
+        "set -e\n" + "".join(blocks(page, "sh")), cwd=tmp_path, cold=page == "README.md" or "reference" in page
+    )
     assert done.returncode == 0, done.stderr.decode()
 
 

@@ -27,7 +27,7 @@ def _column(values: Array) -> tuple[str, list[Any]]:
     late = (np.abs(values) >= 1e4) & (np.abs(values) < 1e10)
     if values.dtype != np.float32 and late.any():  # times keep their microseconds
         pairs = zip(values.tolist(), late, strict=True)
-        return "%s", [f"{round(v, 6):.16g}" if is_late else f"{v + 0.0:.9g}" for v, is_late in pairs]
+        return "%s", [f"{v:.6f}".rstrip("0").rstrip(".") if is_late else f"{v + 0.0:.9g}" for v, is_late in pairs]
     return "%.6g" if values.dtype == np.float32 else "%.9g", (values + 0).tolist()
 
 
