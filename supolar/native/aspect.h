@@ -40,7 +40,7 @@ APART void best_samples(len ns, len n, float *work)
 /* Sixteen windows side by side: rows 0 to 2 are the direction, 3 and 4 the sums along and across it, 5 to 7 the
  * gradient and 8 the curvature. */
 typedef float Trial[9][16];
-#define LANES _Pragma("GCC ivdep") _Pragma("GCC unroll 1") for (int k = 0; k < 16; k++)
+#define LANES INDEPENDENT _Pragma("GCC unroll 1") for (int k = 0; k < 16; k++)
 
 /* `d` is the padded trace at the first window's start. The direction becomes a unit vector, if so asked. */
 APART void weigh(const float *restrict d, len size, len n, const float *restrict ratio, int scale, Trial t)

@@ -53,7 +53,7 @@ APART void cells(const float *s, len count, len frames, double *restrict m, floa
         float *next = along + bin % 3 * 9 * pitch, *now = along + (bin + 2) % 3 * 9 * pitch, *last = along + (bin + 1) % 3 * 9 * pitch;
         if (first == count)
             memset(terms, 0, 9 * pitch * sizeof(float));
-        else _Pragma("GCC ivdep") for (len i = 0; i < frames; i++) {
+        else INDEPENDENT for (len i = 0; i < frames; i++) {
             float v[6], t[9];
             UNROLLED for (int p = 0; p < 3; p++)
                 v[p] = s[2 * p * count + first + i], v[3 + p] = s[(2 * p + 1) * count + first + i];
@@ -61,7 +61,7 @@ APART void cells(const float *s, len count, len frames, double *restrict m, floa
             NINE terms[r * pitch + 1 + i] = t[r];
         }
         for (len r = 0; r < 9; r++)
-            _Pragma("GCC ivdep") for (len i = 0, j = r * pitch + 1; i < frames; i++, j++) {
+            INDEPENDENT for (len i = 0, j = r * pitch + 1; i < frames; i++, j++) {
                 next[j] = terms[j] + terms[j] + terms[j - 1] + terms[j + 1];
                 m[r * frames + i] = now[j] + now[j] + last[j] + next[j];
             }
@@ -73,7 +73,7 @@ APART void cells(const float *s, len count, len frames, double *restrict m, floa
 /* Each cell's motion along its complex vector, rows 3 to 8 of `e`, times the weight in row 0. In place. */
 APART void polarised(const float *e, len count, float *s)
 {
-    _Pragma("GCC ivdep") for (len i = 0; i < count; i++) {
+    INDEPENDENT for (len i = 0; i < count; i++) {
         float re = 0, im = 0, size = 1;
         UNROLLED for (int p = 0; p < 3; p++) {
             float a = e[(3 + p) * count + i], b = e[(6 + p) * count + i], x = s[2 * p * count + i], y = s[(2 * p + 1) * count + i];

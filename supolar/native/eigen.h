@@ -30,7 +30,7 @@ INLINE void solve_hard(const double *m, len pitch, const int32_t *which, len cou
         UNROLLED for (int r = 0; r < rows; r++)
             b[r][k] = m[r * pitch + (which[k] >> 1)] - (r < 3 ? mean[k] : 0);
     }
-    solve_double(b, mean, count, cplx, o);
+    solve_double(b, mean, count, cplx, o[0], TILE);
     for (len k = 0; k < count; k++) {
         float *at = out + (which[k] >> 1);
         at[2 * ns] = o[2][k];
@@ -48,7 +48,7 @@ INLINE void eigen(const double *m, len pitch, len total, const int cplx, int exa
     const float least2 = exact > 1 ? 0.03f : -1, least3 = exact > 2 ? 0.02f : -1;
     int32_t which[PART], waiting = 0;
     for (len start = 0; start < total; start += TILE) {
-        float b[9][TILE], size[TILE], one[TILE], o[9][TILE];
+        float b[9][TILE], size[TILE], one[TILE], *o = out + start;
         int hard[TILE], any = 0, all = 1; /* 3 if a window is hard, 2 if its third eigenvalue is */
         len count = MIN(TILE, total - start);
         for (len i = 0; i < count; i++) {
@@ -62,12 +62,11 @@ INLINE void eigen(const double *m, len pitch, len total, const int cplx, int exa
             all &= hard[i] = (fits & !linear) | (mean == 0) ? 0 : 3;
         }
         if (!all) {
-            solve_single(b, one, count, cplx, o);
-            _Pragma("GCC ivdep") for (len i = 0; i < count; i++) {
-                int still = (one[i] == 0) & (o[0][i] == 0), apart = (o[1][i] > least2) & (o[1][i] < 0.98f);
-                any |= hard[i] |= still ? 0 : !apart ? 3 : o[2][i] > least3 ? 0 : 2;
-                UNROLLED for (int r = 0; r < rows; r++)
-                    out[r * ns + start + i] = o[r][i] * (r ? 1 : sqrt(MAX(size[i], 0)));
+            solve_single(b, one, count, cplx, o, ns);
+            INDEPENDENT for (len i = 0; i < count; i++) {
+                int still = (one[i] == 0) & (o[i] == 0), apart = (o[ns + i] > least2) & (o[ns + i] < 0.98f);
+                any |= hard[i] |= still ? 0 : !apart ? 3 : o[2 * ns + i] > least3 ? 0 : 2;
+                o[i] *= sqrt(MAX(size[i], 0));
             }
         }
         for (len i = 0, at = start; i < count && any && exact > 2; i++, at++) /* without a component, there is no third */

@@ -4,12 +4,11 @@
 
 INLINE float middle_of(const float *v)
 {
-    int below[BLOCKS] = {0};
-    float middle = -INFINITY;
+    int below[BLOCKS] = {0}, best = 0; /* the greatest count that is not over half, with its block in the last digit */
     for (int other = 0; other < BLOCKS; other++)
         EACH_BLOCK below[b] += v[other] < v[b];
-    EACH_BLOCK middle = below[b] <= BLOCKS / 2 && v[b] > middle ? v[b] : middle;
-    return middle;
+    EACH_BLOCK best = MAX(best, (below[b] <= BLOCKS / 2) * (BLOCKS * (below[b] + 1) + b));
+    return v[best % BLOCKS];
 }
 
 /* `table` is each block's weight in the tapered mean, then its sixteen in the slowest waves.

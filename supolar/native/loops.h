@@ -8,6 +8,7 @@
 #define IM(x) (cplx ? (x) : 0)
 #define APART TARGET static __attribute__((noinline))
 #define UNROLLED _Pragma("GCC unroll 10")
+#define INDEPENDENT _Pragma("GCC ivdep")
 #define NINE UNROLLED for (int r = 0; r < 9; r++)
 
 #include "aspect.h"

@@ -9,8 +9,9 @@
 
 /* Of three columns, the element in the one whose diagonal (e0, e1, e2) is largest. */
 #define PICK(a, b, c) (e2 > e0 && e2 > e1 ? (c) : e1 > e0 ? (b) : (a))
+#define OUT(r) out[r * pitch + i]
 
-INLINE void SOLVE(real b[9][TILE], const real *mean, len count, const int cplx, float o[9][TILE])
+INLINE void SOLVE(real b[9][TILE], const real *mean, len count, const int cplx, float *restrict out, len pitch)
 {
     real scale[TILE], root[TILE], v[9][TILE], half[TILE];
     float e[9][TILE];
@@ -67,18 +68,19 @@ INLINE void SOLVE(real b[9][TILE], const real *mean, len count, const int cplx, 
             b[r][i] -= 1.5f * mu * v[r][i], off += b[r][i] * b[r][i];
         half[i] = sqrt(0.5f * diagonal + off);
     }
-    for (len i = 0; i < count; i++) {
+    INDEPENDENT for (len i = 0; i < count; i++) {
         real mu = root[i], q = mean[i], p = scale[i], upper = half[i] - 0.5f * mu, lower = -half[i] - 0.5f * mu;
         real l1 = q + p * MAX(mu, upper), l2 = q + p * (mu > 0 ? upper : lower), l3 = q + p * MIN(mu, lower);
         real inverse = l1 > 1e-12f * p ? 1 / sqrt(l1) : 0, square = inverse * inverse;
-        o[0][i] = MAX(l1, 0) * inverse, o[1][i] = l2 * square, o[2][i] = l3 * square;
+        float r2 = l2 * square, r3 = l3 * square;
+        OUT(0) = MAX(l1, 0) * inverse, OUT(1) = r2 < 1e-13f ? 0 : MIN(r2, 1), OUT(2) = r3 < 1e-13f ? 0 : MIN(r3, 1);
     }
     for (len i = 0; i < count; i++) {
         real rest = root[i] > 0 ? 0 : 1, identity = rest * (half[i] + 1e-9f), lone = 1 - rest - identity;
         UNROLLED for (int r = 0; r < rows; r++)
             e[r][i] = rest * b[r][i] + lone * v[r][i] + (r < 3 ? identity : 0);
     }
-    for (len i = 0; i < count; i++) {
+    INDEPENDENT for (len i = 0; i < count; i++) {
         float e0 = e[0][i], e1 = e[1][i], e2 = e[2][i], zx = e[3][i], zy = e[4][i], xy = e[5][i];
         float z = PICK(e0, zx, zy), x = PICK(zx, e1, xy), y = PICK(zy, xy, e2), zi = 0, xi = 0, yi = 0;
         if (cplx) { /* turn the phase until the real part is longest */
@@ -92,12 +94,9 @@ INLINE void SOLVE(real b[9][TILE], const real *mean, len count, const int cplx, 
             t = y, y = c * t + s * yi, yi = c * yi - s * t;
         }
         float lead = z != 0 ? z : y != 0 ? y : x, length = sqrt(z * z + x * x + y * y);
-        float unit = (o[0][i] > 0 ? (lead < 0 ? -1.0f : 1.0f) : 0.0f) / length;
-        o[3][i] = z * unit, o[4][i] = x * unit, o[5][i] = y * unit;
+        float unit = (OUT(0) > 0 ? (lead < 0 ? -1.0f : 1.0f) : 0.0f) / length;
+        OUT(3) = z * unit, OUT(4) = x * unit, OUT(5) = y * unit;
         if (cplx)
-            o[6][i] = zi * unit, o[7][i] = xi * unit, o[8][i] = yi * unit;
+            OUT(6) = zi * unit, OUT(7) = xi * unit, OUT(8) = yi * unit;
     }
-    for (int r = 1; r < 3; r++)
-        for (len i = 0; i < count; i++)
-            o[r][i] = o[r][i] < 1e-13f ? 0 : MIN(o[r][i], 1);
 }

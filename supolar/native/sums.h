@@ -177,7 +177,7 @@ APART void agc(const Lanes *lanes, const float *d, len gap, float *work, float *
     for (len i = 0; i < ns; i++)
         energy[i] = SCALED(0) * SCALED(0) + SCALED(1) * SCALED(1) + SCALED(2) * SCALED(2);
     window_mean(lanes, energy, work, energy);
-    _Pragma("GCC ivdep") for (len i = 0; i < ns; i++) {
+    INDEPENDENT for (len i = 0; i < ns; i++) {
         float rms = sqrtf(MAX(energy[i], 1e-36f));
         out[i] = SCALED(0) / rms, out[out_gap + i] = SCALED(1) / rms, out[2 * out_gap + i] = SCALED(2) / rms;
     }
