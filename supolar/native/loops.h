@@ -50,7 +50,7 @@ INLINE void in_lanes(const Job *job, const int cplx)
         else if (job->op == AGC)
             agc(&lanes, in, gap(&job->in), (float *)m, out, gap(&job->out));
         else
-            boxcar(&lanes, in, gap(&job->in), job->flags & DEMEAN, cplx, m, pitch);
+            boxcar_of(&lanes, in, gap(&job->in), job->flags, m, pitch);
         if (job->op == ANALYSE)
             analyse(job, m, pitch, in, cplx, out);
         for (len r = 0; r < (cplx ? 9 : 6) && job->op == COVARIANCE; r++)

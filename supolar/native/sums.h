@@ -78,6 +78,7 @@ INLINE void boxcar(const Lanes *lanes, const float *d, len gap, int demean, cons
     const int parts = cplx ? 6 : 3;
     const len n = lanes->n, stretch = lanes->stretch, places = lanes->places;
     const quad *data = lanes->data, *inside = lanes->inside, *shares = lanes->share;
+    const char *next = lanes->next, *out = lanes->out;
     quad *restrict behind = lanes->behind, zero = {0};
     for (int p = 0; p < parts; p++)
         fill_lanes(lanes, d + p * gap, lanes->data + p * places);
@@ -90,7 +91,7 @@ INLINE void boxcar(const Lanes *lanes, const float *d, len gap, int demean, cons
         for (len k = n - 2; k >= 0; k--) {
             ADD_PLACE(first + k);
             len ahead = 50 * (first + n - k); /* a place is 48 bytes of three traces, and there are headers */
-            __builtin_prefetch(lanes->next + ahead, 0, 2), __builtin_prefetch(lanes->out + ahead, 1, 2);
+            __builtin_prefetch(next + ahead, 0, 2), __builtin_prefetch(out + ahead, 1, 2);
             NINE behind[9 * k + r] = sum[r];
         }
         NINE sum[r] = zero;
@@ -100,11 +101,21 @@ INLINE void boxcar(const Lanes *lanes, const float *d, len gap, int demean, cons
             NINE mean[r] = (behind[9 * k + r] + sum[r]) * shares[first + k];
             if (demean && !cplx)
                 REMOVE_MEANS(mean);
-            UNROLLED for (int r = 0; r < 6 + 3 * cplx; r++)
+            double *to = m + first + k - n / 2;
+            UNROLLED for (int r = 0; r < 6 + 3 * cplx; r++, to += pitch) {
+                __asm__("" : "+r"(to)); /* or the compiler keeps a pointer for each value, and runs out of registers */
                 UNROLLED for (int l = 0; l < 4; l++)
-                    m[r * pitch + l * stretch + first + k - n / 2] = mean[r][l];
+                    to[l * stretch] = mean[r][l];
+            }
         }
     }
+}
+
+APART void boxcar_of(const Lanes *lanes, const float *d, len gap, int flags, double *restrict m, len pitch)
+{
+    if (flags & COMPLEX)
+        return boxcar(lanes, d, gap, 0, 1, m, pitch);
+    flags & DEMEAN ? boxcar(lanes, d, gap, 1, 0, m, pitch) : boxcar(lanes, d, gap, 0, 0, m, pitch);
 }
 
 /* A weighted window is summed in full, measured from its own centre sample. */
