@@ -11,6 +11,7 @@ typedef struct {
 } Modes;
 
 #define WAVES(m) (2 * (m)->half - 1)
+#define TURNS(m) (2 * (m)->half * ((m)->fitted + (m)->stations + (m)->lags)) /* floats at one frequency */
 #define EACH_WAVE(m) for (len w = 0; w < (m)->ways * WAVES(m); w++)
 #define PLUS_I(c, s) (Pair){c.re - s.im, c.im + s.re}
 #define MINUS_I(c, s) (Pair){c.re + s.im, c.im - s.re}
@@ -97,66 +98,95 @@ APART void waves_of(const Modes *m, const float *turns, const Pair *x, const Sid
     }
 }
 
-/* A lane's complex value in (station, row, window, frequency), given where its first station's window begins. */
-#define AT_LANE(array, starts, station, r) ((float *)(starts[l] + (station) * (array).strides[0] + (r) * (array).strides[1]) + 2 * f)
+/* The windows that are worked on: each one's panel, which is its first station and then each station's weight; and
+ * where that station's window begins in the spectra and in the result. Both are (station, row, window, frequency). */
+typedef struct {
+    len count;
+    const float *panel[SIDE];
+    char *in[SIDE], *out[SIDE];
+} Windows;
+
+#define VALUE(array, l, station, r) \
+    ((float *)(some->array[l] + (station) * job->array.strides[0] + (r) * job->array.strides[1]) + 2 * f)
+
+APART void take(const Job *job, const Modes *m, const Windows *some, len f, Pair *x)
+{
+    memset(x, 0, m->ways * m->fitted * sizeof(Pair));
+    for (len r = 0; r < m->ways; r++)
+        for (len k = 0; k < m->fitted; k++, x++)
+            for (len l = 0, station = m->places[k]; l < some->count; l++)
+                x->re[l] = VALUE(in, l, station, r)[0], x->im[l] = VALUE(in, l, station, r)[1];
+}
+
+/* One window after another, so that panels which overlap are added in the same order whatever SIDE is. */
+APART void give(const Job *job, const Modes *m, const Windows *some, len f, const float *turns, const Pair *model, Pair *x)
+{
+    for (len r = 0; r < m->rows; r++) {
+        Pair c, s;
+        FOLD(m, (len)m->reach[r], v = add_product(v, m->keep[r * m->ways * WAVES(m) + w], model[w]))
+        for (len k = 0; k < m->stations; k++) {
+            turned(turns + 2 * m->half * k, 2, m->even, m->odd, m->reach[r], &c, &s);
+            x[k] = PLUS_I(c, s);
+        }
+        for (len l = 0; l < some->count; l++)
+            for (len k = 0; k < m->stations; k++) {
+                float *value = VALUE(out, l, k, r), weight = some->panel[l][1 + k];
+                value[0] += weight * x[k].re[l], value[1] += weight * x[k].im[l];
+            }
+    }
+}
+
+/* Round 0 is A* d alone. `extra` gathers the power by frequency, wave and lane. */
+APART void fit(const Job *job, const Modes *m, const Windows *some)
+{
+    len count = m->ways * WAVES(m), n = m->ways * m->fitted, half = (m->bins / m->stride + 1) * count;
+    Pair *x = m->odd + m->half, *l = x + n + m->stations, *by_lag = l + TRIANGLE(n), *model = by_lag + 4 * m->lags;
+    Side *weights = (Side *)(model + count), *powers = weights + count;
+    EACH_WAVE(m) weights[w] = (Side){0} + 1;
+    for (len round = 0; round <= m->rounds; round++) {
+        len last = round == m->rounds, step = last ? 1 : m->stride;
+        for (len f = round % step; f < m->bins; f += step) {
+            const float *turns = m->turns + f * TURNS(m), *onto = turns + 2 * m->half * m->fitted;
+            Side *power = powers + round % 2 * half + (last ? 0 : f / step * count), scale = {0};
+            take(job, m, some, f, x);
+            if (round) {
+                weights_at(m, f, (round - 1) % m->stride, powers + (round - 1) % 2 * half, weights);
+                matrix_of(m, onto + 2 * m->half * m->stations, weights, by_lag, l);
+                solve_in_place(l, x, n, 1);
+            }
+            waves_of(m, turns, x, weights, model, power);
+            if (last) {
+                EACH_WAVE(m) *(Side *)((float *)row(&job->extra, f) + 16 * w) += power[w];
+                give(job, m, some, f, onto, model, x);
+                continue;
+            }
+            EACH_WAVE(m) scale += power[w];
+            for (len s = 0; s < SIDE; s++)
+                scale[s] = 1 / sqrtf(scale[s] + 1e-20f);
+            EACH_WAVE(m) power[w] = power[w] * scale + 1e-12f;
+        }
+    }
+}
 
 APART void modes(const Job *job)
 {
     const float *t = job->table.buf;
     Modes all = {t[0], t[1], t[2], t[3], t[4], t[5], t[6], t[7], t[8], t[9], t[10], t[11]}, *m = &all;
-    len count = m->ways * WAVES(m), n = m->ways * m->fitted, each = 2 * m->half * (m->fitted + m->stations + m->lags);
-    m->turns = t + 12, m->blur = m->turns + m->bins * each, m->prior = m->blur + m->bins * m->bins;
-    m->entries = m->prior + count, m->places = m->entries + TRIANGLE(n), m->reach = m->places + m->fitted;
-    m->panel = m->reach + m->rows;
-    m->motions = (void *)(m->panel + m->panels * (1 + m->stations)), m->products = (void *)(m->motions + count * m->ways);
-    m->keep = (void *)(m->products + count), m->even = (Pair *)job->scratch, m->odd = m->even + m->half;
-    Pair *x = m->odd + m->half, *l = x + n, *by_lag = l + TRIANGLE(n), *model = by_lag + 4 * m->lags, c, s;
-    Side *weights = (Side *)(model + count), *powers = weights + count;
+    len count = m->ways * WAVES(m);
+    t += 12;
+#define NEXT(name, floats) m->name = (const void *)t, t += floats
+    NEXT(turns, m->bins * TURNS(m)), NEXT(blur, m->bins * m->bins), NEXT(prior, count);
+    NEXT(entries, TRIANGLE(m->ways * m->fitted)), NEXT(places, m->fitted), NEXT(reach, m->rows);
+    NEXT(panel, m->panels * (1 + m->stations)), NEXT(motions, 2 * count * m->ways), NEXT(products, 4 * count), NEXT(keep, 0);
+    m->even = (Pair *)job->scratch, m->odd = m->even + m->half;
     for (len first = 0; first < m->panels * m->windows; first += SIDE) {
-        len lanes = MIN(SIDE, m->panels * m->windows - first), half = (m->bins / m->stride + 1) * count;
-        const float *panel[SIDE];
-        char *from[SIDE], *to[SIDE];
-        for (len l = 0; l < lanes; l++) { /* a panel is its first station, then each station's weight */
-            panel[l] = m->panel + (first + l) / m->windows * (1 + m->stations);
-            from[l] = (char *)row(&job->in, panel[l][0]) + (first + l) % m->windows * job->in.strides[2];
-            to[l] = (char *)row(&job->out, panel[l][0]) + (first + l) % m->windows * job->out.strides[2];
+        Windows some = {MIN(SIDE, m->panels * m->windows - first)};
+        for (len l = 0; l < some.count; l++) {
+            len window = (first + l) % m->windows;
+            some.panel[l] = m->panel + (first + l) / m->windows * (1 + m->stations);
+            some.in[l] = (char *)row(&job->in, some.panel[l][0]) + window * job->in.strides[2];
+            some.out[l] = (char *)row(&job->out, some.panel[l][0]) + window * job->out.strides[2];
         }
-        EACH_WAVE(m) weights[w] = (Side){0} + 1;
-        for (len round = 0, last = 0; !last; round++)
-            for (len step = (last = round == m->rounds) ? 1 : m->stride, f = round % step; f < m->bins; f += step) {
-                const float *turns = m->turns + f * each, *onto = turns + 2 * m->half * m->fitted;
-                Side *power = powers + round % 2 * half + (last ? 0 : f / step * count);
-                memset(x, 0, n * sizeof(Pair));
-                for (len k = 0; k < n; k++)
-                    for (len l = 0, station = m->places[k % m->fitted], r = k / m->fitted; l < lanes; l++)
-                        x[k].re[l] = AT_LANE(job->in, from, station, r)[0], x[k].im[l] = AT_LANE(job->in, from, station, r)[1];
-                if (round) {
-                    weights_at(m, f, (round - 1) % m->stride, powers + (round - 1) % 2 * half, weights);
-                    matrix_of(m, onto + 2 * m->half * m->stations, weights, by_lag, l);
-                    solve_in_place(l, x, n, 1);
-                }
-                waves_of(m, turns, x, weights, model, power);
-                if (!last) {
-                    Side scale = {0};
-                    EACH_WAVE(m) scale += power[w];
-                    for (len l = 0; l < SIDE; l++)
-                        scale[l] = 1 / sqrtf(scale[l] + 1e-20f);
-                    EACH_WAVE(m) power[w] = power[w] * scale + 1e-12f;
-                    continue;
-                }
-                EACH_WAVE(m) *(Side *)((float *)row(&job->extra, f) + 16 * w) += power[w];
-                for (len r = 0; r < m->rows; r++) {
-                    len reach = m->reach[r];
-                    FOLD(m, reach, v = add_product(v, m->keep[r * count + w], model[w]))
-                    for (len k = 0; k < m->stations; k++) {
-                        turned(onto + 2 * m->half * k, 2, m->even, m->odd, reach, &c, &s);
-                        c = PLUS_I(c, s);
-                        for (len l = 0; l < lanes; l++) {
-                            float *value = AT_LANE(job->out, to, k, r), weight = panel[l][1 + k];
-                            value[0] += weight * c.re[l], value[1] += weight * c.im[l];
-                        }
-                    }
-                }
-            }
+        fit(job, m, &some);
     }
 }

@@ -78,6 +78,11 @@ def test_every_instruction_set_gives_the_same_bits():
     assert len({run(flow, raw, SUPOLAR_KERNEL=kernel) for kernel in ("", "avx2", "portable")}) == 1
 
 
+def test_three_panels_that_share_a_station_are_added_in_one_order():
+    raw, call = su(traces_of(noise(27, 3, 60))), "supolsep vp=2000 vs=1000 wave=p"
+    assert len({run(call, raw, SUPOLAR_KERNEL=kernel) for kernel in ("", "avx2", "portable")}) == 1
+
+
 def test_the_twins_write_the_same_table(monkeypatch):
     random = np.random.default_rng(0)
     edges = np.outer(10.0 ** np.arange(-36, 36), [1, -0.9999995, 0.99999949, 1.5, 1.234565, 1.000000005]).ravel()
