@@ -62,7 +62,8 @@ CASES = [
     Case("supolgain agc=1", "sugain agc=1"),
     Case("supolprep f=5,10,60,80", "sufilter f=5,10,60,80", released=False),
     Case("supolstack vnmo=2000", "sunmo vnmo=2000 | sustack", "cdp.su"),
-    Case("supolsep vp=2000 vs=1000 wave=p", DIP_FILTER, "tenth.su"),
+    Case("supolsep vp=2000 vs=1000 wave=p", DIP_FILTER),
+    Case("supolsep vp=2000 vs=1000 wave=s", DIP_FILTER),
     Case("supolsplit tmin=1.2 tmax=1.4", file="tenth.su"),
     Case("supolorient", file="nodes.su", released=False),
     Case("supolloc v=2000 angles=80,100", file="tenth.su"),
@@ -146,11 +147,13 @@ def programs(size, has_su, before, repeats, only):
     for case in chosen:
         commands[case.command] = case.line()
         commands |= {("before", case.command): before + case.line()} if before and case.released else {}
-        commands |= {case.su: case.su_line()} if has_su and case.su else {}
+        commands |= {case.su_line(): case.su_line()} if has_su and case.su else {}
     found, rows = measure(commands, repeats), []
     for case in chosen:
         (seconds, memory), megabytes = found[case.command], os.path.getsize(case.file) / 1e6
-        old, su = (found[key][0] / seconds if key in found else "" for key in (("before", case.command), case.su))
+        old, su = (
+            found[key][0] / seconds if key in found else "" for key in (("before", case.command), case.su_line())
+        )
         names = " \\| ".join(dict.fromkeys(re.findall(r"\b(?:su|segy)[a-z]+(?= |$)", case.su))) if su else ""
         name = "`" + case.command.replace("|", "\\|") + "`"
         rows.append((name, megabytes, seconds, megabytes / seconds, memory, old, names and f"`{names}`", su))
