@@ -38,7 +38,7 @@ INLINE len scratch_size(const Job *job)
 {
     len ns = job->ns, n = job->n;
     if (job->op <= MEAN)
-        return (job->op == BEAM ? 14 : 9) * pitch_of(ns, n) + n + 8 + 4 * (8 * (stretch_of(ns, n) + n) + 9 * n);
+        return (job->op == BEAM ? 14 : 9) * pitch_of(ns, n) + n + 8 + 4 * (9 * (stretch_of(ns, n) + n) + 9 * n);
     if (job->op >= FILTER)
         return 17 * n;
     if (job->op == MODES)

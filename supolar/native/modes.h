@@ -123,7 +123,7 @@ APART void give(const Job *job, const Modes *m, const Windows *some, len f, cons
 {
     for (len r = 0; r < m->rows; r++) {
         Pair c, s;
-        FOLD(m, (len)m->reach[r], v = add_product(v, m->keep[r * m->ways * WAVES(m) + w], model[w]))
+        FOLD(m, (len)m->reach[r], v = add_product(v, m->keep[(f * m->rows + r) * m->ways * WAVES(m) + w], model[w]))
         for (len k = 0; k < m->stations; k++) {
             turned(turns + 2 * m->half * k, 2, m->even, m->odd, m->reach[r], &c, &s);
             x[k] = PLUS_I(c, s);

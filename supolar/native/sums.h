@@ -28,6 +28,7 @@ typedef double quad __attribute__((vector_size(32), aligned(8)));
 typedef struct {
     len ns, n, stretch, places;
     quad *inside, *share, *data, *behind; /* 1 within the trace; 1/count; the samples; the sums up to an anchor */
+    float *line; /* room for one trace, as far as the stretches reach */
     const char *next, *out; /* the next station, and this one's results: memory to fetch while the sums are made */
 } Lanes;
 
@@ -35,7 +36,7 @@ INLINE Lanes make_lanes(len ns, len n, double *scratch)
 {
     len stretch = stretch_of(ns, n), places = stretch + n;
     quad *q = (quad *)scratch;
-    Lanes lanes = {ns, n, stretch, places, q, q + places, q + 2 * places + 9 * n, q + 2 * places};
+    Lanes lanes = {ns, n, stretch, places, q, q + places, q + 2 * places + 9 * n, q + 2 * places, (float *)(q + 8 * places + 9 * n)};
     for (len j = 0; j < places; j++)
         lanes.inside[j] = (quad){0} + 1, lanes.share[j] = (quad){0} + 1.0 / n;
     for (int l = 0; l < 4; l++)
@@ -48,19 +49,18 @@ INLINE Lanes make_lanes(len ns, len n, double *scratch)
 }
 
 /* Beyond the trace its end values are repeated, so that an anchor there has one to measure from. */
-APART void fill_lanes(const Lanes *lanes, const float *d, quad *woven)
+APART void fill_lanes(const Lanes *lanes, const float *d, double *restrict woven)
 {
-    len ns = lanes->ns, step = lanes->stretch, lead = lanes->n - 1, whole = MAX(MIN(ns - 3 * step, step + 1), 0);
-    double *restrict flat = (double *)(woven + lead);
-    for (len i = 0; i < whole; i++)
+    len ns = lanes->ns, step = lanes->stretch, lead = lanes->n - 1;
+    float *restrict line = lanes->line;
+    for (len i = 0; i < lead; i++)
+        line[i] = d[0];
+    memcpy(line + lead, d, ns * sizeof(float));
+    for (len i = lead + ns; i < 3 * step + lanes->places; i++)
+        line[i] = d[ns - 1];
+    for (len j = 0; j < lanes->places; j++)
         UNROLLED for (int l = 0; l < 4; l++)
-            flat[4 * i + l] = d[l * step + i];
-#define CLAMPED(l) d[MAX(MIN(l * step + i, ns - 1), 0)]
-    for (len i = -lead; i <= step; i++)
-        if (i == 0 && whole)
-            i = whole - 1;
-        else
-            woven[lead + i] = (quad){CLAMPED(0), CLAMPED(1), CLAMPED(2), CLAMPED(3)};
+            woven[4 * j + l] = line[l * step + j];
 }
 
 #define ADD_PLACE(j) \
@@ -81,7 +81,7 @@ INLINE void boxcar(const Lanes *lanes, const float *d, len gap, int demean, cons
     const char *next = lanes->next, *out = lanes->out;
     quad *restrict behind = lanes->behind, zero = {0};
     for (int p = 0; p < parts; p++)
-        fill_lanes(lanes, d + p * gap, lanes->data + p * places);
+        fill_lanes(lanes, d + p * gap, (double *)(lanes->data + p * places));
     for (len first = 0; first < stretch; first += n) {
         len anchor = first + n - 1;
         quad origin[6] = {zero}, sum[9] = {zero};
@@ -156,7 +156,7 @@ APART void window_mean(const Lanes *lanes, const float *a, float *restrict part,
     const len n = lanes->n, stretch = lanes->stretch;
     const quad *data = lanes->data, *inside = lanes->inside, *shares = lanes->share;
     quad *restrict behind = lanes->behind, zero = {0};
-    fill_lanes(lanes, a, lanes->data);
+    fill_lanes(lanes, a, (double *)lanes->data);
     for (len first = 0; first < stretch; first += n) {
         quad sum = behind[n - 1] = zero;
         for (len k = n - 2; k >= 0; k--)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from supolar.methods.filters.direction import DirectionFilter, Directions
 from supolar.methods.filters.time import Weighting
+from supolar.methods.polarisation import fused
 from supolar.operations import answerable, estimation, frequencies
 from supolar.operations.base import Result
 from supolar.operations.periods import Doubt
@@ -61,6 +62,7 @@ class ByDirection(frequencies.Filtering):
         voices = self.sampling.frequencies if self.sampling else None
         self.method = DirectionFilter(window, how, weighting, o.mode == "reject", o.type == "gate", voices)
         self.options, self.neighbours = o, weighting.reach(how)
+        self.light = self.method.is_plain and bool(fused.codes(how, fused.KEPT))
 
     def __call__(self, gather: Stations) -> Result:
         asked = [name for name in ("angles", "azimuth", "dip", "axis") if self.options.get(name)]

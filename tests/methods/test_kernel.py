@@ -34,6 +34,7 @@ SCAN = {"attr": ["l1", "ez", "slowness", "semblance"], "nsta": 5, "slow": (-0.00
         ("filter_shape", {"type": "groundroll", "frame": 0.1}),
         ("filter_shape", {"type": "groundroll", "frame": 0.25}),
         ("filter_shape", {"type": "tf", "frame": 0.032, "f": (10, 60), "dip": (0, 40)}),
+        ("filter_direction", {"angles": (20, 80), "taper": 30, "mode": "reject"}),
         ("gain", {"wagc": 0.1}),
         ("hodogram", {"tmin": 0.2, "tmax": 0.31}),
         ("hodogram", {"method": "complex", "autopick": True}),
@@ -64,10 +65,11 @@ def test_the_twins_find_the_same_offsets(ns, monkeypatch):
     assert 30 < len(ours) < 270 and ours.tolist() == without_offsets(data)[1].tolist()
 
 
-@pytest.mark.parametrize("gamma", [0.5, 1])
-def test_fused_attributes_are_those_made_one_by_one(gamma):
+@pytest.mark.parametrize("method", ["cov", "error", "energy", "ml"])
+@pytest.mark.parametrize("gamma", [0.5, 1, 2])
+def test_fused_attributes_are_those_made_one_by_one(gamma, method):
     names = ["baz", "lin", "dip", "eigamp", "azimuth", "incidence", "ez", "ex", "ey"]
-    fused, plain = (supolar.attributes(DATA, names + more, nw=21, gamma=gamma) for more in ([], ["rms"]))
+    fused, plain = (supolar.attributes(DATA, names + more, nw=21, gamma=gamma, method=method) for more in ([], ["rms"]))
     np.testing.assert_equal(fused, {name: plain[name] for name in names})
 
 

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from supolar import native
 from supolar.messages import UsageError
 from supolar.methods import angles
 from supolar.methods.filters.time import Weighting, along_axis
 from supolar.methods.gather import Gather, dot, length
+from supolar.methods.polarisation import fused
 from supolar.methods.polarisation.estimators import Estimator, Polarisation
 from supolar.methods.spectral import periods
 from supolar.methods.spectral.transform import Frequencies
@@ -72,6 +74,12 @@ class DirectionFilter(Record):
     gate: bool
     frequencies: Frequencies | None = None  # if it works on each of these
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is type=project, times the window's weight."""
+        smoothed = self.weighting.sl or self.weighting.spread
+        return not (self.gate or smoothed or self.frequencies) and self.how.gamma == 1 and self.how.wl != periods.AUTO
+
     def __call__(self, gather: Gather) -> Array:
         from supolar.methods.spectral import selection
 
@@ -88,6 +96,9 @@ class DirectionFilter(Record):
 
     def _filtered(self, p: Polarisation) -> Array:
         w = self.weighting
+        if self.is_plain and (found := fused.rows(p, fused.KEPT + fused.AXIS)) is not None:
+            weight = self.window.weight(found[:, 3:], p.how.plane)[:, None]
+            return np.multiply(found[:, :3], 1 - weight if self.reject else weight, out=native.like(p.gather.data, 3))
         weight = self.window.weight(p.axis, p.how.plane)
         weight = w.steady(p, 1 - weight if self.reject else weight)
         if self.gate:

@@ -290,15 +290,20 @@ def _likelihood(p: Polarisation) -> Array:
     e, noise = p.ellipsoid, p.how.noisepct / 300
     model = 1 - 2 * noise  # Es + s
     across, total = _across_over_along(p), 1 + e.r2 + e.r3
-    f = (1 / model + across / noise) / (1 + across) + np.log(total)
+    f, scale = (1 / model + across / noise) / (1 + across), total * np.float32(noise)
     for ratio in (e.r2, e.r3):
-        share = ratio / (total * np.float32(noise))
+        share = ratio / scale
         floored = np.maximum(share, 1)
-        f += floored - share - np.log(floored)
+        f += np.subtract(floored, share, out=share)
+        total /= floored
+    f += np.log(total, out=total)
     f += np.float32(np.log(model) - 3)
     np.maximum(f, _CHANCE, out=f)
-    noisy = e.r2 > 1e-10  # a window that is linear to the last digit sets no standard for the rest
-    least = f.min(axis=-1, keepdims=True, where=noisy, initial=1e30)
+    if (noisy := e.r2 > 1e-10).all():
+        return np.divide(f.min(axis=-1, keepdims=True), f, out=f) ** p.how.gamma
+    least = f.min(
+        axis=-1, keepdims=True, where=noisy, initial=1e30
+    )  # a window linear to the last digit sets no standard
     return np.where(noisy, least / f, np.float32(1)) ** p.how.gamma
 
 

@@ -53,7 +53,7 @@ class Fit(NamedTuple):
     breadth: float  # as for Radon
     prior: Array  # of each slowness
     motions: Array  # (component, way, slowness): one component that moves in one way, or two in two
-    keep: Array  # (row, way, slowness): what each wave gives to each row of the result
+    keep: Array  # (frequency, row, way, slowness): what each wave gives to each row of the result
 
     @property
     def _stride(self) -> int:
@@ -75,7 +75,7 @@ class Fit(NamedTuple):
             data = spectra[start + runs.fitted].T.reshape(len(f), -1, 1, ways * len(x))
             model = radon.waves(data, np.tile(self.prior, ways), _ROUNDS, _DAMPING, self._stride)[0]
             model = model.reshape(len(f), -1, 1, ways, len(s))
-            out[start : start + len(weights)] += (times((model * self.keep).sum(axis=3), steering) * weights).T
+            out[start : start + len(weights)] += (times((model * self.keep[:, None]).sum(axis=3), steering) * weights).T
             power += np.square(np.abs(model)).sum(axis=(1, 2, 3))
         return power
 
@@ -85,7 +85,17 @@ class Fit(NamedTuple):
         lags = np.abs(x[i] - x[j])
         _, first, which = np.unique(np.rint(lags * 1e7 / (np.ptp(x) or 1)), True, True)
         z, h = self.motions[0].ravel(), self.motions[-1].ravel()  # the second is x's, if there is one
-        sizes = len(f), spectra.shape[2], len(runs.starts), ways, len(x), len(runs.x), len(first), half, len(self.keep)
+        sizes = (
+            len(f),
+            spectra.shape[2],
+            len(runs.starts),
+            ways,
+            len(x),
+            len(runs.x),
+            len(first),
+            half,
+            len(self.keep[0]),
+        )
         parts = (
             [*sizes, _ROUNDS, self._stride, _DAMPING],
             plane_waves(f, np.concatenate([x, runs.x, lags[first]]), s[half - 1 :]),
@@ -93,7 +103,7 @@ class Fit(NamedTuple):
             np.tile(self.prior, ways),
             4 * which + np.where(row == column, row, 2 + (i < j)),
             runs.fitted,
-            (self.keep.any(axis=1) * (np.abs(np.arange(len(s)) - half + 1) + 1)).max(axis=1),
+            (self.keep.any(axis=(0, 2)) * (np.abs(np.arange(len(s)) - half + 1) + 1)).max(axis=1),
             np.column_stack([runs.starts, runs.weights]),
             np.moveaxis(self.motions, 0, -1).conj(),
             np.column_stack([np.abs(z) ** 2 + 1j * np.abs(h) ** 2, h * z.conj()]),

@@ -6,8 +6,7 @@ only S, P's weight falls to nothing, so the error in slowness that a short array
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +22,8 @@ from supolar.record import Record
 
 LEAST_STATIONS = 8
 _STATIONS, _PERIODS = 16, 14  # in a window
-Wanted = Sequence[tuple["Modal", bool]]  # the modes to keep, and whether as scalars
+_IN_PLANE, _ACROSS = slice(0, 2), slice(2, 3)  # components
+Rows = Sequence[Callable[[Array], Array]]  # each gives (component out, component in, slowness)
 
 
 class _Modes(NamedTuple):
@@ -54,6 +54,10 @@ def _in_a_well(q: Array, vp: float, vs: float) -> _Modes:
     px, sz = np.sqrt(1 - pz * pz), -np.sqrt(1 - sx * sx)
     det = pz * sx - px * sz
     return _Modes((pz, px), (sx / det, -sz / det), (sx / det, -sz / det), (-px / det, pz / det))
+
+
+def _all_motion(s: Array) -> Array:
+    return np.eye(3, dtype=np.complex64)[..., None].repeat(len(s), axis=-1)
 
 
 def _moving_with(p: Array, y: Array) -> float:
@@ -131,60 +135,60 @@ class Modal(Record):
         motions = np.array([[modes.p_motion[0], modes.p_share[1]], [modes.p_motion[1], -modes.p_share[0]]])
         return divide(motions, np.linalg.norm(motions, axis=0)).astype(np.complex64)
 
-    def _fits(self, f: Array, band: Band, length: float, wanted: Wanted) -> tuple[Fit, Fit]:
-        """For a panel of this length: the fit of z and x, and that of y. The rows are those of `wanted`, then all."""
-        s = self._slownesses(band, length)
-        motions, keep = self._motions(s), [modal._selector(s, scalar) for modal, scalar in wanted]
-        whole = np.eye(3, dtype=np.complex64)[..., None].repeat(len(s), axis=-1)
-        rows = np.einsum("rcs,cws->rws", np.concatenate([each[:2, :2] for each in (*keep, whole)]), motions)
-        fit = Fit(f, s, 1.5 * band.middle, np.where(np.abs(s) * self.vs > 1.4, 0.3, 1).astype("f4"), motions, rows)
-        return fit, fit._replace(
-            motions=np.ones((1, 1, len(s)), np.complex64), keep=np.vstack([keep[0][2:, 2:], whole[2:, 2:]])
-        )
+    def _scatter(self, f: Array, spacing: float, scalar: bool) -> Array:
+        """(frequency, component out, component in): what is kept of the motion that no wave explains.
 
-    def _parts(self, data: Array, x: Array, dt: float, wanted: Wanted) -> list[Array]:
-        """What each of `wanted` keeps of stations in order of x, as stations or as scalars. Only the first has y."""
+        So that the modes add up, that counts as slow or as of no slowness, by its wavenumbers.
+        """
+        share, fast = np.maximum(1 - 2 * f * spacing / self.vs, 0).astype(np.float32), self._keeps(0, scalar)
+        return fast + share[:, None, None] * (self._keeps(4 / self.vs, scalar) - fast)
+
+    def _fit(self, f: Array, band: Band, length: float, own: slice, scatter: Array, more: Rows) -> Fit:
+        """Of z and x, or of y, on a panel of this length. Its rows are what is kept, less `scatter` of the waves."""
+        s, scalar = self._slownesses(band, length), scatter.shape[1] == 1
+        motions = self._motions(s) if own == _IN_PLANE else np.ones((1, 1, len(s)), np.complex64)
+        rows = [(self._selector(s, scalar) - scatter[..., None])[:, own, own], *(each(s)[own, own] for each in more)]
+        keep = np.concatenate([np.broadcast_to(each, (len(f), *each.shape[-3:])) for each in rows], axis=1)
+        keep = (keep[:, :, :, None] * motions).sum(axis=2)
+        return Fit(f, s, 1.5 * band.middle, np.where(np.abs(s) * self.vs > 1.4, 0.3, 1).astype("f4"), motions, keep)
+
+    def _part(self, data: Array, x: Array, dt: float, scalar: bool, step: int) -> tuple[Array, Array | None]:
+        """What is kept of stations in order of x; and P's z and x at every step-th one, unless `step` is 0."""
         live = np.asarray(data.any(axis=-1))
         whole = (live == live.any(axis=0)).all(axis=1)  # a dead trace would pass for a change in the waves
         fitted = whole if len(np.unique(x[whole])) > 2 else np.ones(len(x), bool)
         band, spacing = Band.of(data if live.all() else data[live.any(axis=1)], dt, 1e-5), np.ptp(x) / (len(x) - 1)
-        frames, (main, scalar) = Frames(data.shape[-1], dt, band, _PERIODS), wanted[0]
-        f, sizes = frames.f, [1 if one else 2 for _, one in wanted]
-        with_y = not scalar and main.wave != ("p",) and live[:, 2].any()
-        groups = [data[:, :2], data[:, 2:]][: 1 + with_y]
-        spectra = [np.ascontiguousarray(frames.spectra(group).T) for group in groups]
-        found = [np.zeros((len(x), rows, *spectra[0].shape[2:]), np.complex64) for rows in (sum(sizes) + 2, 2 * with_y)]
-        energy = np.zeros(2)
-        for runs in alike(x, fitted, _STATIONS):
-            fits = self._fits(f, band, runs.x[runs.fitted[-1]] or np.ptp(x), wanted)
-            power = np.sum(
-                [fit.add(given, runs, out) for fit, given, out in zip(fits, spectra, found, strict=False)], 0
-            )
-            power *= power > 0.1 * power.max()
-            energy += power[np.outer(f, np.abs(fits[0].slowness)) * spacing > 0.45].sum(), power.sum()
-        if energy[0] > 0.02 * energy[1]:
+        frames = Frames(data.shape[-1], dt, band, _PERIODS)
+        only_p = self._replace(wave=("p",), direction=None, angles=None)
+        f, scatter, fast = frames.f, self._scatter(frames.f, spacing, scalar), self._keeps(0, scalar)
+        part, p, powers = fast @ data * fitted[:, None, None], None, []
+        for own in [_IN_PLANE] + [_ACROSS] * bool(not scalar and self.wave != ("p",) and live[:, 2].any()):
+            spectra, kept = np.ascontiguousarray(frames.spectra(data[:, own]).T), scatter[:, own, own]
+            with_p, (size, ways) = step and own == _IN_PLANE and (scalar or self != only_p), kept.shape[1:]
+            more = [_all_motion] * (not fitted.all()) + [lambda s: only_p._selector(s, False)] * bool(with_p)
+            found = np.zeros((len(x), size + ways * len(more), *spectra.shape[2:]), np.complex64)
+            for runs in alike(x, fitted, _STATIONS):
+                fit = self._fit(f, band, runs.x[runs.fitted[-1]] or np.ptp(x), own, scatter, more)
+                powers.append((np.outer(f, np.abs(fit.slowness)) * spacing > 0.45, fit.add(spectra, runs, found)))
+            for r, c in np.argwhere(kept.any(axis=0)):  # `scatter` of the data; at a dead station, of its waves
+                found[:, r] += spectra[:, c] * fitted[:, None, None] * (kept[:, r, c] - fast[own, own][r, c])
+                if not fitted.all():
+                    found[~fitted, r] += found[~fitted, size + c] * kept[:, r, c]
+            part[:, own] += frames.traces(found[:, :size].T)
+            p = frames.traces(found[::step, -2:].T) if with_p else p
+        self._doubt_spacing(powers, spacing)
+        return part, part[::step, :2] if step and p is None else p
+
+    def _doubt_spacing(self, powers: list[tuple[Array, Array]], spacing: float) -> None:
+        """`powers` has, for some panels, which waves are aliased and the power of each."""
+        least = 0.1 * max(power.max() for _, power in powers)
+        strong = [(aliased, power * (power > least)) for aliased, power in powers]
+        if sum(power[aliased].sum() for aliased, power in strong) > 0.02 * sum(power.sum() for _, power in strong):
             notice(
                 f"the data are spatially aliased at a spacing of {spacing:g} m, so modes may mix; "
                 f"S waves are safe below {self.vs / (2 * spacing):.3g} Hz",
                 "aliasing",
             )
-
-        def rebuilt(modal: Modal, scalar: bool, group: int, rows: slice) -> Array:
-            """So that the modes add up, what no wave explains counts as slow or as fast, by its wavenumbers."""
-            own, share = np.s_[2:] if group else np.s_[:2], np.maximum(1 - 2 * f * spacing / self.vs, 0).astype("f4")
-            slow, fast = (modal._keeps(slowness, scalar)[own, own] for slowness in (4 / self.vs, 0))
-            part, waves = found[group][:, rows], found[group][:, -slow.shape[1] :]
-            for r, c in np.argwhere((slow != 0) | (fast != 0)):
-                rest = (spectra[group][:, c] - waves[:, c]) * ((slow[r, c] - fast[r, c]) * share)
-                part[:, r] += (rest - fast[r, c] * waves[:, c]) * fitted[:, None, None]
-            return frames.traces(part.T) + (fast * fitted[:, None, None]) @ groups[group]
-
-        ends = itertools.pairwise([0, *itertools.accumulate(sizes)])
-        parts = [rebuilt(*each, 0, slice(*rows)) for each, rows in zip(wanted, ends, strict=True)]
-        if not scalar:
-            y = rebuilt(main, False, 1, slice(1)) if with_y else np.zeros_like(data[:, 2:])
-            parts[0] = np.concatenate([parts[0], y], axis=1)
-        return parts
 
     def _keeps(self, slowness: float, scalar: bool) -> Array:
         return self._selector(np.array([slowness]), scalar)[..., 0].real
@@ -204,12 +208,11 @@ class Modal(Record):
         data -= mean
         out, total = self._keeps(4 / self.vs, scalar) @ mean + np.zeros(gather.ns, np.float32), np.vdot(data, data)
         if total:
-            only_p = self._replace(wave=("p",), direction=None, angles=None)
-            doubtful = bool(np.vdot(data[:, 2], data[:, 2]) > 0.003 * total)
-            parts = self._parts(data, x, dt, list(dict.fromkeys([(self, scalar), *[(only_p, False)] * doubtful])))
-            out += parts[0]
-            p, some = (each[:: max(len(x) // _STATIONS, 1)] for each in (parts[-1][:, :2], data))
-            if doubtful and _moving_with(p, some[:, 2]) > max(0.03 * np.vdot(p, p), 0.003 * np.vdot(some, some)):
+            step = max(len(x) // _STATIONS, 1)
+            part, p = self._part(data, x, dt, scalar, step * bool(np.vdot(data[:, 2], data[:, 2]) > 0.003 * total))
+            out += part
+            some = data[::step]
+            if p is not None and _moving_with(p, some[:, 2]) > max(0.03 * np.vdot(p, p), 0.003 * np.vdot(some, some)):
                 notice(
                     "P waves move y too, so they come from beside the line or x is not along it; method=modal "
                     "takes every ray to lie in the zx plane and gives all of y to S; turn x with supolrot",
