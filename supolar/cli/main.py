@@ -113,5 +113,5 @@ def main(name: str, names: Sequence[str] = (), load: Callable[[str], Program] | 
         os._exit(status)  # a thread may be waiting for input that will never be needed
     if threading.active_count() == 1 and "multiprocessing" not in sys.modules:
         os._exit(0)  # everything is written and closed; taking the interpreter apart would only cost time
-    gc.freeze()  # as would a last collection
+    gc.freeze()  # spares the last collection
     sys.exit(0)

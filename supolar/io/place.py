@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 import json
 import os
+import select
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -59,6 +60,17 @@ class Place:
                 return
 
 
+class _Offered(Place):
+    """Ours only while the worker holds the pipe. If it dies, our input is cut short and another has the part."""
+
+    def write(self, data: Any) -> None:
+        watch = select.poll()
+        watch.register(1, 0)
+        if watch.poll(0):
+            raise BrokenPipeError
+        super().write(data)
+
+
 def _identity(descriptor: int) -> list[int]:
     status = os.fstat(descriptor)
     return [status.st_dev, status.st_ino]
@@ -77,6 +89,6 @@ def offered() -> Iterator[Place | None]:
         yield None
         return
     with open(path, "r+b", buffering=0) as file:
-        yield (place := Place(file.fileno(), pieces))
+        yield (place := _Offered(file.fileno(), pieces))
     with open(receipts, "a") as receipt:
         print(place.count, file=receipt)

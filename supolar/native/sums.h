@@ -36,7 +36,8 @@ INLINE Lanes make_lanes(len ns, len n, double *scratch)
 {
     len stretch = stretch_of(ns, n), places = stretch + n;
     quad *q = (quad *)scratch;
-    Lanes lanes = {ns, n, stretch, places, q, q + places, q + 2 * places + 9 * n, q + 2 * places, (float *)(q + 8 * places + 9 * n)};
+    Lanes lanes = {ns, n, stretch, places, q, q + places, q + 2 * places + 9 * n, q + 2 * places,
+                   (float *)(q + 8 * places + 9 * n)};
     for (len j = 0; j < places; j++)
         lanes.inside[j] = (quad){0} + 1, lanes.share[j] = (quad){0} + 1.0 / n;
     for (int l = 0; l < 4; l++)

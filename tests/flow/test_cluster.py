@@ -13,7 +13,7 @@ import psutil
 import pytest
 from helpers import ENV, Stream, environment, fails, noise, run, segy, shell, su, traces_of
 
-from supolar.io.place import Place
+from supolar.io.place import Place, offer
 
 DATA = noise(48, 3, 100)
 TRACES = traces_of(DATA, fldr=np.repeat(np.arange(1, 7), 8))
@@ -270,6 +270,20 @@ def test_nothing_lands_outside_a_place(tmp_path):
         for data in (b"h", b"", b"hab", np.frombuffer(b"cdXX", np.uint8).reshape(2, 2).data, b"XXX"):
             place.write(data)
     assert ((tmp_path / "whole").read_bytes(), place.count) == (b".....abcd...", 11)
+
+
+@pytest.mark.parametrize("orphan", [False, True])
+def test_a_stage_that_outlives_its_worker_writes_nothing(here, orphan):
+    raw, (reading, writing) = su(TRACES), os.pipe()
+    (here / "whole").write_bytes(bytes(len(raw)))
+    env = environment() | offer(writing, "whole", [(0, len(raw))], "receipts")
+    with open(reading) as worker, open(writing, "wb") as output:
+        if orphan:
+            worker.close()
+        done = subprocess.run(["supolcat"], input=raw, stdout=output, env=env)
+    assert (done.returncode, (here / "whole").read_bytes()) == (
+        (-signal.SIGPIPE, bytes(len(raw))) if orphan else (0, raw)
+    )
 
 
 def test_parts_written_in_place_resume_and_look_like_no_output(here, cluster):

@@ -128,11 +128,8 @@ def with_headers(
     same_kind = source.kind == form.kind
     size = shape.header if same_kind else HEADER * (1 + form.extra)
     new = Shape(form, ns or shape.ns, shape.dt, size)
-    raw = (
-        raw
-        if raw is not None and raw.shape == (len(headers), new.bytes)
-        else np.empty((len(headers), new.bytes), np.uint8)
-    )
+    if raw is None or raw.shape != (len(headers), new.bytes):
+        raw = np.empty((len(headers), new.bytes), np.uint8)
     out = Traces(new, raw, traces.t0[rows], traces.numbers[rows])
     kept = size if same_kind else HEADER
     out.raw[:, :kept] = (headers if source.order == form.order else _swapped(source, headers))[:, :kept]
