@@ -9,7 +9,7 @@ import numpy as np
 
 from supolar import native
 from supolar.methods.separation.frames import panels
-from supolar.methods.separation.radon import Polarised, Radon, blur, on_grid, plane_waves, times
+from supolar.methods.separation.radon import Polarised, Radon, blur, distinct, on_grid, plane_waves, times
 from supolar.native import Array, Op
 
 _ROUNDS, _DAMPING = 5, 0.001
@@ -82,8 +82,7 @@ class Fit(NamedTuple):
     def _in_kernel(self, spectra: Array, runs: Panels, out: Array) -> Array:
         (f, s), x, ways, half = self[:2], runs.x[runs.fitted], len(self.motions), len(self.slowness) // 2 + 1
         (row, i), (column, j) = (np.divmod(each, len(x)) for each in np.tril_indices(ways * len(x)))
-        lags = np.abs(x[i] - x[j])
-        _, first, which = np.unique(np.rint(lags * 1e7 / (np.ptp(x) or 1)), True, True)
+        lags, which = distinct(np.abs(x[i] - x[j]), x)
         z, h = self.motions[0].ravel(), self.motions[-1].ravel()  # the second is x's, if there is one
         sizes = (
             len(f),
@@ -92,13 +91,13 @@ class Fit(NamedTuple):
             ways,
             len(x),
             len(runs.x),
-            len(first),
+            len(lags),
             half,
             len(self.keep[0]),
         )
         parts = (
             [*sizes, _ROUNDS, self._stride, _DAMPING],
-            plane_waves(f, np.concatenate([x, runs.x, lags[first]]), s[half - 1 :]),
+            plane_waves(f, np.concatenate([x, runs.x, lags]), s[half - 1 :]),
             blur(f, self.breadth),
             np.tile(self.prior, ways),
             4 * which + np.where(row == column, row, 2 + (i < j)),
@@ -111,7 +110,7 @@ class Fit(NamedTuple):
         )
         flat = [np.ravel(part).astype("c8").view("f4") if np.iscomplexobj(part) else part for part in parts]
         power, waves = np.zeros((len(f), ways, len(s), _LANES), np.float32), ways * len(s)
-        room = 2 * half + ways * len(x) + len(runs.x) + len(i) + 4 * len(first) + (len(f) // self._stride + 3) * waves
+        room = 2 * half + ways * len(x) + len(runs.x) + len(i) + 4 * len(lags) + (len(f) // self._stride + 3) * waves
         native.run(
             Op.MODES, spectra, out, _LANES * room, extra=power, table=np.concatenate(flat, axis=None, dtype="f4")
         )

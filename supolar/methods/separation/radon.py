@@ -64,6 +64,15 @@ def blur(f: Array, breadth: float) -> Array:
     return np.exp(-2 * np.minimum(((f[:, None] - f) / breadth) ** 2, 10)).astype(np.float32)
 
 
+def distinct(lags: Array, x: Array) -> tuple[Array, Array]:
+    """The different lags between the stations at x, and which of them each of `lags` is.
+
+    An entry of A W A* depends only on how far apart its two stations are, and on a grid few distances occur.
+    """
+    _, first, which = np.unique(np.rint(lags * 1e7 / (np.ptp(x) or 1)), True, True)
+    return lags[first], which
+
+
 def on_grid(x: Array) -> Array:
     """Increasing positions from the first, put exactly on an even grid if only their rounding keeps them off it."""
     x, steps = x - x[0], np.diff(x)
@@ -82,10 +91,8 @@ class Radon:
         self.forward = plane_waves(f, slowness, x)
         self.adjoint = self.forward.conj().swapaxes(1, 2)
         self.blur = blur(f, breadth)
-        # An entry of A W A* depends only on how far apart its two stations are, and on a grid few distances occur.
-        lags = self._lags(x)
-        _, first, self.entries = np.unique(np.rint(lags * 1e7 / (np.ptp(x) or 1)), True, True)
-        self.by_lag = plane_waves(f, slowness, lags[first])
+        lags, self.entries = distinct(self._lags(x), x)
+        self.by_lag = plane_waves(f, slowness, lags)
 
     def _lags(self, x: Array) -> Array:
         rows, columns = _lower(len(x))
@@ -100,14 +107,9 @@ class Radon:
 
         Each round's weights come from one frequency in `stride`, and the next round's from those beside them.
         """
-        data, steps = (
-            np.ascontiguousarray(data),
-            [*(slice(k % stride, None, stride) for k in range(rounds)), slice(None)],
-        )
-        model, diagonal = (
-            times(data[steps[0]], self.adjoint[steps[0]]),
-            np.flatnonzero(np.equal(*_lower(data.shape[-1]))),
-        )
+        data, diagonal = np.ascontiguousarray(data), np.flatnonzero(np.equal(*_lower(data.shape[-1])))
+        steps = [*(slice(k % stride, None, stride) for k in range(rounds)), slice(None)]
+        model = times(data[steps[0]], self.adjoint[steps[0]])
         weights = np.ones(1, np.float32)
         for before, now in itertools.pairwise(steps):
             size = np.abs(model)
