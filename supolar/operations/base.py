@@ -155,10 +155,10 @@ class Operation:
 
     def apply(self, gather: Stations) -> Result:
         """The call, on one time axis if it compares stations sample by sample."""
-        from supolar.methods.timeaxis import CommonAxis
-
         if self.windows or not (self.whole or self.neighbours) or not np.ptp(gather.t0):
             return self(gather)
+        from supolar.methods.timeaxis import CommonAxis
+
         axis = CommonAxis(gather)
         if axis.size > 4 * gather.ns:
             odd = gather.numbers[np.argmax(np.abs(gather.t0 - gather.t0[0]))]

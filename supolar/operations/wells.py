@@ -99,7 +99,6 @@ def along_receivers(receivers: Array) -> Array:
 
 class Well:
     def __init__(self, options: Options) -> None:
-
         self.options = options
         self.path: wells.Path | None
         self.path, self._metres = (None, False) if options.well == KEYS else _survey(options.well)

@@ -81,9 +81,9 @@ class DirectionFilter(Record):
         return not (self.gate or smoothed or self.frequencies) and self.how.gamma == 1 and self.how.wl != periods.AUTO
 
     def __call__(self, gather: Gather) -> Array:
-        from supolar.methods.spectral import selection
-
         if self.frequencies:
+            from supolar.methods.spectral import selection
+
             beyond = self.reject != (self.window.takes_all and (self.gate or self.reject))
             return selection.select(gather, self.frequencies, self.how, self._of_band, beyond)
         return periods.following(

@@ -301,9 +301,8 @@ def _likelihood(p: Polarisation) -> Array:
     np.maximum(f, _CHANCE, out=f)
     if (noisy := e.r2 > 1e-10).all():
         return np.divide(f.min(axis=-1, keepdims=True), f, out=f) ** p.how.gamma
-    least = f.min(
-        axis=-1, keepdims=True, where=noisy, initial=1e30
-    )  # a window linear to the last digit sets no standard
+    # A window that is linear to the last digit sets no standard for the rest.
+    least = f.min(axis=-1, keepdims=True, where=noisy, initial=1e30)
     return np.where(noisy, least / f, np.float32(1)) ** p.how.gamma
 
 
