@@ -144,6 +144,38 @@ def test_drag_resize_step_save_and_feed_back(opened, raw, tmp_path):
     assert window(again) == [0.182, 0.268]
 
 
+def test_a_late_frame_leaves_what_is_being_typed(opened, raw):
+    page = opened(run("suhodo format=html tmin=0.18 tmax=0.26", raw))
+    page.fill("#tmin", "0.1")
+    page.keyboard.press("Enter")
+    assert window(page) == [0.1, 0.26]
+    page.evaluate("() => { window.frame = requestAnimationFrame, requestAnimationFrame = draw => (window.held = draw) }")
+    page.select_option("#station", index=11)
+    page.locator("#tmin").select_text()
+    page.evaluate("() => { requestAnimationFrame = frame, held(performance.now()) }")
+    page.keyboard.type("0.46")
+    page.keyboard.press("Enter")
+    assert window(page) == [0.46, 0.54]
+
+
+def test_the_time_boxes_follow_the_window_whatever_was_typed(opened, raw):
+    page = opened(run("suhodo format=html tmin=0.18 tmax=0.26", raw))
+    page.click("#play")
+    page.locator("#tmin").select_text()
+    page.keyboard.type("0.46")
+    page.set_viewport_size({"width": 1200, "height": 700})
+    assert window(page) == [0.46, 0.26]  # not yet entered
+    page.keyboard.press("Tab")  # this moves the end, and selects its box
+    assert window(page) == [0.46, 0.54]
+    page.keyboard.type("0.6")
+    page.keyboard.press("Enter")
+    assert window(page) == [0.46, 0.6]
+    for key in ("Backspace", "6"):  # typed again as it was, which the browser reports as no change
+        page.keyboard.press(key)
+    page.click("#next")
+    assert window(page) == [0.18, 0.26]
+
+
 def test_rotating_turning_playing_and_the_section(opened, raw):
     page = opened(run("suhodo format=html tmin=0.17 tmax=0.23", raw))
     page.fill("#rotate", "40")

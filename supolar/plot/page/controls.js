@@ -5,7 +5,7 @@ const PLAYING = 3000; // ms
 let waiting = false, began = 0, before = 0;
 
 /** Draw once at the next frame, and go on while something moves by itself. */
-function update() {
+function redraw() {
   if (waiting) return;
   waiting = true;
   requestAnimationFrame(now => {
@@ -14,8 +14,13 @@ function update() {
     if ($("spin").checked) state.yaw += Math.min(now - before, 50) / 1500;
     before = now;
     drawAll();
-    if (state.played !== null || $("spin").checked) update();
+    if (state.played !== null || $("spin").checked) redraw();
   });
+}
+
+/** After an action. The controls are set at once: by the next frame the reader may be typing in one. */
+function update() {
+  showControls(current()), redraw();
 }
 
 /** The nearest window within the trace, from these samples. */
@@ -121,7 +126,6 @@ function save() {
 
 function typed(id) {
   const s = current(), end = +(id === "tmax"), sample = ($(id).valueAsNumber - s.t0) / s.dt, [first, last] = s.window;
-  delete $(id).dataset.typing;
   if (Number.isNaN(sample)) return;
   if (end ? sample < first + LEAST : sample > last - LEAST) move(s, sample - end * (last - first)); // past the other end
   else resize(s, sample, s.window[1 - end]);
@@ -139,10 +143,7 @@ const actions = {
     previous: () => choose(state.index - 1), next: () => choose(state.index + 1), closer: () => zoom(0.5), further: () => zoom(2),
     play, save, unturn: () => turnBy(0, 0, true), share: () => STATIONS.forEach(s => copyWindow(current(), s)),
   },
-  input: {
-    rotate: sliders(false), tilt: sliders(false),
-    tmin: () => ($("tmin").dataset.typing = 1), tmax: () => ($("tmax").dataset.typing = 1),
-  },
+  input: { rotate: sliders(false), tilt: sliders(false) },
   change: {
     station: () => choose($("station").selectedIndex), method: () => (state.method = $("method").value), spin: () => {},
     component: () => (state.component = +$("component").value), tmin: () => typed("tmin"), tmax: () => typed("tmax"),
@@ -177,5 +178,5 @@ const has = names => [...names].every(name => STATIONS[0].components.includes(NA
 $("rotate").parentNode.hidden = !has("xy"), $("tilt").parentNode.hidden = !has("zx");
 for (const id of ["all", "share", "previous", "next"]) $(id).hidden = STATIONS.length < 2;
 document.querySelector("main").classList.toggle("single", STATIONS.length < 2);
-new ResizeObserver(update).observe(document.body);
-turnBy(0, 0, true), show(12 * (current().window[1] - current().window[0])), drawAll();
+new ResizeObserver(redraw).observe(document.body);
+turnBy(0, 0, true), show(12 * (current().window[1] - current().window[0])), showControls(current()), drawAll();

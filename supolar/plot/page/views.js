@@ -147,17 +147,20 @@ function worded(name, numbers) {
   return name === "rms" ? plain(value, 4) : error === undefined ? value.toFixed(3) : `${value.toFixed(1)} \u00b1 ${error.toFixed(1)}`;
 }
 
-function showNumbers(s, { numbers, radius }) {
+function showNumbers({ numbers, radius }) {
   for (const name in MEANINGS) {
     $(name).parentNode.hidden = !(name in numbers);
     if (name in numbers) $(name).textContent = worded(name, numbers);
     $(name).dataset.value = numbers[name] ?? "", $(name).dataset.error = numbers[name + "_error"] ?? "";
   }
+  $("scale").textContent = `Each grey axis runs from \u2212${plain(radius, 3)} to ${plain(radius, 3)}.`;
+}
+
+function showControls(s) {
   const [tmin, tmax] = s.window.map(sample => plain(timeOf(s, sample)));
-  for (const [id, value] of Object.entries({ tmin, tmax })) if (!$(id).dataset.typing) $(id).value = value;
+  $("tmin").value = tmin, $("tmax").value = tmax;
   for (const id of ["rotate", "tilt"]) $(id).nextElementSibling.textContent = `${state[id]}\u00b0`;
   $("station").selectedIndex = state.index, $("play").textContent = state.played === null ? "Play" : "Stop";
-  $("scale").textContent = `Each grey axis runs from \u2212${plain(radius, 3)} to ${plain(radius, 3)}.`;
   const rotation = state.rotate || state.tilt ? `supolrot <FILE angle=${state.rotate} tilt=${state.tilt} | suhodo` : "suhodo <FILE";
   $("command").textContent = `${rotation} format=table method=${state.method} ${DATA.more}station=${s.keys.station} tmin=${tmin} tmax=${tmax}`;
 }
@@ -174,6 +177,6 @@ function drawAll() {
     $(id).parentNode.hidden = !has;
     if (has) drawMotion($(id), found, right, up);
   }
-  drawTraces(s), showNumbers(s, found);
+  drawTraces(s), showNumbers(found);
   if (STATIONS.length > 1) drawSection();
 }
