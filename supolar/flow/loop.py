@@ -91,11 +91,11 @@ def _batches(source: Input, second: Input | None) -> Iterator[Batch]:
 def _seamless(batches: Iterator[Batch], operation: Operation, outputs: Sequence[Output]) -> Iterator[Batch]:
     """A window that sets how whole traces are changed needs its record whole."""
     windows, o = operation.windows, operation.options
-    if not (windows or operation.margin(1.0)[0]):
+    if not (windows or operation.margin(1.0)[0] or operation.needs_record or o.demean):
         return batches
     changes = any(isinstance(output, Stations) and not isinstance(output, Unchanged) for output in outputs)
     joined = changes if windows else operation.needs_record
-    needs = seams.Needs(operation.margin, windows and windows.limits, True, joined, bool(o.demean and not windows))
+    needs = seams.Needs(operation.margin, windows and windows.limits, "closed", joined, bool(o.demean and not windows))
     return seams.extended(batches, needs, o.hold)
 
 

@@ -28,7 +28,7 @@ _LEAST = 3  # samples of a window that make it worth taking
 class Needs(Record):
     margin: Callable[[float], tuple[int, int]]  # given dt: samples on each side, and what the start is a multiple of
     window: Callable[[Headers], tuple[float, float]] | None = None  # pieces that it misses are passed over
-    once: bool = False  # a window with two ends is taken whole, with the piece in which it begins
+    once: str = ""  # which windows are taken whole, with the piece in which they begin: "closed" ones, or "any"
     joined: bool = False  # the pieces are wanted as one trace
     level: bool = False  # constant offsets are to be set aside, and must be the same in every piece
 
@@ -158,7 +158,7 @@ class _Stitcher:
         self.span = min(self.span[0], run.t0), max(self.span[1], run.t0 + (stop - 1) * run.dt)
         first, last = (float(np.rint((t - run.t0) / run.dt)) for t in self.window)
         least = min(_LEAST, last - first + 1)
-        if not (needs.once and math.isfinite(last - first)):
+        if not (needs.once == "any" or (needs.once and math.isfinite(last - first))):
             return (at, stop) if min(last + 1, stop) - max(first, at) >= (least if needs.once else 1) else None
         enough = min(last + 1, math.inf if run.open else run.size) - max(first, 0) >= least
         return (max(first, 0), last + 1) if at <= max(first, 0) < stop and enough else None

@@ -121,10 +121,15 @@ class Collector:
             lambda headers: seconds(headers, o.tmin, o.tmax),
             level=self.kind == "stations" and o.demean,
         )
+        if together := estimated and shown.is_relative(o):  # to all that is drawn of a record, as of any trace
+            batches = (run for batch in batches for run in choice.chosen(batch, o.station))
+            needs = seams.Needs(
+                lambda dt: (0, 1), lambda headers: seconds(headers, *drawing.limits(o)), "any", level=o.demean
+            )
         for whole in seams.extended(batches, needs, o.hold):
             for batch in choice.chosen(whole, o.station):
                 for one in (batch[k : k + 1] for k in range(len(batch))):
-                    piece, at = one.cores[0] if isinstance(one, seams.Extended) else (one, 0)
+                    piece, at = one.cores[0] if isinstance(one, seams.Extended) and not together else (one, 0)
                     gather = self._gather(one)
                     found = shown.estimates(o, gather) if estimated else {}
                     data = np.stack([*found.values()], axis=1) if found else gather.data

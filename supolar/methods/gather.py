@@ -30,7 +30,8 @@ class Gather(Record):
     components: str = COMPONENTS  # those of z, x, y that were recorded; the rest of `data` is 0
     # (station, sample) by name: whatever else the stations recorded, which does not turn with the motion.
     others: Mapping[str, Array] = MappingProxyType({})
-    noise: Array | None = None  # of a stretch of longer traces: the covariance of the noise, wherever that lies
+    # Of a stretch of longer traces: what was measured on all of them, by name, with a row for each station.
+    known: Mapping[str, Array] = MappingProxyType({})
 
     def __len__(self) -> int:
         return len(self.data)
@@ -50,8 +51,8 @@ class Gather(Record):
     def rows(self, which: Array | slice) -> Gather:
         """Some of the stations: their samples, times and positions."""
         x = None if self.x is None else self.x[which]
-        others = {name: values[which] for name, values in self.others.items()}
-        return Gather(self.data[which], self.dt, self.t0[which], x, self.components, others)
+        others, known = ({name: values[which] for name, values in each.items()} for each in (self.others, self.known))
+        return Gather(self.data[which], self.dt, self.t0[which], x, self.components, others, known)
 
     @property
     def slots(self) -> tuple[int, ...]:

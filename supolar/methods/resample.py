@@ -66,16 +66,20 @@ def analytic_length(ns: int) -> int:
     return fast_length(ns + ns // 8 + 16)
 
 
-def analytic(data: Array) -> Array:
-    """(station, 6, sample): the components, then their Hilbert transforms."""
+def hilbert(data: Array) -> Array:
     ns = data.shape[-1]
     size = analytic_length(ns)
-    padded = np.zeros((*data.shape[:2], size), np.float32)
+    padded = np.zeros((*data.shape[:-1], size), np.float32)
     np.subtract(data, data.mean(axis=-1, keepdims=True, dtype=np.float64).astype(np.float32), padded[..., :ns])
     spectrum = np.fft.rfft(padded, norm="forward")
     spectrum *= -1j * size  # NumPy keeps to single precision only where a transform has a factor to apply
     spectrum[..., [0, -1]] = 0
-    return np.concatenate([data, np.fft.irfft(spectrum, size)[..., :ns]], axis=1)
+    return np.fft.irfft(spectrum, size)[..., :ns]
+
+
+def analytic(data: Array) -> Array:
+    """(station, 6, sample): the components, then their Hilbert transforms."""
+    return np.concatenate([data, hilbert(data)], axis=1)
 
 
 def upsampled(traces: Array, factor: int) -> Array:

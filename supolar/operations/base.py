@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, ClassVar
@@ -11,7 +10,9 @@ import numpy as np
 
 from supolar.messages import DataError, notice
 from supolar.methods.spectral import periods
+from supolar.methods.stretches import Each
 from supolar.native import Array
+from supolar.operations import margins
 from supolar.parameters.options import Options, Param
 from supolar.record import Record
 from supolar.stations.gather import Stations
@@ -19,7 +20,6 @@ from supolar.stations.headers import Headers
 
 Columns = Mapping[str, Array]
 
-FAR = 1 << 14
 BY_NUMBER = "it looks stations up by their numbers, which each part would count from 1"
 
 
@@ -112,38 +112,26 @@ class Operation:
 
     def margin(self, dt: float) -> tuple[int, int]:
         """For a record that comes in pieces: how many samples before and after a sample its result depends on,
-        and the multiple of samples from the record's start at which a stretch must begin, as frames do.
-
-        This goes by the usual names of lengths. A window that follows the data, a Hilbert transform and a
-        filter have no end, so they get many samples.
-        """
-        found = self.options.values(("wl", "sl", "wagc", "frame"))
-        lengths = {name: value / dt for name, value in found.items() if isinstance(value, float)}
-        endless = self.options.get("method") == "complex" or "rbaz" in (self.options.get("attr") or ())
-        endless = endless or self.options.get("f")
-        endless = endless or self.whole or self.windows
-        size = 2 * (sum(lengths.values()) + (self.options.get("nw") or 0)) + (FAR if endless else 0)
-        if periods.AUTO in found.values():
-            return math.ceil(size) + periods.MARGIN, periods.GRID if found.get("frame") == periods.AUTO else 1
-        return math.ceil(size) + 16 * bool(size), max(round(lengths.get("frame", 0) / 4), 1)
+        and the multiple of samples from the record's start at which a stretch must begin, as frames do."""
+        return margins.sliding(dt, self.options.wl) + margins.FAR if self.windows or self.whole else 0, 1
 
     def at_once(self, dt: float) -> int | None:
         """How many pieces of a long record there is room to work on at a time, if few: a transform is large."""
         if not (self.options.get("freqs") or periods.AUTO in self.options.values(("wl", "frame")).values()):
             return None
-        return 2 if self.margin(dt)[0] <= FAR else 1
+        return 2 if self.margin(dt)[0] <= margins.FAR else 1
 
     @property
     def needs_record(self) -> bool:
         """Whether one measurement of a record, as of its noise or its level, changes all of its samples."""
-        return any(self.options.values(("noise", "pbal", "maxbal")).values())
+        return False
 
     @property
     def is_local(self) -> bool:
         """Whether it gives only traces, whose samples depend on nothing beyond the margin that `surveyed` gives."""
         return False
 
-    def surveyed(self, gather: Stations) -> tuple[Stations, int, int]:
+    def surveyed(self, gather: Stations, each: Each) -> tuple[Stations, int, int]:
         """Long traces with what must be measured on all of them; and the margin and grid that a stretch then needs."""
         return gather, *self.margin(gather.dt)
 

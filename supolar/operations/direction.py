@@ -62,6 +62,7 @@ class ByDirection(frequencies.Filtering):
         voices = self.sampling.frequencies if self.sampling else None
         self.method = DirectionFilter(window, how, weighting, o.mode == "reject", o.type == "gate", voices)
         self.options, self.neighbours = o, weighting.reach(how)
+        self.names = () if o.type == "gate" else ("lin",)
         self.light = self.method.is_plain and bool(fused.codes(how, fused.KEPT))
 
     def __call__(self, gather: Stations) -> Result:

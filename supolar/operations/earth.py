@@ -28,10 +28,10 @@ class ByFrames(Rotation):
         self.letters = "" if o.to != "zne" else "Z12" if o.inv else "ZNE"
         self.windows, self.well = Windows(o) if o.orient else None, Well(o) if o.well else None
         self.whole, self.leaning = o.well == KEYS, Leaning() if o.orient and not o.well else None
-        rows = rows or (Table(o.table) if o.table else None)
+        self.rows = rows
         self.sensors = FrameTable(rows, o.tablekey) if rows and holds_frames(rows) else None
-        self.table = Lookup(o.table, ("xaz",), o.tablekey) if rows and not self.sensors else None
-        self.yaz = Lookup(o.table, ("yaz",), o.tablekey) if rows and self.table and "yaz" in rows.names else None
+        self.table = Lookup(rows, ("xaz",), o.tablekey) if rows and not self.sensors else None
+        self.yaz = Lookup(rows, ("yaz",), o.tablekey) if rows and self.table and "yaz" in rows.names else None
         if self.sensors and not o.to:
             raise UsageError(f"{o.table} says how sensors lie; give to=zne, to=radial or to=ray")
         if self.sensors:
@@ -48,7 +48,7 @@ class ByFrames(Rotation):
         return upright and not (self.well or self.tilted)
 
     def margin(self, dt: float) -> tuple[int, int]:
-        return super().margin(dt) if self.windows else (0, 1)
+        return super().margin(dt) if self.windows else (0, 1)  # of a whole well it needs only the places
 
     def apply(self, gather: Stations) -> Result:
         return self(gather)  # stations share only their places, so they need no common time axis

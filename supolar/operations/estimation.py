@@ -10,10 +10,12 @@ import numpy as np
 
 from supolar.messages import UsageError, notice
 from supolar.methods.gather import PLANES
-from supolar.methods.polarisation import attributes
-from supolar.methods.polarisation.estimators import COVARIANCE_METHODS, METHODS, WINDOWED, Estimator, Polarisation
+from supolar.methods.polarisation.estimators import COVARIANCE_METHODS, METHODS, WINDOWED, Estimator
+from supolar.methods.spectral.periods import AUTO
+from supolar.methods.stretches import Each
 from supolar.methods.windows import TAPERS
-from supolar.operations.base import FAR, Operation
+from supolar.operations import margins
+from supolar.operations.base import Operation
 from supolar.operations.periods import LENGTH
 from supolar.parameters import kinds, times
 from supolar.parameters.options import GIVEN, Options, Param
@@ -127,19 +129,38 @@ class Estimating(Operation):
 
     SHARED: ClassVar[Mapping[str, Sequence[Param]]] = {"Estimator": ESTIMATOR}
 
+    names: Sequence[str] = ("lin",)  # the attributes that it gives, or that it weights by
+
     @functools.cached_property
     def _line(self) -> Line:
         return Line()
 
+    @functools.cached_property
+    def _how(self) -> Estimator:
+        return self.options.settings(Estimator)
+
+    def near(self, dt: float) -> tuple[int, int]:
+        """The margin and grid of its windows alone."""
+        return margins.sliding(dt, self.options.wl, samples=self.options.nw), 1
+
+    def margin(self, dt: float) -> tuple[int, int]:
+        near, grid = self.near(dt)
+        return near + margins.beyond(self.names, self._how.is_transformed(self.names)), grid
+
+    @property
+    def needs_record(self) -> bool:
+        return bool(self.options.noise) or self._how.is_relative(self.names)
+
     @property
     def is_local(self) -> bool:
-        """Some attributes need a transform of their own, and ml compares each window with the best of its trace."""
-        far = {*attributes.COMPLEX_COMPONENTS, "rbaz"} & set(self.options.get("attr") or ())
-        return not (far or self.options.method == "ml" or self.at_once(1.0))
+        """cfreq interpolates all of a trace; and under wl=auto, ml has a best window for each length."""
+        return not ("cfreq" in self.names or (self.options.wl == AUTO and self._how.is_relative(self.names)))
 
-    def surveyed(self, gather: Stations) -> tuple[Stations, int, int]:
-        (margin, grid), how = self.margin(gather.dt), self.options.settings(Estimator)
-        return Polarisation(gather, how).lent(gather), margin - FAR * (how.method == "complex"), grid
+    def surveyed(self, gather: Stations, each: Each) -> tuple[Stations, int, int]:
+        from supolar.methods.polarisation import survey
+
+        near, grid = self.near(gather.dt)
+        return survey.lent(gather, self._how, self.names, each, near), near + margins.beyond(self.names, False), grid
 
     def look(self, headers: Headers) -> None:
         if self.options.slow and "xkey" not in self.options.given:

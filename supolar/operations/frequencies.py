@@ -8,7 +8,9 @@ from supolar.io.traces import labels
 from supolar.messages import UsageError, tally
 from supolar.methods.spectral.periods import AUTO
 from supolar.methods.spectral.transform import Frequencies
+from supolar.methods.stretches import Each
 from supolar.native import Array
+from supolar.operations import margins
 from supolar.operations.base import Columns
 from supolar.operations.estimation import Estimating
 from supolar.operations.periods import Doubt
@@ -74,12 +76,24 @@ class Filtering(Estimating):
     sampling: Sampling | None = None
     doubt: Doubt
 
-    def margin(self, dt: float) -> tuple[int, int]:
+    def near(self, dt: float) -> tuple[int, int]:
+        o = self.options
         if not self.sampling:
-            return super().margin(dt)
+            return margins.sliding(dt, o.wl, o.sl, samples=o.nw), 1
         from supolar.methods.spectral import selection
 
-        return selection.margin(self.sampling.frequencies, dt) + round((self.options.sl or 0) / dt), 1
+        return selection.margin(self.sampling.frequencies, dt) + round((o.sl or 0) / dt), 1
+
+    def margin(self, dt: float) -> tuple[int, int]:
+        return self.near(dt) if self.sampling else super().margin(dt)
+
+    @property
+    def is_local(self) -> bool:
+        """Each frequency has its own noise."""
+        return not self.options.noise if self.sampling else super().is_local
+
+    def surveyed(self, gather: Stations, each: Each) -> tuple[Stations, int, int]:
+        return (gather, *self.near(gather.dt)) if self.sampling else super().surveyed(gather, each)
 
     def checked(self, gather: Stations, method: Callable[[Stations], Array]) -> Array:
         if self.sampling:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from supolar.messages import UsageError, notice
 from supolar.methods.filters.gain import Gain
 from supolar.methods.gather import COMPONENTS
+from supolar.methods.stretches import Each
+from supolar.operations import margins
 from supolar.operations.base import Operation, Result
 from supolar.parameters import kinds
 from supolar.parameters.options import Options, Param
@@ -37,9 +39,20 @@ class Gaining(Operation):
         self.options, self.method = options, options.settings(Gain)
         self.light = self.method.is_agc
 
+    def margin(self, dt: float) -> tuple[int, int]:
+        return margins.sliding(dt, self.options.wagc) if self.options.agc else 0, 1
+
+    @property
+    def needs_record(self) -> bool:
+        return self.method.balances
+
     @property
     def is_local(self) -> bool:
-        return not self.needs_record
+        return True
+
+    def surveyed(self, gather: Stations, each: Each) -> tuple[Stations, int, int]:
+        margin, grid = self.margin(gather.dt)
+        return self.method.lent(gather, each, margin), margin, grid
 
     def __call__(self, gather: Stations) -> Result:
         o = self.options

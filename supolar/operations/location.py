@@ -8,7 +8,7 @@ from supolar.messages import DataError, UsageError, notice, tally
 from supolar.methods.imaging import location
 from supolar.methods.polarisation.estimators import Estimator
 from supolar.methods.windows import TAPERS
-from supolar.operations import velocities
+from supolar.operations import margins, velocities
 from supolar.operations.base import Columns, Operation, Result, joined, rows_of
 from supolar.operations.periods import LENGTH, Doubt
 from supolar.parameters import kinds, times
@@ -72,6 +72,9 @@ class Location(Operation):
         self.options, self.neighbours = options, self.how.reach
         self._found, self._strongest = list[Columns](), 0.0
         self.doubt = Doubt(options)
+
+    def margin(self, dt: float) -> tuple[int, int]:
+        return margins.sliding(dt, self.options.wl), 1
 
     def __call__(self, gather: Stations) -> Result:
         rows, found = self.events.find(location.measure(gather, self.how), gather.t0, gather.interval())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from supolar.parameters.options import GIVEN, Options, Param
 from supolar.stations import geometry
 from supolar.stations.gather import Stations
 from supolar.stations.headers import Headers
+
+if TYPE_CHECKING:
+    from supolar.io.text.tables import Table
 
 _ORIENT = {"orient": (True,)}
 
@@ -93,17 +96,24 @@ class Rotation(Operation):
         if not (o.table or isinstance(o.picks, str)):
             o.refuse("tablekey", "without a table")
 
-    def __init__(self, o: Options) -> None:
+    def __init__(self, o: Options, rows: Table | None = None) -> None:
+        """`rows` are those of table=."""
         self.options, self.rotated, self.with_direction, self.any_angle = o, not o.inv, False, False
         self.windows = Windows(o) if o.orient else None
         self.light = not o.orient
         self.leaning = wells.Leaning() if o.orient else None
-        self.table = Lookup(o.table, ("xaz",) if o.to else ("angle", "rotation"), o.tablekey) if o.table else None
-        rows = self.table.rows if self.table and o.tilt is None and o.to != "radial" else None
-        self.tilts = Lookup(rows, ("tilt",), o.tablekey) if rows and rows.find(("tilt",)) is not None else None
+        self.rows = rows
+        self.table = Lookup(rows, ("xaz",) if o.to else ("angle", "rotation"), o.tablekey) if rows else None
+        tilts = rows if o.tilt is None and o.to != "radial" else None
+        self.tilts = Lookup(tilts, ("tilt",), o.tablekey) if tilts and tilts.find(("tilt",)) is not None else None
         self.tilted = bool(o.to == "ray" or o.tilt is not None or self.tilts)
         if o.format != "table":
             self._check_components()
+
+    def adopt(self, order: str) -> None:
+        self.options.default("order", order)
+        self.prepare(self.options)
+        self.__init__(self.options, self.rows)  # type: ignore[misc]
 
     def look(self, headers: Headers) -> None:
         if self.leaning:
@@ -190,4 +200,4 @@ def rotating(options: Options) -> Rotation:
 
     rows = Table(options.table) if options.table else None
     by_frames = options.to == "zne" or options.well or (rows and holds_frames(rows))
-    return ByFrames(options, rows) if by_frames else Rotation(options)
+    return (ByFrames if by_frames else Rotation)(options, rows)

@@ -8,7 +8,7 @@ from supolar.methods.filters import shape
 from supolar.methods.filters.time import FILTERS, Weighting
 from supolar.methods.filters.timefrequency import Cells
 from supolar.methods.polarisation import fused
-from supolar.operations import answerable, estimation, frequencies, groundroll
+from supolar.operations import answerable, estimation, frequencies, groundroll, margins
 from supolar.operations.base import Result
 from supolar.operations.periods import LENGTH, Doubt
 from supolar.parameters import kinds
@@ -97,6 +97,12 @@ class ByShape(frequencies.Filtering):
         plain = o.type == "project" and not (o.sl or o.spread) and isinstance(o.wl, float)
         self.light = plain and bool(fused.codes(estimation.estimator(o), fused.KEPT))
         self.light |= o.type == "groundroll" and isinstance(o.frame, float) and not o.freqs  # a few stations at a time
+
+    def near(self, dt: float) -> tuple[int, int]:
+        if self.whole:
+            return margins.FAR, 1
+        in_frames = self.options.type in shape.IN_FREQUENCY and not self.sampling
+        return margins.of_frames(dt, self.options.frame) if in_frames else super().near(dt)
 
     def __call__(self, gather: Stations) -> Result:
         if self.options.vmax:

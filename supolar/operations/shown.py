@@ -14,6 +14,7 @@ from supolar.methods.polarisation.attributes import ATTRIBUTES
 from supolar.methods.polarisation.estimators import Estimator, Polarisation
 from supolar.methods.spectral import periods
 from supolar.native import Array
+from supolar.operations import margins
 from supolar.operations.periods import Doubt
 from supolar.parameters.options import Options
 from supolar.stations.gather import Stations
@@ -31,9 +32,15 @@ def estimator(o: Options) -> Estimator:
 
 def margin(o: Options, dt: float) -> int:
     """The samples on each side that an estimate depends on."""
-    if o.wl == periods.AUTO:
-        return periods.MARGIN
-    return round(2 * o.wl / dt) + (4096 if o.method == "complex" or "rbaz" in (o.attr or ()) else 4)
+    return margins.sliding(dt, o.wl) + margins.beyond(_names(o), estimator(o).is_transformed(_names(o)))
+
+
+def is_relative(o: Options) -> bool:
+    return estimator(o).is_relative(_names(o))
+
+
+def _names(o: Options) -> list[str]:
+    return list(dict.fromkeys([*(o.attr or USUAL), "lin", "dip"]))
 
 
 def estimates(o: Options, gather: Gather) -> dict[str, Array]:
@@ -46,7 +53,7 @@ def estimates(o: Options, gather: Gather) -> dict[str, Array]:
         attributes.check(names, how)
         return [attributes.compute(p, name) for name in names]
 
-    names = ["angle", "weight"] if o.type == "vectors" else list(dict.fromkeys([*(o.attr or USUAL), "lin", "dip"]))
+    names = ["angle", "weight"] if o.type == "vectors" else _names(o)
     found = dict(zip(names, periods.following(gather, estimator(o), estimated), strict=True))
     if not isinstance(gather, Stations) or gather.numbers[0] == min((span[0] for span in o.station or ()), default=1):
         Doubt(o).judge(gather)

@@ -54,6 +54,10 @@ class InFrequency(Attributes):
     def margin(self, dt: float) -> tuple[int, int]:
         return self.frequencies.margin(dt), 1
 
+    @property
+    def is_local(self) -> bool:
+        return False  # flow/spectral.py shares out the frequencies
+
     def at_once(self, dt: float) -> int | None:
         cells = (_PIECE + 2 * self.margin(dt)[0]) * self.sections
         return 1 if self.deferring and cells > _AT_ONCE else super().at_once(dt)

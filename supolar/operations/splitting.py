@@ -12,7 +12,7 @@ from supolar.methods.splitting import alford, search, stable
 from supolar.methods.splitting.two import Measurement, Splitting
 from supolar.methods.windows import odd_length
 from supolar.native import Array
-from supolar.operations import figures
+from supolar.operations import figures, margins
 from supolar.operations.base import BY_NUMBER, Columns, Operation, Reach, Result
 from supolar.operations.windows import WINDOW, Windows, ends
 from supolar.parameters import kinds
@@ -99,6 +99,9 @@ class Split(Operation):
         self.options, self.windows, self.how = o, Windows(o, cycles=_PERIODS), o.settings(Splitting)
         self.rotated = True if o.format == "split" else None
         self.chosen, self.usual = o.station, 3 * (o.format in figures.FORMATS)
+
+    def margin(self, dt: float) -> tuple[int, int]:
+        return margins.sliding(dt, self.options.wl, self.options.sl) + margins.FAR, 1
 
     def _measure(self, traces: Array, span: slice, dt: float) -> tuple[Measurement, slice]:
         o, how = self.options, self.how

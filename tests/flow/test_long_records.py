@@ -9,9 +9,13 @@ from field import MOTION, START, T, cat, motion, recorded, rows, sac, write
 from helpers import ENV, Stream, fails, file_header, noise, run, shell, su, traces_of
 
 import supolar
+from supolar.methods.polarisation.attributes import ATTRIBUTES
+from supolar.methods.polarisation.estimators import METHODS
+from supolar.methods.resample import band_passed
 from supolar.stations.overview import Overview
 
 pytestmark = [pytest.mark.usefixtures("scratch"), pytest.mark.filterwarnings("ignore")]
+NOT_OF_ONE_STATION = ("slowness", "semblance", "flowaz", "flowdip", "flow")
 NOISY = MOTION + 0.05 * noise(3, 1000)
 
 
@@ -36,6 +40,8 @@ def by_sensor(dataset):
         ("filter_shape", {"type": "groundroll", "frame": 0.52}),
         ("filter_direction", {"dip": (30, 90), "wl": 0.3, "spread": 10, "taper": 20}),
         ("filter_shape", {"wl": 0.5, "noise": (START + 2, START + 4)}),
+        ("filter_shape", {"wl": 0.5, "method": "ml"}),
+        ("filter_direction", {"dip": (30, 90), "wl": 0.3, "taper": 20, "method": "ml"}),
         ("gain", {"wagc": 1.0}),
         ("gain", {"pbal": True}),
         ("rotate", {"orient": True, "tmin": 4.8, "tmax": 5.2}),
@@ -47,11 +53,35 @@ def test_cuts_leave_no_seam(name, keywords):
     np.testing.assert_allclose(by_sensor(cut), by_sensor(whole), atol=2e-4)
 
 
-def test_an_offset_leaves_no_seam():
+@pytest.mark.parametrize(
+    ("name", "keywords"),
+    [
+        ("filter_shape", {"wl": 0.5}),
+        ("gain", {"tpow": 0.2}),
+        ("rotate", {"angle": 30, "demean": True}),
+        ("rotate", {"to": "zne", "xaz": 20, "demean": True}),
+    ],
+)
+def test_an_offset_leaves_no_seam(name, keywords):
     drifting = NOISY + 40 + np.linspace(0, 1, 1000)
     data = both(recorded(drifting) + recorded(drifting[::-1], station="BBB"))
-    whole, cut = (supolar.filter_shape(each, wl=0.5) for each in data)
+    whole, cut = (getattr(supolar, name)(each, **keywords) for each in data)
     np.testing.assert_allclose(by_sensor(cut), by_sensor(whole), atol=2e-3)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_no_attribute_of_slow_motion_has_a_seam(method):
+    """Its period is far longer than the default window, and its later half is noisier."""
+    slow = band_passed(noise(3, 3000), 0.01, 0.1, 0.5) + 0.002 * noise(3, 3000) * (np.arange(3000) > 1500)
+    names = [name for name, row in ATTRIBUTES.items() if method in row.methods and name not in NOT_OF_ONE_STATION]
+    alone = [[name] for name in ("cfreq", "effective", "rbaz", "lin", "reliability") if name in names]
+    data = both(recorded(slow))
+    for attr in (*alone, [name for name in names if [name] not in alone]):
+        plane = "zx" if method == "dls" or len(attr) > 1 else None
+        whole, cut = (supolar.attributes(each, attr, method=method, plane=plane) for each in data)
+        for name in attr:
+            near = np.isclose(cut[name].ravel(), whole[name][0], 1e-2, 2e-3 * np.abs(whole[name]).max())
+            assert near.mean() > 0.999, name
 
 
 def test_events_are_located_once_and_between_dates():
@@ -116,7 +146,8 @@ def test_sacs_picks():
 
 def test_figures_name_their_sensors_and_join_their_pieces():
     whole, cut = both(maxns=100)
-    for keywords in ({}, {"attr": "lin", "wl": 0.5}, {"type": "vectors"}, {"tmin": START + 4, "tmax": START + 6}):
+    window, ml = {"tmin": START + 4, "tmax": START + 6}, {"attr": "lin", "wl": 0.5, "method": "ml"}
+    for keywords in ({}, {"attr": "lin", "wl": 0.5}, {"type": "vectors"}, window, ml, ml | window, ml | {"tmin": 3.5}):
         one, other = (supolar.plot_section(data, **keywords).axes[0] for data in (whole, cut))
         assert [label.get_text() for label in other.get_xticklabels()] == ["XX.AAA..HH", "XX.BBB..HH"]
         assert other.get_ylim() == pytest.approx(one.get_ylim()) and "2021-03-07T00:00:00Z" in other.get_ylabel()
@@ -167,11 +198,26 @@ def test_stations_that_start_apart_in_python():
         ("supolfilt method=complex wl=0.1", supolar.filter_shape, {"method": "complex", "wl": 0.1}),
         ("supolattr attr=lin,l1,l2 noise=200,210", supolar.attributes, {"attr": "lin,l1,l2", "noise": (200, 210)}),
         ("supolgain agc=1 tpow=1", supolar.gain, {"agc": True, "tpow": 1}),
+        ("supolgain tpow=1 pbal=1", supolar.gain, {"tpow": 1, "pbal": True}),
+        ("supolgain agc=1 maxbal=1", supolar.gain, {"agc": True, "maxbal": True}),
+        (
+            "supolattr attr=lin,reliability,ez method=ml",
+            supolar.attributes,
+            {"attr": "lin,reliability,ez", "method": "ml"},
+        ),
+        ("supolattr attr=lin,l1,l2 method=ml", supolar.attributes, {"attr": "lin,l1,l2", "method": "ml"}),
+        ("supolfilt method=ml", supolar.filter_shape, {"method": "ml"}),
+        ("supolattr attr=rbaz,l1,l2 noise=200,210", supolar.attributes, {"attr": "rbaz,l1,l2", "noise": (200, 210)}),
+        ("supolattr attr=camp,cphase,effective", supolar.attributes, {"attr": "camp,cphase,effective"}),
+        ("supolfilt wl=auto", supolar.filter_shape, {"wl": "auto"}),
+        ("supolfilt type=groundroll frame=auto", supolar.filter_shape, {"type": "groundroll", "frame": "auto"}),
+        ("supolfilt type=groundroll freqs=10,40,3", supolar.filter_shape, {"type": "groundroll", "freqs": (10, 40, 3)}),
     ],
 )
 def test_one_long_trace_is_shared_among_threads(program, function, keywords):
     """The functions take it whole."""
-    data, ns = noise(1, 3, 140_000), 140_000
+    ns = 1_100_000 if "auto" in program else 280_000 if "effective" in program else 140_000  # enough to be cut
+    data = noise(1, 3, ns)
     head = bytearray(file_header(0, ">", 5, 2000))
     head[3268:3272], head[3500] = ns.to_bytes(4, "big"), 2
     raw = bytes(head) + b"".join(
@@ -180,6 +226,7 @@ def test_one_long_trace_is_shared_among_threads(program, function, keywords):
     found, expected = run(program + " threads=2", raw), function(data, dt=0.002, **keywords)
     assert found == run(program + " threads=1", raw)
     expected = np.stack([*expected.values()], 1) if isinstance(expected, dict) else expected
-    np.testing.assert_allclose(
-        np.frombuffer(found, ">f4", offset=3600).reshape(3, -1)[:, -ns:], expected[0], 1e-3, 2e-4
-    )
+    found = np.frombuffer(found, ">f4", offset=3600).reshape(3, -1)[:, -ns:]
+    inner = slice(2000, -2000) if "auto" in program else slice(None)  # a period near an end depends on the padding
+    np.testing.assert_allclose(found[:, inner], expected[0][:, inner], 1e-3, 2e-4)
+    np.testing.assert_allclose(found, expected[0], 1e-3, 2e-3)

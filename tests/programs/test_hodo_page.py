@@ -149,7 +149,9 @@ def test_a_late_frame_leaves_what_is_being_typed(opened, raw):
     page.fill("#tmin", "0.1")
     page.keyboard.press("Enter")
     assert window(page) == [0.1, 0.26]
-    page.evaluate("() => { window.frame = requestAnimationFrame, requestAnimationFrame = draw => (window.held = draw) }")
+    page.evaluate(
+        "() => { window.frame = requestAnimationFrame, requestAnimationFrame = draw => (window.held = draw) }"
+    )
     page.select_option("#station", index=11)
     page.locator("#tmin").select_text()
     page.evaluate("() => { requestAnimationFrame = frame, held(performance.now()) }")

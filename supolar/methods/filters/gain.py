@@ -6,10 +6,13 @@ import numpy as np
 
 from supolar import native
 from supolar.messages import DataError
-from supolar.methods.gather import COMPONENTS, Gather, divide, dot, peak_scale
+from supolar.methods.gather import COMPONENTS, Gather, Kind, divide, dot, peak_scale
+from supolar.methods.stretches import Each, in_stretches
 from supolar.methods.windows import clip_length, odd_length, window_mean
 from supolar.native import LARGEST, Array, Op
 from supolar.record import Record
+
+_LEVEL = "level"
 
 
 class Gain(Record):
@@ -30,18 +33,43 @@ class Gain(Record):
         power = np.power(np.abs(t), self.tpow, out=np.zeros_like(t), where=(t != 0) | (self.tpow == 0))
         return power * np.exp(self.epow * t) if self.epow else power
 
-    def _evened(self, energy: Array, gather: Gather) -> Array:
-        """The gain that AGC and balancing give to vectors of these squared lengths."""
-        gain = np.ones((len(energy), 1))
-        if self.agc:
-            peak = energy.max(axis=1, keepdims=True)
-            share = window_mean(divide(energy, peak) * 1e30, odd_length(self.wagc, gather.interval()))
-            gather.doubt_length("wagc", self.wagc)
-            gain = divide(1e15, np.sqrt(peak * np.maximum(share, 1e-36)))
-            energy = energy * gain * gain
-        if self.pbal or self.maxbal:
-            gain = divide(gain, np.sqrt((np.mean if self.pbal else np.max)(energy, axis=1, keepdims=True)))
-        return gain
+    def _weighted(self, gather: Gather) -> Array:
+        """The samples before AGC, in float64."""
+        signs = [-1 if name in (self.flip or "") else 1 for name in COMPONENTS]
+        data = gather.data * np.multiply(self.cal, signs)[:, None]
+        if self.tpow or self.epow:
+            data *= self._in_time(gather)[:, None]
+        return data
+
+    def _evened(self, data: Array, gather: Gather) -> tuple[Array, Array]:
+        """The gain that AGC gives, and the vectors' squared lengths after it."""
+        energy = dot(data, data)
+        if not self.agc:
+            return np.ones((len(energy), 1)), energy
+        peak = energy.max(axis=1, keepdims=True)
+        share = window_mean(divide(energy, peak) * 1e30, odd_length(self.wagc, gather.interval()))
+        gather.doubt_length("wagc", self.wagc)
+        gain = divide(1e15, np.sqrt(peak * np.maximum(share, 1e-36)))
+        return gain, energy * gain * gain
+
+    @property
+    def balances(self) -> bool:
+        return self.pbal or self.maxbal
+
+    def _level(self, energy: Array) -> Array:
+        return np.sqrt((np.mean if self.pbal else np.max)(energy, axis=1, keepdims=True))
+
+    def lent(self, gather: Kind, each: Each, margin: int) -> Kind:
+        """The same long traces, with the level that their stretches are to be balanced by."""
+
+        def energy(stretch: Gather) -> list[Array]:
+            with np.errstate(over="ignore", invalid="ignore"):
+                return [self._evened(self._weighted(stretch), stretch)[1]]
+
+        if not self.balances:
+            return gather
+        with np.errstate(over="ignore", invalid="ignore"):
+            return gather._replace(known={_LEVEL: self._level(in_stretches(energy, gather, each, margin)[0])})
 
     @property
     def is_agc(self) -> bool:
@@ -62,13 +90,13 @@ class Gain(Record):
     def __call__(self, gather: Gather) -> Array:
         if self.is_agc:
             return self._by_agc(gather)
-        signs = [-1 if name in (self.flip or "") else 1 for name in COMPONENTS]
         with np.errstate(over="ignore", invalid="ignore"):
-            data = gather.data * np.multiply(self.cal, signs)[:, None]
-            if self.tpow or self.epow:
-                data *= self._in_time(gather)[:, None]
-            if self.agc or self.pbal or self.maxbal:
-                data *= self._evened(dot(data, data), gather)[:, None]
+            data = self._weighted(gather)
+            if self.agc or self.balances:
+                gain, energy = self._evened(data, gather)
+                if self.balances:
+                    gain = divide(gain, gather.known[_LEVEL] if _LEVEL in gather.known else self._level(energy))
+                data *= gain[:, None]
             data *= self.scale
         if not (data.max() <= LARGEST and data.min() >= -LARGEST):
             raise DataError(f"the gain makes samples larger than {LARGEST:g}; lower tpow=, epow= or scale=")

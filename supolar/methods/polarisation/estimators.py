@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from supolar.messages import UsageError, nearest
 from supolar.methods.angles import ramp
 from supolar.methods.cached import cached_property
-from supolar.methods.gather import PLANES, Gather, Kind, divide, length, peak_scale
+from supolar.methods.gather import PLANES, Gather, divide, length, peak_scale
 from supolar.methods.polarisation.eigen import Ellipsoid, analyse, eigen, upward
 from supolar.methods.resample import analytic
 from supolar.methods.windows import PAIRS, covariance, neighbour_mean, odd_length, span_covariance, window_mean
@@ -18,7 +18,7 @@ from supolar.native import Array
 from supolar.record import Record
 
 _CHANCE = 0.1  # about the F that a window has by chance, when the model is right
-_HILBERT = "hilbert"
+HILBERT, NOISE, LIN = "hilbert", "noise of {}", "lin"  # what survey.py lends to a stretch
 
 
 class Estimator(Record):
@@ -60,6 +60,18 @@ class Estimator(Record):
         """How many stations on each side a station's estimate depends on."""
         return max(self.nsta, self.nnoise) // 2
 
+    @property
+    def as_complex(self) -> Estimator:
+        return self._replace(method="complex", step=False)
+
+    def is_transformed(self, names: Sequence[str]) -> bool:
+        """Whether these attributes need the Hilbert transform."""
+        return self.method == "complex" or "rbaz" in names
+
+    def is_relative(self, names: Sequence[str]) -> bool:
+        """Whether these attributes compare each window with the best of its trace."""
+        return self.method == "ml" and ("lin" in names or "reliability" in names)
+
     def window(self, gather: Gather) -> int:
         """The window's length in samples."""
         if self.method == "inst":
@@ -89,22 +101,21 @@ class Polarisation:
     def n(self) -> int:
         return self.how.window(self.gather)
 
-    @cached_property
-    def signal(self) -> Array:
+    @property
+    def motion(self) -> Array:
         """The samples as the method sees them."""
         data = self.gather.data
         if self.how.method == "dls" or self.how.forcelin:
             data = data * np.isin(range(3), PLANES[self.how.plane])[:, None]
-        if self.how.step:
-            data = np.diff(data, append=data[..., -1:])
-        if self.how.method == "complex" and _HILBERT in self.gather.others:
-            return np.concatenate([data, self.gather.others[_HILBERT]], axis=1)
-        return analytic(data) if self.how.method == "complex" else data
+        return np.diff(data, append=data[..., -1:]) if self.how.step else data
 
-    def lent(self, gather: Kind) -> Kind:
-        """The same gather, with what a stretch of it could not find alone: the Hilbert transform, and the noise."""
-        hilbert = {_HILBERT: self.signal[:, 3:]} if self.how.method == "complex" else {}
-        return gather._replace(others={**gather.others, **hilbert}, noise=self.noise if self.how.noise else None)
+    @cached_property
+    def signal(self) -> Array:
+        """The same, and for method=complex their Hilbert transforms."""
+        if self.how.method != "complex":
+            return self.motion
+        lent = self.gather.others.get(HILBERT)
+        return analytic(self.motion) if lent is None else np.concatenate([self.motion, lent], axis=1)
 
     def _own_covariance(self, signal: Array) -> Array:
         return covariance(signal, self.n, self.method.demean, self.how.win)
@@ -132,8 +143,8 @@ class Polarisation:
 
     @cached_property
     def noise(self) -> Array:
-        if self.gather.noise is not None:
-            return self.gather.noise
+        if (lent := self.gather.known.get(NOISE.format(self.how.method))) is not None:
+            return lent
         return neighbour_mean(span_covariance(self.signal, self.quiet, self.method.demean), self.how.nnoise)
 
     @cached_property
@@ -177,7 +188,7 @@ class Polarisation:
         """That of the analytic signal in the same windows, whatever the method."""
         if self.how.method == "complex":
             return self.covariance
-        return Polarisation(self.gather, self.how._replace(method="complex", nw=self.n, step=False)).covariance
+        return Polarisation(self.gather, self.how.as_complex._replace(nw=self.n)).covariance
 
     @cached_property
     def moving(self) -> Array:
@@ -285,8 +296,11 @@ def _across_over_along(p: Polarisation) -> Array:
     return np.maximum(searched, across) if p.how.noise else searched
 
 
-def _likelihood(p: Polarisation) -> Array:
-    """Eq. 21 to 24, with energies as shares of the window's total. Less noise than was assumed is no misfit."""
+def misfit(p: Polarisation) -> tuple[Array, Array]:
+    """Eq. 21 to 23, with energies as shares of the window's total; and which windows hold any noise.
+
+    Less noise than was assumed is no misfit.
+    """
     e, noise = p.ellipsoid, p.how.noisepct / 300
     model = 1 - 2 * noise  # Es + s
     across, total = _across_over_along(p), 1 + e.r2 + e.r3
@@ -298,12 +312,21 @@ def _likelihood(p: Polarisation) -> Array:
         total /= floored
     f += np.log(total, out=total)
     f += np.float32(np.log(model) - 3)
-    np.maximum(f, _CHANCE, out=f)
-    if (noisy := e.r2 > 1e-10).all():
-        return np.divide(f.min(axis=-1, keepdims=True), f, out=f) ** p.how.gamma
+    return np.maximum(f, _CHANCE, out=f), e.r2 > 1e-10
+
+
+def against_the_best(f: Array, noisy: Array, gamma: float) -> Array:
+    """Eq. 24. It may overwrite `f`."""
+    if noisy.all():
+        return np.divide(f.min(axis=-1, keepdims=True), f, out=f) ** gamma
     # A window that is linear to the last digit sets no standard for the rest.
     least = f.min(axis=-1, keepdims=True, where=noisy, initial=1e30)
-    return np.where(noisy, least / f, np.float32(1)) ** p.how.gamma
+    return np.where(noisy, least / f, np.float32(1)) ** gamma
+
+
+def _likelihood(p: Polarisation) -> Array:
+    lent = p.gather.others.get(LIN)
+    return against_the_best(*misfit(p), p.how.gamma) if lent is None else lent.copy()
 
 
 def _eigenvalue_ratio(p: Polarisation) -> Array:

@@ -1,0 +1,39 @@
+"""Long traces a stretch at a time, each with the margins that its windows reach into."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from supolar.methods.gather import Kind
+from supolar.native import Array
+
+SHORTEST = 1 << 16  # samples
+_MARGINS = 8  # in a stretch, at least
+
+Each = Callable[[Callable[[int], None], Iterable[int]], None]  # makes a call for each number, perhaps on threads
+
+
+def in_stretches(
+    function: Callable[[Kind], Sequence[Array]], gather: Kind, each: Each, margin: int, grid: int = 1
+) -> Sequence[Array]:
+    """function(gather), to rounding. Stretches begin at multiples of `grid`, and do not depend on the threads."""
+    margin, step = (-(-size // grid) * grid for size in (margin, max(SHORTEST, _MARGINS * margin)))
+    if gather.ns < 2 * step:
+        return function(gather)
+    wholes = list[Array]()
+
+    def work(start: int) -> None:
+        taken = np.s_[..., (first := max(start - margin, 0)) : start + step + margin]
+        others = {name: values[taken] for name, values in gather.others.items()}
+        t0, lead = gather.t0 + first * gather.dt, start - first
+        parts = function(gather._replace(data=gather.data[taken].copy(), t0=t0, others=others))
+        if not start:
+            wholes.extend(np.empty((*part.shape[:-1], gather.ns), part.dtype) for part in parts)
+        for whole, part in zip(wholes, parts, strict=True):
+            whole[..., start : start + step] = part[..., lead : lead + step]
+
+    work(0)  # alone, since notices go by the first samples
+    each(work, range(step, gather.ns, step))
+    return wholes
