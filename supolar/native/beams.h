@@ -26,9 +26,10 @@ APART void scan(const Job *job, const Lanes *lanes, int parts, float *part, floa
                 for (len i = first; i < stop; i++)
                     together[i] += sum[i] * sum[i];
             }
-        window_mean(lanes, together, part, sum), window_mean(lanes, apart, part, together);
+        window_mean(lanes, together, part), memcpy(sum, part, ns * sizeof(float));
+        window_mean(lanes, apart, part);
         for (len i = 0; i < ns; i++) {
-            float found = sum[i] / MAX(count * together[i], 1e-45f);
+            float found = sum[i] / MAX(count * part[i], 1e-45f);
             int better = found > best[i] * 1.000002f;
             winner[i] = better ? s + 1 : winner[i], best[i] = better ? found : best[i];
         }
@@ -67,11 +68,11 @@ INLINE void of_run(const Job *job, len s, len k, len start, len stop, const int 
 
 INLINE void beam(const Job *job, const int cplx)
 {
-    len ns = job->ns, h = job->n / 2, pitch = pitch_of(ns, job->n);
+    len ns = job->ns, h = job->n / 2, stretch = stretch_of(job), pitch = pitch_of(stretch);
     double *slowness = (double *)job->out.buf + (cplx ? 9 : 6) * ns, *semblance = slowness + ns;
     float *best = (float *)(job->scratch + pitch + h), *work = best + 2 * ns;
     int32_t *winner = (int32_t *)(best + ns);
-    Lanes lanes = make_lanes(ns, job->n, job->scratch + 14 * pitch + h);
+    Lanes lanes = make_lanes(ns, job->n, stretch, 0, job->scratch + rows_of(job) * pitch + h);
     memset(best, 0, 2 * ns * sizeof(float));
     scan(job, &lanes, cplx ? 6 : 3, (float *)job->scratch + h, work, best, winner);
     for (len start = 0, stop; start < ns; start = stop) {

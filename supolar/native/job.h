@@ -9,6 +9,7 @@
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 #define PART (4 * TILE)
 #define TILE 128 /* samples worked on at a time, to stay in the first-level cache */
+#define STRETCH 768 /* and in each of four stretches, for the second */
 
 typedef Py_ssize_t len;
 
@@ -29,16 +30,23 @@ INLINE void *row(const Py_buffer *array, len k) { return (char *)array->buf + k 
 /* Floats from one trace of a station to the next, for the loops that supolar.native lists as taking any. */
 INLINE len gap(const Py_buffer *array) { return array->strides[1] / sizeof(float); }
 
-/* See sums.h. Rows of scratch are spaced so that they do not compete for cache lines. */
-INLINE len stretch_of(len ns, len n) { return ((ns - 1 + n / 2) / n + 4) / 4 * n; }
-INLINE len pitch_of(len ns, len n) { return (4 * stretch_of(ns, n) / 512 + 1) * 512 + 56; }
+/* See sums.h. A tile has few windows, so that it stays in the cache; only a beam takes all of a trace at once. */
+INLINE len stretch_of(const Job *job)
+{
+    len n = job->n, windows = ((job->ns - 1 + n / 2) / n + 4) / 4, tiles = job->op == BEAM ? 1 : (windows * n - 1) / STRETCH + 1;
+    return ((windows - 1) / tiles + 1) * n;
+}
+
+/* Rows of scratch, which are spaced so that they do not compete for cache lines. */
+INLINE len rows_of(const Job *job) { return job->op < BEAM ? 9 : job->op == BEAM ? 14 : 2; }
+INLINE len pitch_of(len stretch) { return (4 * stretch / 512 + 1) * 512 + 56; }
 
 /* In doubles. */
 INLINE len scratch_size(const Job *job)
 {
     len ns = job->ns, n = job->n;
     if (job->op <= MEAN)
-        return (job->op == BEAM ? 14 : 9) * pitch_of(ns, n) + n + 8 + 4 * (9 * (stretch_of(ns, n) + n) + 9 * n);
+        return rows_of(job) * pitch_of(stretch_of(job)) + n + 8 + 4 * (job->op < BEAM ? 9 : 4) * (stretch_of(job) + 2 * n);
     if (job->op >= FILTER)
         return 17 * n;
     if (job->op == MODES)

@@ -26,10 +26,10 @@
 #include "cells.h"
 
 /* The table lists the rows that are wanted. A part of the trace at a time stays in the first-level cache. */
-INLINE void analyse(const Job *job, const double *m, len pitch, const float *d, const int cplx, float *out)
+INLINE void analyse(const Job *job, const double *m, len pitch, const float *d, len ns, const int cplx, float *out)
 {
     float e[10][PART];
-    for (len start = 0, ns = job->ns; start < ns; start += PART) {
+    for (len start = 0; start < ns; start += PART) {
         len count = MIN(PART, ns - start);
         (cplx ? eigen_complex : eigen_real)(m + start, pitch, count, job->flags & NO_THIRD ? 2 : 3, e[0], PART);
         for (len r = 0; r < job->table.shape[0]; r++)
@@ -39,22 +39,27 @@ INLINE void analyse(const Job *job, const double *m, len pitch, const float *d, 
 
 INLINE void in_lanes(const Job *job, const int cplx)
 {
-    len ns = job->ns, pitch = pitch_of(ns, job->n);
-    double *m = job->scratch + (job->n / 2 + 7) / 8 * 8;
-    Lanes lanes = make_lanes(ns, job->n, m + 9 * pitch);
+    len ns = job->ns, n = job->n, stretch = stretch_of(job), pitch = pitch_of(stretch);
+    double *m = job->scratch + (n / 2 + 7) / 8 * 8;
+    Lanes lanes = make_lanes(ns, n, stretch, job->op < BEAM, m + rows_of(job) * pitch);
     for (len k = 0; k < job->count; k++) {
-        void *in = row(&job->in, k), *out = row(&job->out, k);
-        lanes.next = row(&job->in, MIN(k + 1, job->count - 1)), lanes.out = out;
-        if (job->op == MEAN)
-            window_mean(&lanes, in, (float *)m, out);
-        else if (job->op == AGC)
-            agc(&lanes, in, gap(&job->in), (float *)m, out, gap(&job->out));
-        else
-            boxcar_of(&lanes, in, gap(&job->in), job->flags, m, pitch);
-        if (job->op == ANALYSE)
-            analyse(job, m, pitch, in, cplx, out);
-        for (len r = 0; r < (cplx ? 9 : 6) && job->op == COVARIANCE; r++)
-            memcpy((double *)out + r * ns, m + r * pitch, ns * sizeof(double));
+        float *in = row(&job->in, k), *out = row(&job->out, k), scale = job->op == AGC ? peak_scale(in, gap(&job->in), ns) : 0;
+        lanes.next = row(&job->in, MIN(k + 1, job->count - 1)), lanes.out = (char *)out;
+        for (len from = 0, lo = 0, hi; lo < ns; from += 4 * stretch, lo = hi) {
+            hi = MIN(from + 4 * stretch - n / 2, ns); /* the tile gives samples lo up to hi */
+            if (from != lanes.from)
+                move_lanes(&lanes, from);
+            if (job->op == MEAN)
+                window_mean(&lanes, in + lanes.first, (float *)m), memcpy(out + lo, (float *)m + lo - from, (hi - lo) * sizeof(float));
+            else if (job->op == AGC)
+                agc(&lanes, in, gap(&job->in), scale, lo, hi, (float *)m, out, gap(&job->out));
+            else
+                boxcar_of(&lanes, in + lanes.first, gap(&job->in), job->flags, m, pitch);
+            if (job->op == ANALYSE)
+                analyse(job, m + lo - from, pitch, in + lo, hi - lo, cplx, out + lo);
+            for (len r = 0; r < (cplx ? 9 : 6) && job->op == COVARIANCE; r++)
+                memcpy((double *)out + r * ns + lo, m + r * pitch + lo - from, (hi - lo) * sizeof(double));
+        }
     }
 }
 

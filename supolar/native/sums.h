@@ -21,44 +21,55 @@
 /* Windows at the ends of the trace hold fewer than n samples. */
 INLINE double share(len i, len h, len ns) { return 1.0 / (MIN(i + h, ns - 1) - MAX(i - h, 0) + 1); }
 
-/* A cumulative sum is a chain, which no vector can shorten. So a trace is cut into four stretches,
- * each of whole windows, and these are summed side by side. Place j of a stretch is its sample j - (n - 1). */
+/* A cumulative sum is a chain, which no vector can shorten. So four stretches of a trace, each of whole windows, are
+ * summed side by side. Place j of a stretch is its sample j - (n - 1). A long trace takes several such tiles. */
 typedef double quad __attribute__((vector_size(32), aligned(8)));
 
 typedef struct {
     len ns, n, stretch, places;
-    quad *inside, *share, *data, *behind; /* 1 within the trace; 1/count; the samples; the sums up to an anchor */
+    quad *inside, *share, *behind, *data; /* 1 within the trace; 1/count; the sums up to an anchor; the samples */
     float *line; /* room for one trace, as far as the stretches reach */
+    len from, first, stop; /* the tile's first anchor; the samples that it reads */
     const char *next, *out; /* the next station, and this one's results: memory to fetch while the sums are made */
 } Lanes;
 
-INLINE Lanes make_lanes(len ns, len n, double *scratch)
+/* Go to the tile that begins at this anchor. */
+INLINE void move_lanes(Lanes *lanes, len from)
 {
-    len stretch = stretch_of(ns, n), places = stretch + n;
-    quad *q = (quad *)scratch;
-    Lanes lanes = {ns, n, stretch, places, q, q + places, q + 2 * places + 9 * n, q + 2 * places,
-                   (float *)(q + 8 * places + 9 * n)};
-    for (len j = 0; j < places; j++)
-        lanes.inside[j] = (quad){0} + 1, lanes.share[j] = (quad){0} + 1.0 / n;
+    len ns = lanes->ns, n = lanes->n, stretch = lanes->stretch, places = lanes->places;
+    int at_an_end = !lanes->first || lanes->stop == ns;
+    lanes->from = from, lanes->first = MAX(from - (n - 1), 0), lanes->stop = MIN(from + 4 * stretch + 1, ns);
+    for (len j = 0; j < places && at_an_end; j++)
+        lanes->inside[j] = (quad){0} + 1, lanes->share[j] = (quad){0} + 1.0 / n;
     for (int l = 0; l < 4; l++)
-        for (len j = 0, i = l * stretch - (n - 1); j < places; j++, i++)
+        for (len j = 0, i = from + l * stretch - (n - 1); j < places; j++, i++)
             if (i >= 0 && i + n <= ns) /* on to the trace's end */
                 j += ns - n - i, i = ns - n;
             else
-                lanes.inside[j][l] = i >= 0 && i < ns, lanes.share[j][l] = share(MAX(MIN(i + n / 2, ns - 1), 0), n / 2, ns);
+                lanes->inside[j][l] = i >= 0 && i < ns, lanes->share[j][l] = share(MAX(MIN(i + n / 2, ns - 1), 0), n / 2, ns);
+}
+
+/* At the trace's start. They have room for one sum of one trace, unless they are for a `covariance`. */
+INLINE Lanes make_lanes(len ns, len n, len stretch, int covariance, double *scratch)
+{
+    len places = stretch + n;
+    quad *q = (quad *)scratch, *data = q + 2 * places + (covariance ? 9 : 1) * n;
+    Lanes lanes = {ns, n, stretch, places, q, q + places, q + 2 * places, data, (float *)(data + (covariance ? 6 : 1) * places)};
+    move_lanes(&lanes, 0);
     return lanes;
 }
 
-/* Beyond the trace its end values are repeated, so that an anchor there has one to measure from. */
+/* `d` begins at the first sample that the tile reads. Beyond the trace its end values are repeated, so that an anchor
+ * there has one to measure from. */
 APART void fill_lanes(const Lanes *lanes, const float *d, double *restrict woven)
 {
-    len ns = lanes->ns, step = lanes->stretch, lead = lanes->n - 1;
+    len count = lanes->stop - lanes->first, step = lanes->stretch, lead = lanes->first - (lanes->from - (lanes->n - 1));
     float *restrict line = lanes->line;
     for (len i = 0; i < lead; i++)
         line[i] = d[0];
-    memcpy(line + lead, d, ns * sizeof(float));
-    for (len i = lead + ns; i < 3 * step + lanes->places; i++)
-        line[i] = d[ns - 1];
+    memcpy(line + lead, d, count * sizeof(float));
+    for (len i = lead + count; i < 3 * step + lanes->places; i++)
+        line[i] = d[count - 1];
     for (len j = 0; j < lanes->places; j++)
         UNROLLED for (int l = 0; l < 4; l++)
             woven[4 * j + l] = line[l * step + j];
@@ -151,8 +162,8 @@ INLINE void tapered(const float *d, len ns, len n, const double *weights, int de
     }
 }
 
-/* `part` needs room for n / 2 values before its start, and for four stretches. */
-APART void window_mean(const Lanes *lanes, const float *a, float *restrict part, float *out)
+/* `part` is as a row of m in boxcar: its start is the tile's first anchor. */
+APART void window_mean(const Lanes *lanes, const float *a, float *restrict part)
 {
     const len n = lanes->n, stretch = lanes->stretch;
     const quad *data = lanes->data, *inside = lanes->inside, *shares = lanes->share;
@@ -170,13 +181,11 @@ APART void window_mean(const Lanes *lanes, const float *a, float *restrict part,
                 part[l * stretch + first + k - n / 2] = mean[l];
         }
     }
-    memcpy(out, part, lanes->ns * sizeof(float));
 }
 
-/* See Gain._by_agc in supolar/methods/filters/gain.py. */
-APART void agc(const Lanes *lanes, const float *d, len gap, float *work, float *restrict out, len out_gap)
+/* As peak_scale in supolar/methods/gather.py. */
+APART float peak_scale(const float *d, len gap, len ns)
 {
-    len ns = lanes->ns;
     union { uint32_t bits; float value; } peak = {0};
     for (int p = 0; p < 3; p++) {
         uint32_t own = peak_of((const uint32_t *)d + p * gap, ns, NULL);
@@ -184,13 +193,19 @@ APART void agc(const Lanes *lanes, const float *d, len gap, float *work, float *
     }
     int exponent;
     frexpf(peak.value, &exponent);
-    float scale = ldexpf(1, -MAX(MIN(exponent, 126), -126)), *restrict energy = work + 4 * lanes->stretch;
+    return ldexpf(1, -MAX(MIN(exponent, 126), -126));
+}
+
+/* Samples lo up to hi. See Gain._by_agc in supolar/methods/filters/gain.py. */
+APART void agc(const Lanes *lanes, const float *d, len gap, float scale, len lo, len hi, float *mean, float *restrict out, len out_gap)
+{
+    float *restrict energy = mean + 4 * lanes->stretch;
 #define SCALED(p) (d[p * gap + i] * scale * 0x1p50f)
-    for (len i = 0; i < ns; i++)
-        energy[i] = SCALED(0) * SCALED(0) + SCALED(1) * SCALED(1) + SCALED(2) * SCALED(2);
-    window_mean(lanes, energy, work, energy);
-    INDEPENDENT for (len i = 0; i < ns; i++) {
-        float rms = sqrtf(MAX(energy[i], 1e-36f));
+    for (len i = lanes->first, j = 0; i < lanes->stop; i++, j++)
+        energy[j] = SCALED(0) * SCALED(0) + SCALED(1) * SCALED(1) + SCALED(2) * SCALED(2);
+    window_mean(lanes, energy, mean);
+    INDEPENDENT for (len i = lo, j = lo - lanes->from; i < hi; i++, j++) {
+        float rms = sqrtf(MAX(mean[j], 1e-36f));
         out[i] = SCALED(0) / rms, out[out_gap + i] = SCALED(1) / rms, out[2 * out_gap + i] = SCALED(2) / rms;
     }
 }
