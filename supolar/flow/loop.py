@@ -35,12 +35,12 @@ def _chosen(operation: Operation, batch: Batch) -> Iterator[Batch]:
 
 
 def _alone(source: Input, operation: Operation, batch: Batch) -> Done:
-    parts = {
-        part.first - batch.first: stretches.apply(
-            operation, source.gather([part], None, operation.light), source.threads
-        )
-        for part in _chosen(operation, batch)
-    }
+    parts = {}
+    for part in _chosen(operation, batch):
+        gather = source.gather([part], None, operation.light)
+        if isinstance(part, seams.Extended) and operation.is_local:
+            gather = gather._replace(own=part.own)
+        parts[part.first - batch.first] = stretches.apply(operation, gather, source.threads)
     return [(batch, Result.joined(parts))]
 
 

@@ -40,6 +40,12 @@ class Extended(Batch):
     rank: int = 0  # its place among those that are not passed over, from 1
     levelled: bool = False  # its record's offsets have been set aside
 
+    @property
+    def own(self) -> range:
+        """The samples that are not borrowed."""
+        last, at = self.cores[-1]
+        return range(self.cores[0][1], at + last.traces.shape.ns)
+
 
 def in_pieces(batch: Batch) -> bool:
     return bool(labels.flagged(batch.traces, labels.PIECE).any())
@@ -58,6 +64,8 @@ class _Run:
     def __init__(self, first: Batch, key: tuple[Any, ...], start: float) -> None:
         self.key = key
         self.t0, self.start, self.dt = float(first.t0[0]), start, first.traces.shape.dt
+        source = first.traces.shape.format
+        self.format = output_format(source, source.kind, source.order)
         self.pieces: deque[tuple[int, Batch]] = deque()
         self.size, self.open = 0, True
         self.levels: Array | None = None  # of each component
@@ -84,8 +92,7 @@ class _Run:
     def extended(self, lo: int, hi: int, cores: Sequence[tuple[int, Batch]], rank: int) -> Extended:
         piece, own = cores[0][1], {at for at, _ in cores}
         piece = piece.alone() if len(piece.traces) > len(_rows(piece)) else piece
-        source = piece.traces.shape.format
-        out = with_headers(piece.traces, output_format(source, source.kind, source.order), ns=1)
+        out = with_headers(piece.traces, self.format, ns=1)
         shape = out.shape._replace(ns=hi - lo)
         traces = Traces(
             shape, np.empty((len(out), shape.bytes), np.uint8), out.t0 + (lo - cores[0][0]) * self.dt, out.numbers

@@ -130,7 +130,7 @@ class Collector:
             for batch in choice.chosen(whole, o.station):
                 for one in (batch[k : k + 1] for k in range(len(batch))):
                     piece, at = one.cores[0] if isinstance(one, seams.Extended) and not together else (one, 0)
-                    gather = self._gather(one)
+                    gather = self._gather(one)._replace(own=range(at, at + piece.traces.shape.ns))
                     found = shown.estimates(o, gather) if estimated else {}
                     data = np.stack([*found.values()], axis=1) if found else gather.data
                     if found and o.type == "curve":

@@ -32,6 +32,7 @@ class Gather(Record):
     others: Mapping[str, Array] = MappingProxyType({})
     # Of a stretch of longer traces: what was measured on all of them, by name, with a row for each station.
     known: Mapping[str, Array] = MappingProxyType({})
+    own: range | None = None  # and its samples but for the margins, in which a result may be anything
 
     def __len__(self) -> int:
         return len(self.data)
@@ -52,7 +53,7 @@ class Gather(Record):
         """Some of the stations: their samples, times and positions."""
         x = None if self.x is None else self.x[which]
         others, known = ({name: values[which] for name, values in each.items()} for each in (self.others, self.known))
-        return Gather(self.data[which], self.dt, self.t0[which], x, self.components, others, known)
+        return Gather(self.data[which], self.dt, self.t0[which], x, self.components, others, known, self.own)
 
     @property
     def slots(self) -> tuple[int, ...]:
@@ -62,6 +63,16 @@ class Gather(Record):
     @property
     def ns(self) -> int:
         return self.data.shape[-1]
+
+    @property
+    def wanted(self) -> slice:
+        return slice(0, self.ns) if self.own is None else slice(self.own.start, self.own.stop)
+
+    def around(self, span: slice, margin: int, grid: int = 1) -> tuple[Gather, slice]:
+        """The motion within `margin` of a span, from a multiple of `grid` on; and where the span lies in that."""
+        first = max(span.start - margin, 0) // grid * grid
+        data, t0 = self.data[..., first : span.stop + margin], self.t0 + first * self.dt
+        return Gather(data, self.dt, t0, self.x, self.components), slice(span.start - first, span.stop - first)
 
     def interval(self, instead: str = "") -> float:
         """The sample interval, for a method that cannot do without it."""

@@ -10,7 +10,7 @@ from supolar.methods.gather import Kind
 from supolar.native import Array
 
 SHORTEST = 1 << 16  # samples
-_MARGINS = 8  # in a stretch, at least
+_MARGINS = 4  # in a stretch, at least
 
 Each = Callable[[Callable[[int], None], Iterable[int]], None]  # makes a call for each number, perhaps on threads
 
@@ -19,21 +19,21 @@ def in_stretches(
     function: Callable[[Kind], Sequence[Array]], gather: Kind, each: Each, margin: int, grid: int = 1
 ) -> Sequence[Array]:
     """function(gather), to rounding. Stretches begin at multiples of `grid`, and do not depend on the threads."""
-    margin, step = (-(-size // grid) * grid for size in (margin, max(SHORTEST, _MARGINS * margin)))
-    if gather.ns < 2 * step:
+    margin, short, step = (-(-size // grid) * grid for size in (margin, SHORTEST, max(SHORTEST, _MARGINS * margin)))
+    if gather.ns < short + step:
         return function(gather)
     wholes = list[Array]()
 
     def work(start: int) -> None:
-        taken = np.s_[..., (first := max(start - margin, 0)) : start + step + margin]
-        others = {name: values[taken] for name, values in gather.others.items()}
-        t0, lead = gather.t0 + first * gather.dt, start - first
-        parts = function(gather._replace(data=gather.data[taken].copy(), t0=t0, others=others))
+        first, stop = max(start - margin, 0), min(start + (step if start else short), gather.ns)
+        taken, own = np.s_[..., first : stop + margin], range(start - first, stop - first)
+        others, t0 = {name: values[taken] for name, values in gather.others.items()}, gather.t0 + first * gather.dt
+        parts = function(gather._replace(data=gather.data[taken].copy(), t0=t0, others=others, own=own))
         if not start:
             wholes.extend(np.empty((*part.shape[:-1], gather.ns), part.dtype) for part in parts)
         for whole, part in zip(wholes, parts, strict=True):
-            whole[..., start : start + step] = part[..., lead : lead + step]
+            whole[..., start:stop] = part[..., own.start : own.stop]
 
     work(0)  # alone, since notices go by the first samples
-    each(work, range(step, gather.ns, step))
+    each(work, range(short, gather.ns, step))
     return wholes

@@ -117,9 +117,9 @@ class Operation:
 
     def at_once(self, dt: float) -> int | None:
         """How many pieces of a long record there is room to work on at a time, if few: a transform is large."""
-        if not (self.options.get("freqs") or periods.AUTO in self.options.values(("wl", "frame")).values()):
-            return None
-        return 2 if self.margin(dt)[0] <= margins.FAR else 1
+        if self.options.get("freqs"):
+            return 2 if self.margin(dt)[0] <= margins.FAR else 1
+        return 2 if periods.AUTO in self.options.values(("wl", "frame")).values() else None
 
     @property
     def needs_record(self) -> bool:

@@ -12,6 +12,7 @@ import supolar
 from supolar.methods.polarisation.attributes import ATTRIBUTES
 from supolar.methods.polarisation.estimators import METHODS
 from supolar.methods.resample import band_passed
+from supolar.methods.spectral.periods import LONGEST
 from supolar.stations.overview import Overview
 
 pytestmark = [pytest.mark.usefixtures("scratch"), pytest.mark.filterwarnings("ignore")]
@@ -82,6 +83,15 @@ def test_no_attribute_of_slow_motion_has_a_seam(method):
         for name in attr:
             near = np.isclose(cut[name].ravel(), whole[name][0], 1e-2, 2e-3 * np.abs(whole[name]).max())
             assert near.mean() > 0.999, name
+
+
+@pytest.mark.parametrize("keywords", [{"wl": "auto", "type": "mk"}, {"frame": "auto", "type": "groundroll"}])
+def test_lengths_that_follow_the_period_leave_no_seam(keywords):
+    """The period falls from 300 samples to 10, and the pieces are too long for its bands to reach across them."""
+    phase = 2 * np.pi * np.cumsum(1 / np.geomspace(300, 10, 30000))
+    chirp = np.array([np.sin(phase), 0.5 * np.cos(phase), 0.3 * np.sin(phase)]) + 0.1 * noise(3, 30000)
+    whole, cut = (Stream(supolar.filter_shape(each, **keywords)._raw) for each in both(recorded(chirp), 10000))
+    np.testing.assert_allclose(np.hstack(list(cut.array())), whole.array()[0], atol=2e-4)
 
 
 def test_events_are_located_once_and_between_dates():
@@ -216,7 +226,7 @@ def test_stations_that_start_apart_in_python():
 )
 def test_one_long_trace_is_shared_among_threads(program, function, keywords):
     """The functions take it whole."""
-    ns = 1_100_000 if "auto" in program else 280_000 if "effective" in program else 140_000  # enough to be cut
+    ns = 380_000 if "auto" in program else 140_000  # enough to be cut
     data = noise(1, 3, ns)
     head = bytearray(file_header(0, ">", 5, 2000))
     head[3268:3272], head[3500] = ns.to_bytes(4, "big"), 2
@@ -227,6 +237,7 @@ def test_one_long_trace_is_shared_among_threads(program, function, keywords):
     assert found == run(program + " threads=1", raw)
     expected = np.stack([*expected.values()], 1) if isinstance(expected, dict) else expected
     found = np.frombuffer(found, ">f4", offset=3600).reshape(3, -1)[:, -ns:]
-    inner = slice(2000, -2000) if "auto" in program else slice(None)  # a period near an end depends on the padding
+    reach = 4 * LONGEST * ("auto" in program)  # near an end, the longest periods depend on the transform's padding
+    inner = slice(reach, ns - reach)
     np.testing.assert_allclose(found[:, inner], expected[0][:, inner], 1e-3, 2e-4)
     np.testing.assert_allclose(found, expected[0], 1e-3, 2e-3)

@@ -8,7 +8,8 @@ energy around the sample, so that the strongest band decides and many weak ones 
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Iterator, Sequence
+import itertools
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -38,29 +39,36 @@ def _gain(nu: Array, period: Array | float) -> Array:
     return np.exp(-0.5 * (np.log(np.maximum(nu * period, 1e-30)) / _WIDTH) ** 2)
 
 
-def _energies(data: Array) -> Iterator[tuple[float, Array]]:
-    """Each band's period, and its energy over its width, in which white noise is level."""
-    spectra = Spectra(data * peak_scale(data))
-    for period in _periods(data.shape[-1]).tolist():
-        f = 1 / period
-        band = spectra.real(f, 0.15 * f, 6 * f, 6 * period, functools.partial(_gain, period=period))
-        yield period, np.einsum("sct,sct->st", band, band) * np.float32(period)
+def _margin(period: float) -> int:
+    """The samples on each side that a band's weight depends on. Few are used, so that bands share their spectra."""
+    return next((margin for margin in (MARGIN // 16, MARGIN // 4) if margin * LONGEST >= period * MARGIN), MARGIN)
+
+
+def _weight(spectra: Spectra, period: float, span: slice) -> Array:
+    """From the band's energy over its width, in which white noise is level."""
+    f, n = 1 / period, round(max(_LOCAL * period, 15)) | 1
+    band = spectra.real(f, 0.15 * f, 6 * f, 6 * period, functools.partial(_gain, period=period))
+    energy = window_mean(np.einsum("sct,sct->st", band, band) * np.float32(period), n)
+    around = window_mean(energy, round(_AROUND * n / _LOCAL) | 1)
+    weight = (energy[:, span] + _SHARE * around[:, span]).astype(np.float64) ** 2
+    weight *= weight  # _POWER, but faster
+    return weight
 
 
 def _local(gather: Gather) -> list[Array]:
-    top, bottom = np.zeros((2, len(gather), gather.ns))
-    for period, energy in _energies(gather.data):
-        n = round(max(_LOCAL * period, 15)) | 1
-        energy = window_mean(energy, n)
-        weight = (energy + _SHARE * window_mean(energy, round(_AROUND * n / _LOCAL) | 1)).astype(np.float64) ** 2
-        weight *= weight  # _POWER, but faster
-        bottom += weight
-        top += np.log(period) * weight
+    wanted, scaled = gather.wanted, gather._replace(data=gather.data * peak_scale(gather.data))
+    top, bottom = np.zeros((2, len(gather), wanted.stop - wanted.start))
+    for margin, run in itertools.groupby(_periods(gather.ns).tolist(), _margin if gather.own else lambda _: 0):
+        near, span = scaled.around(wanted, margin)
+        spectra = Spectra(near.data)
+        for period in run:
+            bottom += (weight := _weight(spectra, period, span))
+            top += np.log(period) * weight
     return [np.exp((top + 1e-200 * np.log(16)) / (bottom + 1e-200)).astype(np.float32)]
 
 
 def local(gather: Gather) -> Array:
-    """(station, sample): the period of the motion around each sample."""
+    """(station, sample): the period of the motion around each sample that is wanted."""
     return in_slices(_local, gather)[0]
 
 
@@ -123,6 +131,7 @@ def combined(
 ) -> list[Array]:
     """Each sample's results from the rung nearest to its place, or a blend of those on either side.
 
+    The places, and what is computed, are those of the samples that are wanted.
     A rung is computed only for the stations that use it, unless they are needed `together`.
     """
     places, found = places if blend else np.rint(places), list[Array]()
@@ -132,9 +141,9 @@ def combined(
             continue
         rows = slice(None) if together or len(used) == len(gather) else used
         parts = compute(gather if isinstance(rows, slice) else gather.rows(rows), rung)
-        found = found or [np.zeros((len(gather), *part.shape[1:]), np.float32) for part in parts]
+        found = found or [np.zeros((len(gather), *part.shape[1:-1], gather.ns), np.float32) for part in parts]
         for total, part in zip(found, parts, strict=True):
-            total[rows] += part * (weight[rows] if part.ndim == 2 else weight[rows, None])
+            total[rows, ..., gather.wanted] += part * (weight[rows] if part.ndim == 2 else weight[rows, None])
     return found
 
 
@@ -148,9 +157,11 @@ def following(
     if how.wl != AUTO or how.method == "inst":
         return compute(gather, how)
     places = rungs(local(gather) * np.float32(WINDOW if how.win == "boxcar" else TAPERED))
-    return combined(
-        gather, places, lambda some, k: compute(some, how._replace(nw=length(k))), blend, bool(how.reach or how.noise)
-    )
+
+    def on(some: Gather, rung: int) -> list[Array]:
+        return [part[..., some.wanted] for part in compute(some, how._replace(nw=length(rung)))]
+
+    return combined(gather, places, on, blend, bool(how.reach or how.noise))
 
 
 GRID = 3 * LONGEST * 2  # every hop between frames divides this
@@ -159,4 +170,10 @@ GRID = 3 * LONGEST * 2  # every hop between frames divides this
 def following_frames(gather: Gather, compute: Callable[[Gather, int], Array]) -> Array:
     """The same for compute(gather, samples in a frame). Frames are 8, 12, 16, 24, 32 and so on."""
     places = 2 * np.log2(np.maximum(local(gather) * np.float32(FRAME / 8), 1))
-    return combined(gather, places, lambda some, k: [compute(some, (8, 12)[k % 2] << k // 2)], True, False)[0]
+
+    def on(some: Gather, rung: int) -> list[Array]:
+        frame = (8, 12)[rung % 2] << rung // 2
+        near, span = some.around(some.wanted, 2 * frame, frame // 4)
+        return [compute(near, frame)[..., span]]
+
+    return combined(gather, places, on, True, False)[0]
