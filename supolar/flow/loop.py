@@ -96,7 +96,7 @@ def _seamless(batches: Iterator[Batch], operation: Operation, outputs: Sequence[
     changes = any(isinstance(output, Stations) and not isinstance(output, Unchanged) for output in outputs)
     joined = changes if windows else operation.needs_record
     needs = seams.Needs(operation.margin, windows and windows.limits, "closed", joined, bool(o.demean and not windows))
-    return seams.extended(batches, needs, o.hold)
+    return seams.extended(batches, needs._replace(also=windows and windows.quiet), o.hold)
 
 
 def _with_threads(batches: Iterator[Batch], operation: Operation, threads: int) -> tuple[Iterator[Batch], int]:

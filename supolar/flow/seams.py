@@ -31,6 +31,7 @@ class Needs(Record):
     once: str = ""  # which windows are taken whole, with the piece in which they begin: "closed" ones, or "any"
     joined: bool = False  # the pieces are wanted as one trace
     level: bool = False  # constant offsets are to be set aside, and must be the same in every piece
+    also: Callable[[Headers], tuple[float, float] | None] | None = None  # further times that go with a window
 
 
 class Extended(Batch):
@@ -170,6 +171,18 @@ class _Stitcher:
         enough = min(last + 1, math.inf if run.open else run.size) - max(first, 0) >= least
         return (max(first, 0), last + 1) if at <= max(first, 0) < stop and enough else None
 
+    def _also(self, piece: Batch, run: _Run) -> tuple[float, float]:
+        """The same for the further times; (inf, -inf) if there are none in this run."""
+        if times := self.needs.also and self.needs.also(Headers([piece])):
+            first, last = (float(np.rint((t - run.t0) / run.dt)) for t in times)
+            if last >= 0:
+                return max(first, 0), last + 1
+        return math.inf, -math.inf
+
+    def _needed(self, piece: Batch, run: _Run, at: int) -> tuple[float, float] | None:
+        wanted, also = self._wanted(piece, run, at), self._also(piece, run)
+        return wanted and (min(wanted[0], also[0]), max(wanted[1], also[1]))
+
     def _is_waiting(self, run: _Run, until: float) -> bool:
         """Pieces come in the order of time, or sensor by sensor; so one that is overdue will not come."""
         if run.open and run.size < until:
@@ -187,17 +200,25 @@ class _Stitcher:
             if run and self.needs.joined and at:
                 found = None
             elif run:
-                (margin, grid), wanted = self.needs.margin(run.dt), self._wanted(piece, run, at)
+                (margin, grid), wanted = self.needs.margin(run.dt), self._needed(piece, run, at)
                 unlevelled = self.needs.level and run.levels is None
                 if wanted and self._is_waiting(run, max(wanted[1] + margin, _LEVEL_FROM * unlevelled)):
                     return
                 if unlevelled:
                     run.find_levels()
-                found = self._release(piece, run, at, self._wanted(piece, run, at), margin, grid)
+                found = self._release(piece, run, at, self._needed(piece, run, at), margin, grid)
             self.queue.popleft()
             self.bytes -= piece.traces.raw.size
             if found is not None:
                 yield found
+
+    def _keeps(self, piece: Batch, run: _Run, done: float) -> bool:
+        """Whether the pieces from the further times on must be kept, for a window that is still to come."""
+        if self._also(piece, run)[0] >= done or self.window[1] < run.t0 + done * run.dt:
+            return False
+        if sum(each.traces.raw.size for one in self.runs.values() for _, each in one.pieces) > self.hold:
+            raise DataError("noise= lies too far before the window for the record between to be held; raise hold=")
+        return True
 
     def _release(
         self, piece: Batch, run: _Run, at: int, wanted: tuple[float, float] | None, margin: int, grid: int
@@ -213,6 +234,8 @@ class _Stitcher:
                 piece.traces, piece.index[:0], piece.components, piece.dead, piece.first, cores=[(piece, 0)]
             )
         done = math.inf if self.needs.joined else at + piece.traces.shape.ns
+        if (run.open or done < run.size) and self._keeps(piece, run, done):
+            done = self._also(piece, run)[0]
         done -= (margin + grid) * (run.open or done < run.size)
         while run.pieces and run.pieces[0][0] + run.pieces[0][1].traces.shape.ns <= done:
             run.pieces.popleft()

@@ -103,12 +103,11 @@ class OverWindow(InFrequency):
     def own_spans(self, gather: Stations, tmin: Any, tmax: Any) -> list[slice]:
         """Empty for a piece that the window misses."""
         spans, pieces = [], gather.headers.flagged(labels.PIECE)
-        whole = gather.t0[:, None] + [0, (gather.ns - 1) * gather.dt]
         lo, hi = (
             np.full(len(gather), side * np.inf) if t is None else gather.headers.seconds(t)
             for t, side in ((tmin, -1), (tmax, 1))
         )
-        for i, (first, last) in enumerate(gather.headers.own_times if gather.has_headers else whole):
+        for i, (first, last) in enumerate(gather.t0[:, None] + (gather.own_spans - np.array([0, 1])) * gather.dt):
             self._extent = min(self._extent[0], first), max(self._extent[1], last)
             if not pieces[i]:
                 with about(f"station {gather.numbers[i]}"):

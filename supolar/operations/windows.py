@@ -97,12 +97,17 @@ class Windows:
         hi = lo + self.lengths(headers)[0] if self.lengths else hi
         return (lo, hi) if picks is None else (picks[0] + lo, picks[0] + hi)
 
+    def quiet(self, headers: Headers) -> tuple[float, float] | None:
+        """The same for noise=, if that is measured too."""
+        return seconds(headers, *noise) if (noise := self.options.get("noise")) else None
+
     def _breaks(self, gather: Stations, wl: float) -> Picks:
         from supolar.methods.orientation.firstbreaks import first_breaks
 
         after = self.options.after
         shift = gather.headers.seconds(after) if isinstance(after, times.Moment) else 0.0
-        found = first_breaks(gather._replace(t0=gather.t0 - shift), wl, 0.0 if np.ndim(shift) else after)
+        moved = gather._replace(t0=gather.t0 - shift)
+        found = first_breaks(moved, wl, 0.0 if np.ndim(shift) else after, gather.own_spans)
         return found._replace(time=found.time + shift)
 
     def _lengths(self, gather: Stations, local: Array, starts: Array) -> Array:
@@ -157,6 +162,9 @@ class Windows:
             with about(f"station {number}"):
                 spans.append(gather.span(i, limits[i][0], limits[i][1], least=3))
         spans *= len(gather) if alike else 1
+        if not (self.picked or self.auto) and None in (self.tmin, self.tmax):  # each piece of a record has its own
+            own = zip(spans, gather.own_spans.tolist(), strict=True)
+            spans = [slice(max(span.start, first), min(span.stop, stop)) for span, (first, stop) in own]
         self.doubt(gather, spans)
         return spans, {"pick": found.time, "confidence": found.confidence} if found else {}
 

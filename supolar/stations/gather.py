@@ -60,6 +60,13 @@ class Stations(Gather, kw_only=True):
         lo, hi = (float(self.headers.seconds(t)[station]) if isinstance(t, Moment) else t for t in (tmin, tmax))
         return super().span(station, lo, hi, least)
 
+    @property
+    def own_spans(self) -> Array:
+        """(station, 2): the first sample and the one after the last, less any that were borrowed from other pieces."""
+        if not (self.has_headers and self.dt):
+            return np.tile([0, self.ns], (len(self), 1))
+        return np.rint((self.headers.own_times - self.t0[:, None]) / self.dt).astype(int) + np.array([0, 1])
+
     def labels(self, keys: Sequence[str]) -> list[str]:
         """What a figure calls each station."""
         if all(ids := self.headers.ids):

@@ -120,6 +120,48 @@ def test_a_window_finds_its_pieces(name, tmin, tmax):
         np.testing.assert_allclose(cut[column], whole[column], rtol=1e-4, atol=1e-5, err_msg=column)
 
 
+@pytest.fixture(scope="module")
+def far_apart():
+    """A record whose pieces are longer than any margin, and whose noise grows: whole, and in three pieces."""
+    data = noise(3, 60000) * np.linspace(0.1, 1, 60000) * [[1], [2], [0.5]]
+    for start in (19000, 39000, 59000):  # late in each piece, where the next one borrows
+        data[:, start : start + 50] += 30 * np.hanning(50) * np.sin(np.arange(50))
+    return both(recorded(data), 20000)
+
+
+@pytest.mark.parametrize(("tmin", "quiet"), [(589, (10, 20)), (189, (550, 580)), (389, (210, 240)), (189, (170, 380))])
+def test_noise_is_measured_wherever_it_lies(far_apart, tmin, quiet):
+    whole, cut = (supolar.hodogram(data, tmin=tmin, tmax=tmin + 2, noise=quiet) for data in far_apart)
+    assert cut["station"].tolist() == [tmin // 200 + 1]
+    for column in set(whole) - {"station", "fldr", "id", "time"}:
+        np.testing.assert_allclose(cut[column], whole[column], rtol=1e-4, atol=1e-5, err_msg=column)
+
+
+def test_noise_that_is_too_far_to_hold(far_apart):
+    call = "suhodo format=table tmin=589 tmax=591 noise=10,20 hold=0.4"
+    fails(call, bytes(far_apart[1]._raw), says="raise hold=")
+
+
+@pytest.mark.parametrize(
+    ("keywords", "starts", "ends"),
+    [
+        ({}, [0, 200, 400], [199.99, 399.99, 599.99]),
+        ({"noise": (10, 20)}, [0, 200, 400], [199.99, 399.99, 599.99]),
+        ({"tmin": 390}, [390, 400], [399.99, 599.99]),
+        ({"tmax": 210}, [0, 200], [199.99, 210]),
+    ],
+)
+def test_an_open_window_gives_each_piece_a_row_of_its_own_samples(far_apart, keywords, starts, ends):
+    found = supolar.hodogram(far_apart[1], **keywords)
+    assert (found["tmin"], found["tmax"]) == (pytest.approx(starts), pytest.approx(ends))
+    for rms, tmin, tmax in zip(found["rms"], starts, ends, strict=True):
+        assert rms == pytest.approx(supolar.hodogram(far_apart[0], **keywords | {"tmin": tmin, "tmax": tmax})["rms"][0])
+
+
+def test_each_piece_has_its_own_first_break(far_apart):
+    assert supolar.hodogram(far_apart[1], autopick=True, wl=0.5)["pick"] == pytest.approx([190, 390, 590], abs=0.2)
+
+
 def test_a_window_after_a_gap_months_later_and_in_utc():
     later = 200 * 86400 + 0.0123
     raw = cat(write(recorded(NOISY[::-1]) + recorded(MOTION, start=later), "a"))[0]

@@ -75,16 +75,19 @@ def _pick(data: Array, short: int) -> tuple[Array, Array]:
     return found, np.maximum(1 - rival / np.maximum(top[:, 0], 1e-30), 0)
 
 
-def first_breaks(gather: Gather, wl: float, after: float | None = None) -> Picks:
+def first_breaks(gather: Gather, wl: float, after: float | None = None, within: Array | None = None) -> Picks:
     """The first clear rise in the vector's energy: that of the next half window over that of the two windows before.
 
     Confidence is 1 less the greatest earlier rise, or what noise makes, over this one.
+    `within` has, for each station, the first sample to look at and the one after the last.
     """
     short = max(round(min(wl / 2 / gather.interval(), gather.ns)), 1)
     starts = np.array([0 if after is None else gather.span(i, after, None, least=3).start for i in range(len(gather))])
+    lo, stops = np.tile([0, gather.ns], (len(gather), 1)).T if within is None else within.T
+    starts = np.maximum(starts, lo)
     samples, confidence = np.zeros(len(gather), int), np.zeros(len(gather), np.float32)
-    for start in set(starts.tolist()):
-        rows, step = np.flatnonzero(starts == start), max(_AT_ONCE // gather.ns, 1)
+    for start, stop in set(zip(starts.tolist(), stops.tolist(), strict=True)):
+        rows, step = np.flatnonzero((starts == start) & (stops == stop)), max(_AT_ONCE // gather.ns, 1)
         for some in (rows[k : k + step] for k in range(0, len(rows), step)):
-            samples[some], confidence[some] = _pick(gather.data[some, :, start:], short)
+            samples[some], confidence[some] = _pick(gather.data[some, :, start : max(stop, start + 3)], short)
     return Picks(gather.t0 + gather.dt * (starts + samples), confidence)
