@@ -113,7 +113,9 @@ class Operation:
     def margin(self, dt: float) -> tuple[int, int]:
         """For a record that comes in pieces: how many samples before and after a sample its result depends on,
         and the multiple of samples from the record's start at which a stretch must begin, as frames do."""
-        return margins.sliding(dt, self.options.wl) + margins.FAR if self.windows or self.whole else 0, 1
+        if not (self.windows or self.whole):
+            return 0, 1
+        return margins.sliding(dt, self.options.get("wl")) + margins.FAR, 1
 
     def at_once(self, dt: float) -> int | None:
         """How many pieces of a long record there is room to work on at a time, if few: a transform is large."""

@@ -149,7 +149,7 @@ class Estimating(Operation):
 
     @property
     def needs_record(self) -> bool:
-        return bool(self.options.noise) or self._how.is_relative(self.names)
+        return bool(self._how.noise) or self._how.is_relative(self.names)
 
     @property
     def is_local(self) -> bool:

@@ -24,7 +24,7 @@ from supolar.stations.headers import Headers
 if TYPE_CHECKING:
     from supolar.methods.spectral.voices import Transform
 
-_AT_ONCE = 1 << 22  # cells, beyond which a result is better made as it is written
+_AT_ONCE = 1 << 21  # cells, beyond which a result is better made as it is written
 _PIECE = 65535  # the most samples in a piece of a record
 
 

@@ -10,6 +10,7 @@ import supolar
 from supolar import native
 from supolar.io.text.writer import CsvWriter
 from supolar.methods.offsets import without_offsets
+from supolar.methods.windows import covariance, window_mean
 
 pytestmark = [
     pytest.mark.skipif(not native.kernel, reason="the C kernel is not built"),
@@ -54,6 +55,20 @@ def test_the_twins_agree(function, keywords, monkeypatch):
         found.append(result if isinstance(result, dict) else {"data": result})
     for name, values in found[0].items():
         assert decibels(values + 1e-20, values - found[1][name] + 1e-30) > 70, name
+
+
+@pytest.mark.parametrize("ns", [3050, 3073, 6144, 20011])
+@pytest.mark.parametrize("n", [3, 51, 769, 2001, 9001])
+def test_the_twins_agree_across_the_tiles_of_a_long_trace(ns, n, monkeypatch):
+    data, found = noise(2, 6, ns) + 3, []
+    for kernel in (native.kernel, None):
+        monkeypatch.setattr(native, "kernel", kernel)
+        real = data[:, :3].copy()
+        sums = window_mean(data, n), covariance(real, n, True), covariance(data, n, False)
+        gained = supolar.gain(real, dt=1.0, wagc=float(n), demean=False)
+        found.append([*sums, gained, supolar.attributes(real, "eigamp", nw=n)["eigamp"]])
+    for ours, twin in zip(*found, strict=True):
+        np.testing.assert_allclose(ours, twin, rtol=1e-4, atol=1e-5)
 
 
 @pytest.mark.parametrize("ns", [32, 61, 1000])

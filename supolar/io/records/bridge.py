@@ -31,12 +31,14 @@ def _set_geometry(out: Traces, record: Record, coords: Sequence[str] | None) -> 
     labels.set_flag(out, labels.FEET, stated.in_feet(record.lead.trace))
 
 
-def _set_picks(out: Traces, record: Record) -> None:
-    """A pick on any component is the station's."""
+def _set_picks(out: Traces, record: Record, known: dict[int, dict[str, int]]) -> None:
+    """A pick on any component is the station's. `known` has those of the parts that a record's pieces share."""
     found: dict[str, int] = {}
     for segment in record.channels.values():
-        for part in segment.parts:
-            found = stated.picks(part.trace) | found
+        if id(segment.parts) not in known:
+            each = [stated.picks(part.trace) for part in reversed(segment.parts)]
+            known[id(segment.parts)] = {name: time for picks in each for name, time in picks.items()}
+        found = known[id(segment.parts)] | found
     labels.set_picks(out, {name: (time - record.origin) / 1e9 for name, time in found.items()})
 
 
@@ -48,7 +50,7 @@ def to_traces(
     year to usec give the moment at which the trace's own time axis is 0.
     """
     fldr = {start: number for number, start in enumerate(sorted({r.start // 10**8 for r in records}), 1)}
-    count, longest = 0, max(record.size for record in records)
+    count, longest, picks = 0, max(record.size for record in records), dict[int, dict[str, int]]()
     for record in sorted(records, key=lambda r: (r.start // 10**8, r.sensor)):
         if for_segy and not timing.fits_segy(record.t0, record.step / 1e9):
             notice("SEG-Y cannot hold some start times; those traces begin at 0, and year to sec say when that is")
@@ -65,5 +67,5 @@ def to_traces(
         labels.set_names(out, list(record.ids.values()))
         labels.set_flag(out, record.flags)
         _set_geometry(out, record, coords)
-        _set_picks(out, record)
+        _set_picks(out, record, picks)
         yield out

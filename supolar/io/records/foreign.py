@@ -27,7 +27,7 @@ _NEVER = ("PICKLE", "SEGY", "SU")
 _COMMONEST = ("MSEED", "SAC", "SEG2", "RG16", "GSE2", "SEISAN", "SACXY")
 
 
-CHUNK = 1 << 23  # bytes of miniSEED that are decoded at a time
+CHUNK = 1 << 21  # bytes of miniSEED that are decoded at a time
 _UNROUNDED = {"round_sampling_interval": False}
 
 

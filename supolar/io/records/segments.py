@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import bisect
+import itertools
 import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -55,6 +57,7 @@ class Segment(NamedTuple):
     parts: tuple[Part, ...]
     start: int
     size: int
+    edges: tuple[int, ...]  # the samples before each part, and then in all
     offset: float = 0.0  # subtracted from the samples, where float32 could not hold them
 
     @property
@@ -80,10 +83,12 @@ class Segment(NamedTuple):
 
     def _read(self, first: int, stop: int) -> Array:
         """Beyond its ends the record is continued by its mirror image through the last sample."""
-        total = sum(part.size for part in self.parts)
+        total = self.edges[-1]
         lo = min(max(first, 0), total - 1)
+        a, b = bisect.bisect_right(self.edges, lo) - 1, bisect.bisect_left(self.edges, stop)
+        slices = _slices(self.parts[a:b], lo - self.edges[a], stop - self.edges[a])
         with np.errstate(over="ignore", invalid="ignore"):
-            found = [(raw.astype(np.float64) - self.offset) * factor for raw, factor in _slices(self.parts, lo, stop)]
+            found = [(raw.astype(np.float64) - self.offset) * factor for raw, factor in slices]
             values = np.concatenate(found)
             if first < 0 or stop > total:
                 values = np.pad(values, (max(-first, 0), max(stop - total, 0)), "reflect", reflect_type="odd")
@@ -141,7 +146,8 @@ def _without_overlap(run: list[Part], length: int, part: Part, keep_first: bool,
 
 def _segment(run: list[Part]) -> Segment:
     offset = float(precision.offsets(next(_slices(run, 0, 4 * _BLOCK))[0]))
-    return Segment(tuple(run), run[0].start, sum(part.size for part in run), offset)
+    edges = (0, *itertools.accumulate(part.size for part in run))
+    return Segment(tuple(run), run[0].start, edges[-1], edges, offset)
 
 
 def joined(parts: list[Part], keep_first: bool, advice: str) -> list[Segment]:

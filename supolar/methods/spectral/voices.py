@@ -20,7 +20,7 @@ from supolar.native import Array
 
 SLICE = 1 << 15  # samples of the stations that are transformed together
 _LEAST_MARGIN = _LONG = 4096  # samples
-_TOGETHER = 340_000  # cells
+_TOGETHER = 270_000  # cells
 _OF_THE_CELLS = ("spread", "slowness", "semblance")  # which no covariance gives
 
 
