@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from supolar.flow import choice, seams, stretches
@@ -88,13 +88,16 @@ def _batches(source: Input, second: Input | None) -> Iterator[Batch]:
     return pairs.paired(both, [name for name in o.key if name not in ("fldr", key)], o.hold)
 
 
-def _seamless(batches: Iterator[Batch], operation: Operation, outputs: Sequence[Output]) -> Iterator[Batch]:
-    """A window that sets how whole traces are changed needs its record whole."""
-    windows, o = operation.windows, operation.options
-    if not (windows or operation.margin(1.0)[0] or operation.needs_record or o.demean):
-        return batches
+def _joins(operation: Operation, outputs: Sequence[Output]) -> bool:
+    """Whether records are needed whole, as when a window sets how whole traces are changed."""
     changes = any(isinstance(output, Stations) and not isinstance(output, Unchanged) for output in outputs)
-    joined = changes if windows else operation.needs_record
+    return changes if operation.windows else operation.needs_record
+
+
+def _seamless(batches: Iterator[Batch], operation: Operation, joined: bool) -> Iterator[Batch]:
+    windows, o = operation.windows, operation.options
+    if not (windows or operation.margin(1.0)[0] or joined or o.demean):
+        return batches
     needs = seams.Needs(operation.margin, windows and windows.limits, "closed", joined, bool(o.demean and not windows))
     return seams.extended(batches, needs._replace(also=windows and windows.quiet), o.hold)
 
@@ -116,14 +119,22 @@ def run(operation: Operation, *outputs: Output, source: Input | None = None, sec
     may_stop = source.is_file and not any(isinstance(output, Unchanged) for output in outputs)
     jobs: Iterator[Any]
     apply: Callable[[Input, Operation, Any], Done]
+    turns = seams.Turns()
 
-    def work(job: Any) -> list[tuple[Output, Any]]:
+    def work(job: Any) -> list[tuple[range, list[Any]]]:
         found = (seams.cropped(*done, bool(operation.windows)) for done in apply(source, operation, job))
-        return [(output, output.prepare(*done)) for some in found for done in some for output in outputs]
+        return [
+            (range(batch.first, batch.first + len(batch)), [output.prepare(batch, result) for output in outputs])
+            for batch, result in itertools.chain.from_iterable(found)
+        ]
 
-    def emit(prepared: list[tuple[Output, Any]]) -> None:
-        for output, part in prepared:
-            output.write(part)
+    def write(parts: Iterable[list[Any]]) -> None:
+        for prepared in parts:
+            for output, part in zip(outputs, prepared, strict=True):
+                output.write(part)
+
+    def emit(done: list[tuple[range, list[Any]]]) -> None:
+        write(turns.due(done) if joined else (prepared for _, prepared in done))
 
     with contextlib.ExitStack() as stack:
         for output in outputs:
@@ -136,7 +147,9 @@ def run(operation: Operation, *outputs: Output, source: Input | None = None, sec
         if source.rules.order and not o.order:
             operation.adopt(source.rules.order)
         jobs, threads = _with_threads(jobs, operation, source.threads)
-        jobs = jobs if second or o.get("srckey") else _seamless(jobs, operation, outputs)
+        paired = bool(second or o.get("srckey"))
+        joined = _joins(operation, outputs) and not paired
+        jobs = jobs if paired else _seamless(jobs, operation, joined)
         jobs, apply = (
             choice.until_last(_looked_at(jobs, operation), operation.chosen, may_stop and not operation.neighbours),
             _alone,
@@ -146,6 +159,7 @@ def run(operation: Operation, *outputs: Output, source: Input | None = None, sec
         elif operation.neighbours:
             jobs, apply = with_neighbours(jobs, operation.neighbours), _among_neighbours
         in_order(jobs, work, emit, threads)
+        write(turns.rest())
         rest = operation.finish(not source.reader.is_part)
         for output in outputs:
             output.finish(rest)

@@ -288,3 +288,23 @@ def cropped(batch: Batch, result: Result, windowed: bool) -> list[tuple[Batch, R
             part = part._replace(table=rows_of(part.table, kept), rows=part.owners()[kept])
         found.append((piece, part))
     return found
+
+
+class Turns:
+    """Records that are taken whole give their pieces record by record. This puts them back in the stream's order."""
+
+    def __init__(self) -> None:
+        self._waiting: list[tuple[range, Any]] = []
+        self._next = 1
+
+    def due(self, done: Iterable[tuple[range, Any]]) -> Iterator[Any]:
+        """Given more results, each with its stations' numbers, those whose turn has come."""
+        waiting = deque(sorted([*self._waiting, *done], key=lambda each: each[0].start))
+        while waiting and waiting[0][0].start <= self._next:
+            numbers, result = waiting.popleft()
+            self._next = max(self._next, numbers.stop)
+            yield result
+        self._waiting = list(waiting)
+
+    def rest(self) -> list[Any]:
+        return [result for _, result in self._waiting]

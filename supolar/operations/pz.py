@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from supolar.messages import UsageError, tally
+from supolar.io.traces import labels
+from supolar.messages import UsageError, notice, tally
 from supolar.methods.gather import divide
 from supolar.methods.separation import pz
 from supolar.native import Array
@@ -43,6 +44,10 @@ class UpAndDown(Operation):
     def adopt(self, order: str) -> None:
         self.options.default("order", order)
 
+    @property
+    def needs_record(self) -> bool:
+        return self.options.tmin is not None or self.options.tmax is not None
+
     def __call__(self, gather: Stations) -> Result:
         o = self.options
         if gather.has_headers:
@@ -57,9 +62,11 @@ class UpAndDown(Operation):
         sensor = (
             np.unique(gather.places, axis=0, return_inverse=True)[1].ravel() if gather.has_headers else gather.numbers
         )
-        stated = o.tmin is not None or o.tmax is not None
+        stated = self.needs_record
         end = o.tmin + o.wl if o.tmax is None and o.tmin is not None and o.wl else o.tmax
         spans = [gather.span(i, o.tmin, end, least=3) for i in range(len(gather))] if stated else None
+        if not (o.cal or stated) and gather.headers.flagged(labels.FOLLOWS).any():
+            notice("each piece of a long record is calibrated alone; cal=, or tmin= and tmax=, gives them one factor")
         cal = o.cal if live.any() else 1.0
         found = pz.parted(gather, sensor, o.wl or _WINDOW, spans, o.nsta // 2, o.vwater, cal)
         rising = (o.direction == "up") != (o.mode == "reject")

@@ -166,6 +166,10 @@ class Separate(Operation):
         self.options = options
         self.method = options.settings(Modal) if options.method == "modal" else options.settings(Separation)
 
+    @property
+    def needs_record(self) -> bool:
+        return self.options.tmin is not None or self.options.tmax is not None
+
     def _placed(self, gather: Stations) -> tuple[Stations, Array]:
         """With positions; and which stations have a radial x that points against them."""
         o, against = self.options, np.zeros(len(gather), bool)

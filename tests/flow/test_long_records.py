@@ -4,6 +4,7 @@ import os
 import subprocess
 
 import numpy as np
+import obspy
 import pytest
 from field import MOTION, START, T, cat, motion, recorded, rows, sac, write
 from helpers import ENV, Stream, fails, file_header, noise, run, shell, su, traces_of
@@ -135,6 +136,37 @@ def test_noise_is_measured_wherever_it_lies(far_apart, tmin, quiet):
     assert cut["station"].tolist() == [tmin // 200 + 1]
     for column in set(whole) - {"station", "fldr", "id", "time"}:
         np.testing.assert_allclose(cut[column], whole[column], rtol=1e-4, atol=1e-5, err_msg=column)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "supolattr attr=lin noise=2,4 wl=0.5",
+        "supolattr attr=lin method=ml wl=0.5",
+        "supolattr attr=lin noise=2,4 freqs=5,5,1",
+        "supolsep method=pz nsta=1 tmin=6.8 tmax=7.2 format=scalar",
+        "supolsep xkey=cdp nwaves=1 wave=1 tmin=6.8 tmax=7.2 format=scalar",
+    ],
+)
+def test_records_that_are_taken_whole_come_out_in_the_streams_order(call):
+    rows = [np.vstack([NOISY * k, 2 * NOISY[:1] * k]) + 0.01 * k * noise(4, 1000)[:, ::-1] for k in (1, 2, 3)]
+    write(
+        sum(
+            (recorded(each, "HHZ HHN HHE HDH", station=name) for each, name in zip(rows, "ABC", strict=True)),
+            obspy.Stream(),
+        ),
+        "a",
+    )
+    whole, cut = (Stream(run(call, cat(f"a aux=keep maxns={n}")[0])) for n in (1000, 200))
+    assert (cut["fldr"], cut["tracf"]) == (np.repeat(range(1, 6), 3).tolist(), [1, 2, 3] * 5)
+    np.testing.assert_allclose(np.hstack(list(cut.array())), whole.samples, atol=2e-4)
+
+
+def test_pieces_that_are_calibrated_alone_say_so():
+    write(recorded(np.vstack([NOISY, 2 * NOISY[:1]]), "HHZ HHN HHE HDH"), "a")
+    for more, said in (("", True), ("cal=2", False), ("tmin=4.8 tmax=5.2", False)):
+        done = shell(f"supolsep method=pz nsta=1 {more}", cat("a aux=keep maxns=250")[0])
+        assert (done.returncode, b"calibrated alone" in done.stderr) == (0, said)
 
 
 def test_noise_that_is_too_far_to_hold(far_apart):
