@@ -180,6 +180,21 @@ def estimators(repeats):
     show("Estimators", ("method", "s", "times `data`", "in the paper"), rows)
 
 
+def records(repeats):
+    """One record in pieces, beside the same samples as short traces. Slow commands get a tenth of each."""
+    seconds = os.path.getsize("tenth.su") // STATION * NS * 0.002
+    timed(f"supolcat record.su tmax={seconds} >record_tenth.su 2>log")
+    fast = (ATTR, "supolgain agc=1", "supolfilt wl=0.1", ATTR + " method=complex", "supolfilt type=groundroll")
+    files = dict.fromkeys(fast, ("in.su", "record.su")) | {"supolattr wl=auto": ("tenth.su", "record_tenth.su")}
+    commands = {(name, k): f"{name} <{file} 2>log" for name, pair in files.items() for k, file in enumerate(pair)}
+    commands |= {(name, 2): commands[name, 1].replace(" <", " threads=1 <") for name in files}
+    found, rows = measure(commands, repeats), []
+    for name in files:
+        (short, _), (record, memory), (alone, _) = (found[name, k] for k in range(3))
+        rows.append((f"`{name}`", record, record / short, alone / record, memory))
+    show("One long record", ("command", "s", "over short traces", "times `threads=1`", "peak MB"), rows)
+
+
 def start_up(before, repeats):
     timed(f"head -c {STATION} in.su >one.su")
     commands = {
@@ -224,6 +239,7 @@ def main():
         if not args.only:
             libraries(size, found)
             estimators(args.repeats)
+            records(args.repeats)
         start_up(before, args.repeats)
         if args.long:
             scale(size, args.repeats)

@@ -53,10 +53,8 @@ def in_pieces(batch: Batch) -> bool:
 
 
 def sensors(batch: Batch) -> list[tuple[Any, ...]]:
-    """For each station, what the pieces of one record share: name, origin of time, and keys."""
-    headers = Headers([batch])
-    columns = (headers.ids, headers.origins, *(batch.key(name) for name in ("tracf", "cdp", "mark")))
-    return list(zip(*(column.tolist() for column in columns), strict=True))
+    """Those of `Headers`; but each attribute of a sensor is a record of its own."""
+    return [(*key, mark) for key, mark in zip(Headers([batch]).sensors, batch.key("mark").tolist(), strict=True)]
 
 
 class _Run:

@@ -40,3 +40,8 @@ def format_of(path: str | None, others: dict[str, str] | None = None) -> str:
     if suffix not in known:
         raise UsageError(f"the suffix of {path} names no format; use one of {', '.join(known)}")
     return known[suffix]
+
+
+def or_table(path: str | None) -> str:
+    """The same where the usual output is a table, whatever its name."""
+    return next((name for name in FORMATS if (path or "").lower().endswith(f".{name}")), "table")

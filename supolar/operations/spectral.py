@@ -32,8 +32,8 @@ def sensors(headers: Headers) -> list[Any]:
     """For each station, what the pieces of its record share; or its number, if it is no piece."""
     if not (pieces := headers.flagged(labels.PIECE)).any():
         return headers.key("station").tolist()
-    shared = zip(headers.ids, headers.origins, headers.key("tracf"), headers.key("cdp"), strict=True)
-    return [key if piece else n for key, piece, n in zip(shared, pieces, headers.key("station").tolist(), strict=True)]
+    each = zip(headers.sensors, pieces, headers.key("station").tolist(), strict=True)
+    return [key if piece else number for key, piece, number in each]
 
 
 class InFrequency(Attributes):

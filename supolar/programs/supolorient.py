@@ -9,8 +9,7 @@ from supolar.parameters.options import Options
 
 
 def prepare(options: Options) -> None:
-    suffix = (options.out or "").rpartition(".")[2].lower()
-    options.default("format", suffix if suffix in figures.FORMATS else "table")
+    options.default("format", figures.or_table(options.out))
     outputs.check_report(options)
     Orientation.prepare(options)
 

@@ -11,7 +11,7 @@ from supolar.parameters.options import Options, Param
 
 
 def prepare(o: Options) -> None:
-    o.default("format", figures.format_of(o.out) if str(o.out).lower().endswith(figures.FORMATS) else "table")
+    o.default("format", figures.or_table(o.out))
     o.at_most_one("src1 srckey")
     if bool(o.src1) != bool(o.src2):
         raise UsageError("src1= and src2= go together")

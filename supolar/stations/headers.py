@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -43,6 +44,12 @@ class Headers:
     @property
     def own_times(self) -> Array:
         return np.concatenate([piece.own_times for piece in self._pieces])
+
+    @property
+    def sensors(self) -> list[tuple[Any, ...]]:
+        """For each station, what the pieces of one record share: name, origin of time, and keys."""
+        columns = (self.ids, self.origins, self.key("tracf"), self.key("cdp"))
+        return list(zip(*(column.tolist() for column in columns), strict=True))
 
     @property
     def in_feet(self) -> bool:

@@ -181,6 +181,12 @@ def test_a_figure_opens_on_screen(tmp_path, call):
     assert imread(tmp_path / "window.png").std() > 0.05
 
 
+@pytest.mark.parametrize(("name", "start"), [("steps", b"station,"), ("fast.maps", b"station,"), ("A.SVG", b"<?xml")])
+def test_only_a_suffix_asks_for_a_figure_in_place_of_a_table(tmp_path, name, start):
+    run(f"supolsynth model=split stations=1 | supolsplit out={name}", cwd=tmp_path)
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
 def test_no_window_opens_unasked(tmp_path):
     assert at_a_terminal("supolsynth stations=3 | supolplot out=a.png dpi=20", tmp_path) == (0, "")
     if os.uname().sysname != "Darwin":
