@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from supolar.io.traces import labels
-from supolar.io.traces.block import Traces, as_slice
-from supolar.io.traces.convert import output_format, with_headers
+from supolar.io.traces.block import Traces
 from supolar.messages import DataError, notice, tally
 from supolar.methods.offsets import without_offsets
 from supolar.native import Array
@@ -23,6 +22,7 @@ from supolar.stations.headers import Headers
 
 _LEVEL_FROM = 65535  # the first samples of a record, from which its offsets are found
 _LEAST = 3  # samples of a window that make it worth taking
+_OF_A_PIECE = ("tracl", "fldr", "ns", "delrt", "f1", "ungpow", "shortpad")  # keys that change along a record
 
 
 class Needs(Record):
@@ -35,17 +35,35 @@ class Needs(Record):
 
 
 class Extended(Batch):
-    """One station with more samples than its own; or no station, for a piece that is passed over."""
+    """One station with more samples than its own; or no station, for a piece that is passed over.
+
+    Its traces are headers alone. The samples are put together by the thread that asks for them.
+    """
 
     cores: Sequence[tuple[Batch, int]] = ()  # the pieces that it stands for, each with its first sample here
+    sources: Sequence[tuple[Batch, int]] = ()  # likewise, those that it has samples from
     rank: int = 0  # its place among those that are not passed over, from 1
-    levelled: bool = False  # its record's offsets have been set aside
+    levels: Array | None = None  # its record's offsets, if they are set aside
+
+    @property
+    def levelled(self) -> bool:
+        return self.levels is not None
 
     @property
     def own(self) -> range:
         """The samples that are not borrowed."""
         last, at = self.cores[-1]
         return range(self.cores[0][1], at + last.traces.shape.ns)
+
+    def samples(self, rows: Array, count: bool = True, span: slice = slice(None), shared: bool = False) -> Array:
+        ns, own = self.traces.shape.ns, {at for _, at in self.cores}
+        found, places = np.empty((len(rows), ns), np.float32), [*map(_rows(self).tolist().index, rows.tolist())]
+        for piece, at in self.sources:
+            a, b = max(at, 0), min(at + piece.traces.shape.ns, ns)
+            found[:, a:b] = piece.samples(_rows(piece)[places], count and at in own, slice(a - at, b - at), True)
+        if self.levels is not None and (levels := self.levels[places]).any():
+            np.subtract(found, levels[:, None], out=found, where=found.any(axis=0), casting="same_kind")
+        return found[:, span]
 
 
 def in_pieces(batch: Batch) -> bool:
@@ -63,8 +81,6 @@ class _Run:
     def __init__(self, first: Batch, key: tuple[Any, ...], start: float) -> None:
         self.key = key
         self.t0, self.start, self.dt = float(first.t0[0]), start, first.traces.shape.dt
-        source = first.traces.shape.format
-        self.format = output_format(source, source.kind, source.order)
         self.pieces: deque[tuple[int, Batch]] = deque()
         self.size, self.open = 0, True
         self.levels: Array | None = None  # of each component
@@ -89,36 +105,19 @@ class _Run:
             tally(SET_ASIDE)
 
     def extended(self, lo: int, hi: int, cores: Sequence[tuple[int, Batch]], rank: int) -> Extended:
-        piece, own = cores[0][1], {at for at, _ in cores}
-        piece = piece.alone() if len(piece.traces) > len(_rows(piece)) else piece
-        out = with_headers(piece.traces, self.format, ns=1)
-        shape = out.shape._replace(ns=hi - lo)
-        traces = Traces(
-            shape, np.empty((len(out), shape.bytes), np.uint8), out.t0 + (lo - cores[0][0]) * self.dt, out.numbers
-        )
-        traces.raw[:, : shape.header] = out.raw[:, : shape.header]
-        target = traces.raw[:, shape.header :].view(shape.format.order + "f4")
-        rows = as_slice(_rows(piece))
-        for at, other in self.pieces:
-            if (a := max(lo, at)) < (b := min(hi, at + other.traces.shape.ns)):
-                values = other.samples(_rows(other), at in own, slice(a - at, b - at), shared=True)
-                if self.levels is not None and self.levels.any():
-                    values = values - self.levels[:, None] * values.any(axis=0)
-                target[rows, a - lo : b - lo] = values
-        places = [(core, at - lo) for at, core in cores]
-        alive = np.zeros(len(traces), bool)
+        (first, piece), given = cores[0], cores[0][1].traces
+        shape, t0 = given.shape._replace(ns=hi - lo), given.t0 + (lo - first) * self.dt
         return Extended(
-            traces,
+            Traces(shape, given.raw[:, : shape.header], t0, given.numbers),
             piece.index,
             piece.components,
-            alive,
+            piece.dead,
             piece.first,
-            (),
-            piece.further,
-            None,
-            places,
-            rank,
-            self.levels is not None,
+            further=piece.further,
+            cores=[(core, at - lo) for at, core in cores],
+            sources=[(other, at - lo) for at, other in self.pieces if lo < at + other.traces.shape.ns and at < hi],
+            rank=rank,
+            levels=self.levels,
         )
 
 
@@ -134,6 +133,17 @@ class _Stitcher:
         self.bytes, self.latest = 0, -math.inf
         self.taken: dict[tuple[object, ...], bool] = {}  # by sensor: whether a piece had the window
         self.span, self.window = (math.inf, -math.inf), (0.0, 0.0)
+        self._known: dict[bytes, tuple[Any, ...]] = {}
+
+    def _sensors(self, batch: Batch) -> list[tuple[Any, ...]]:
+        """Names and dates are slow to read, so they are remembered by their bytes."""
+        headers = batch.traces.raw[batch.leaders, : batch.traces.shape.header]
+        for name in _OF_A_PIECE:
+            headers[:, batch.traces.shape.format.layout.field(name).bytes] = 0
+        rows = [row.tobytes() for row in headers]
+        if not all(row in self._known for row in rows):
+            self._known.update(zip(rows, sensors(batch), strict=True))
+        return [self._known[row] for row in rows]
 
     def add(self, batch: Batch) -> None:
         self.bytes += batch.traces.raw.size
@@ -141,7 +151,7 @@ class _Stitcher:
             self.queue.append((batch, None, 0))
             return
         follows, followed = map(Headers([batch]).flagged, (labels.FOLLOWS, labels.FOLLOWED))
-        for k, key in enumerate(sensors(batch)):
+        for k, key in enumerate(self._sensors(batch)):
             piece = batch[k : k + 1].alone(None if k else batch)
             run = self.runs.get(key)
             self.latest = float(key[1] / 1e6 + piece.t0[0])

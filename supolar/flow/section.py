@@ -101,6 +101,8 @@ class Collector:
             return self.source.gather([batch])
         if self.kind == "traces":
             return Gather(batch.data()[:, :1], batch.traces.shape.dt, batch.t0)
+        if isinstance(batch, seams.Extended):
+            return Gather(batch.samples(batch.index[0])[None], batch.traces.shape.dt, batch.t0)
         data = np.nan_to_num(batch.traces.samples()[batch.index], posinf=0, neginf=0)
         return Gather(data, batch.traces.shape.dt, batch.t0)
 

@@ -87,7 +87,7 @@ def whole_ensembles(batches: Iterable[Batch], key: str | None, limit: float) -> 
                 held, size = [], 0
             current = value
             held.append(piece.alone(batch if k == 0 else None))
-            size += held[-1].traces.raw.size
+            size += len(held[-1].traces) * held[-1].traces.shape.bytes
             if size > limit * 2**20:
                 raise DataError(f"the ensemble of station {piece.first} is over hold={limit:g} MB; check ensemble=")
     if held:
