@@ -9,6 +9,7 @@ from typing import Any
 
 from supolar.flow import choice, seams, stretches
 from supolar.flow.outputs import Output, Rows, Stations, Unchanged
+from supolar.flow.pieces import Extended, Turns, cropped
 from supolar.flow.streams import Input
 from supolar.flow.threads import in_order
 from supolar.messages import about, notice
@@ -25,9 +26,9 @@ def _chosen(operation: Operation, batch: Batch) -> Iterator[Batch]:
     """The runs of a batch's stations that the operation takes."""
     wanted = operation.chosen
     if operation.usual and not wanted:
-        piece = isinstance(batch, seams.Extended)
+        piece = isinstance(batch, Extended)
         wanted = None if piece else [range(1, operation.usual + 1)]
-        if (batch.rank if isinstance(batch, seams.Extended) else batch.first + len(batch) - 1) > operation.usual:
+        if (batch.rank if isinstance(batch, Extended) else batch.first + len(batch) - 1) > operation.usual:
             notice(f"drawing the first {operation.usual} stations; station= chooses others")
             if piece:
                 return iter(())
@@ -38,7 +39,7 @@ def _alone(source: Input, operation: Operation, batch: Batch) -> Done:
     parts = {}
     for part in _chosen(operation, batch):
         gather = source.gather([part], None, operation.light)
-        if isinstance(part, seams.Extended) and operation.is_local:
+        if isinstance(part, Extended) and operation.is_local:
             gather = gather._replace(own=part.own)
         parts[part.first - batch.first] = stretches.apply(operation, gather, source.threads)
     return [(batch, Result.joined(parts))]
@@ -119,10 +120,10 @@ def run(operation: Operation, *outputs: Output, source: Input | None = None, sec
     may_stop = source.is_file and not any(isinstance(output, Unchanged) for output in outputs)
     jobs: Iterator[Any]
     apply: Callable[[Input, Operation, Any], Done]
-    turns = seams.Turns()
+    turns = Turns()
 
     def work(job: Any) -> list[tuple[range, list[Any]]]:
-        found = (seams.cropped(*done, bool(operation.windows)) for done in apply(source, operation, job))
+        found = (cropped(*done, bool(operation.windows)) for done in apply(source, operation, job))
         return [
             (range(batch.first, batch.first + len(batch)), [output.prepare(batch, result) for output in outputs])
             for batch, result in itertools.chain.from_iterable(found)

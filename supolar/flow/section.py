@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from supolar.flow import choice, loop, outputs, panels, screen, seams
+from supolar.flow.pieces import Extended
 from supolar.flow.streams import Input
 from supolar.io.traces.block import Traces
 from supolar.messages import DataError, UsageError, notice, tally
@@ -101,7 +102,7 @@ class Collector:
             return self.source.gather([batch])
         if self.kind == "traces":
             return Gather(batch.data()[:, :1], batch.traces.shape.dt, batch.t0)
-        if isinstance(batch, seams.Extended):
+        if isinstance(batch, Extended):
             return Gather(batch.samples(batch.index[0])[None], batch.traces.shape.dt, batch.t0)
         data = np.nan_to_num(batch.traces.samples()[batch.index], posinf=0, neginf=0)
         return Gather(data, batch.traces.shape.dt, batch.t0)
@@ -131,7 +132,7 @@ class Collector:
         for whole in seams.extended(batches, needs, o.hold):
             for batch in choice.chosen(whole, o.station):
                 for one in (batch[k : k + 1] for k in range(len(batch))):
-                    piece, at = one.cores[0] if isinstance(one, seams.Extended) and not together else (one, 0)
+                    piece, at = one.cores[0] if isinstance(one, Extended) and not together else (one, 0)
                     gather = self._gather(one)._replace(own=range(at, at + piece.traces.shape.ns))
                     found = shown.estimates(o, gather) if estimated else {}
                     data = np.stack([*found.values()], axis=1) if found else gather.data
