@@ -22,6 +22,9 @@ FLOWS = (
     "suhodo format=table tmin=650 tmax=660",
     "supolattr freqs=0.1,40,16 attr=dop,ellip,hv",
     "supolplot freqs=0.1,40,12 type=curve attr=hv",
+    "supolplot freqs=0.1,40,12",
+    "supolfilt type=tf freqs=0.1,40,10 ellip=0,0.3",
+    "supolattr wl=auto",
 )
 
 
@@ -48,7 +51,7 @@ def main() -> None:
         files = sorted(os.listdir())
         print("| days | after `supolcat` | its MB | that program's MB | s |\n| --- | --- | --- | --- | --- |")
         for count in sorted({1, days}):
-            for stage in FLOWS:
+            for stage in FLOWS if count == 1 else FLOWS[:4]:  # the rest take minutes on ten days
                 print(measure(files[:count], stage), flush=True)
 
 

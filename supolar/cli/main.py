@@ -38,9 +38,10 @@ def _tune_process() -> None:
     with contextlib.suppress(ImportError, OSError, AttributeError):
         import ctypes
 
-        mallopt, trim_threshold, mmap_threshold = ctypes.CDLL(None).mallopt, -1, -3
+        mallopt, trim_threshold, mmap_threshold, arena_max = ctypes.CDLL(None).mallopt, -1, -3, -8
         mallopt(mmap_threshold, 16 << 20)
         mallopt(trim_threshold, 64 << 20)
+        mallopt(arena_max, 1)  # or each thread keeps its own; they allocate under Python's lock, so none has to wait
 
 
 def _speak(name: str, text: str) -> None:
