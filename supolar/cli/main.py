@@ -20,6 +20,8 @@ from supolar.cli.progress import Progress
 if TYPE_CHECKING:
     from supolar.cli.program import Program
 
+_TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8  # of mallopt
+
 
 class _Stopped(BaseException):
     """A signal, raised so that unfinished files are removed on the way out."""
@@ -29,19 +31,26 @@ def _stop(number: int, frame: object) -> NoReturn:
     raise _Stopped(number)
 
 
+def _mallopt(parameter: int, value: int) -> None:
+    with contextlib.suppress(ImportError, OSError, AttributeError):  # only glibc has it
+        import ctypes
+
+        ctypes.CDLL(None).mallopt(parameter, value)
+
+
 def _tune_process() -> None:
     gc.disable()  # while modules load, a collection finds nothing to free
     # The programs have their own threads; those of the linear algebra library would only spin.
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     # glibc would return each block's arrays to the system and fault them in again for the next block.
-    with contextlib.suppress(ImportError, OSError, AttributeError):
-        import ctypes
+    _mallopt(_MMAP_THRESHOLD, 16 << 20)
+    _mallopt(_TRIM_THRESHOLD, 64 << 20)
 
-        mallopt, trim_threshold, mmap_threshold, arena_max = ctypes.CDLL(None).mallopt, -1, -3, -8
-        mallopt(mmap_threshold, 16 << 20)
-        mallopt(trim_threshold, 64 << 20)
-        mallopt(arena_max, 1)  # or each thread keeps its own; they allocate under Python's lock, so none has to wait
+
+def share_one_heap() -> None:
+    """Each thread otherwise keeps the arrays that it frees. Where they are large, sharing is worth a little time."""
+    _mallopt(_ARENA_MAX, 1)
 
 
 def _speak(name: str, text: str) -> None:

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from supolar.cli.main import share_one_heap
 from supolar.cli.program import Program
 from supolar.flow import loop, outputs, streams
 from supolar.operations.attributes import Attributes
@@ -18,6 +19,7 @@ def run(options: Options) -> None:
         return loop.run(ByFrequency(options), outputs.Table(options.out))
     from supolar.flow.spectral import Voices
 
+    share_one_heap()
     return loop.run(InFrequency(options), Voices(*paths))
 
 
