@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from supolar.cli.main import share_one_heap
 from supolar.cli.program import Program
 from supolar.flow import streams
 from supolar.flow.section import figure
@@ -13,6 +14,12 @@ def prepare(options: Options) -> None:
     options.default("format", options.format or figures.format_of(options.out))
     section.prepare(options)
     comparison.check(options, len(options.files))
+
+
+def run(options: Options) -> None:
+    if options.freqs:
+        share_one_heap()
+    figure(options)
 
 
 PROGRAM = Program(
@@ -56,7 +63,7 @@ PROGRAM = Program(
     keys="xkey= is read, and mark in supolattr's output. A line is drawn where tracl starts again, if it does so a "
     "few times, as between files joined by cat.",
     example="supolsynth model=vsp noise=0.02 | supolplot attr=lin,dip,azimuth wl=0.03 >attributes.png",
-    run=figure,
+    run=run,
     takes_files=True,
     prepare=prepare,
 )
