@@ -28,10 +28,9 @@ class Record:
         cls._defaults = {name: getattr(cls, name) for name in cls._fields if hasattr(cls, name)}
 
     def __init__(self, *values: Any, **named: Any) -> None:
-        own = vars(self)
-        own.update(self._defaults)
-        own.update(zip(self._fields, values, strict=False), **named)
-        if len(own) != len(self._fields) or len(values) + len(named) > len(own):
+        given, own = dict(zip(self._fields, values, strict=False), **named), vars(self)
+        own.update(self._defaults, **given)
+        if len(given) < len(values) + len(named) or own.keys() ^ self._fields:
             raise TypeError(f"{type(self).__name__} takes {', '.join(self._fields)}")
         self.check_fields()
 
