@@ -34,10 +34,10 @@ class Extended(Batch):
         return self.levels is not None
 
     @property
-    def own(self) -> range:
+    def own(self) -> slice:
         """The samples that are not borrowed."""
         last, at = self.cores[-1]
-        return range(self.cores[0][1], at + last.traces.shape.ns)
+        return slice(self.cores[0][1], at + last.traces.shape.ns)
 
     def samples(self, rows: Array, count: bool = True, span: slice = slice(None), shared: bool = False) -> Array:
         ns, own = self.traces.shape.ns, {at for _, at in self.cores}

@@ -133,12 +133,12 @@ class Collector:
             for batch in choice.chosen(whole, o.station):
                 for one in (batch[k : k + 1] for k in range(len(batch))):
                     piece, at = one.cores[0] if isinstance(one, Extended) and not together else (one, 0)
-                    gather = self._gather(one)._replace(own=range(at, at + piece.traces.shape.ns))
+                    gather = self._gather(one)._replace(own=slice(at, at + piece.traces.shape.ns))
                     found = shown.estimates(o, gather) if estimated else {}
                     data = np.stack([*found.values()], axis=1) if found else gather.data
                     if found and o.type == "curve":
                         data = np.concatenate([data, gather.data], axis=1)
-                    gather = gather._replace(data=data[..., at : at + piece.traces.shape.ns], t0=piece.t0)
+                    gather = gather._replace(data=data[..., gather.wanted], own=None, t0=piece.t0)
                     lo, hi = (None if np.isinf(t) else t for t in seconds(Headers([piece]), o.tmin, o.tmax))
                     span = gather.span(0, lo, hi, least=1)
                     yield (

@@ -32,7 +32,7 @@ class Gather(Record):
     others: Mapping[str, Array] = MappingProxyType({})
     # Of a stretch of longer traces: what was measured on all of them, by name, with a row for each station.
     known: Mapping[str, Array] = MappingProxyType({})
-    own: range | None = None  # and its samples but for the margins, in which a result may be anything
+    own: slice | None = None  # and its samples but for the margins, in which a result may be anything
 
     def __len__(self) -> int:
         return len(self.data)
@@ -66,13 +66,14 @@ class Gather(Record):
 
     @property
     def wanted(self) -> slice:
-        return slice(0, self.ns) if self.own is None else slice(self.own.start, self.own.stop)
+        return self.own or slice(0, self.ns)
 
-    def around(self, span: slice, margin: int, grid: int = 1) -> tuple[Gather, slice]:
-        """The motion within `margin` of a span, from a multiple of `grid` on; and where the span lies in that."""
+    def around(self: Kind, span: slice, margin: int, grid: int = 1) -> Kind:
+        """The samples within `margin` of a span, from a multiple of `grid` on. The span is their `own`."""
         first = max(span.start - margin, 0) // grid * grid
-        data, t0 = self.data[..., first : span.stop + margin], self.t0 + first * self.dt
-        return Gather(data, self.dt, t0, self.x, self.components), slice(span.start - first, span.stop - first)
+        taken, own = np.s_[..., first : span.stop + margin], slice(span.start - first, span.stop - first)
+        others = {name: values[taken] for name, values in self.others.items()}
+        return self._replace(data=self.data[taken], t0=self.t0 + first * self.dt, others=others, own=own)
 
     def interval(self, instead: str = "") -> float:
         """The sample interval, for a method that cannot do without it."""

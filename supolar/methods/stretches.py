@@ -25,14 +25,13 @@ def in_stretches(
     wholes = list[Array]()
 
     def work(start: int) -> None:
-        first, stop = max(start - margin, 0), min(start + (step if start else short), gather.ns)
-        taken, own = np.s_[..., first : stop + margin], range(start - first, stop - first)
-        others, t0 = {name: values[taken] for name, values in gather.others.items()}, gather.t0 + first * gather.dt
-        parts = function(gather._replace(data=gather.data[taken].copy(), t0=t0, others=others, own=own))
+        span = slice(start, min(start + (step if start else short), gather.ns))
+        near = gather.around(span, margin)
+        parts = function(near._replace(data=near.data.copy()))
         if not start:
             wholes.extend(np.empty((*part.shape[:-1], gather.ns), part.dtype) for part in parts)
         for whole, part in zip(wholes, parts, strict=True):
-            whole[..., start:stop] = part[..., own.start : own.stop]
+            whole[..., span] = part[..., near.wanted]
 
     work(0)  # alone, since notices go by the first samples
     each(work, range(short, gather.ns, step))

@@ -59,10 +59,10 @@ def _local(gather: Gather) -> list[Array]:
     wanted, scaled = gather.wanted, gather._replace(data=gather.data * peak_scale(gather.data))
     top, bottom = np.zeros((2, len(gather), wanted.stop - wanted.start))
     for margin, run in itertools.groupby(_periods(gather.ns).tolist(), _margin if gather.own else lambda _: 0):
-        near, span = scaled.around(wanted, margin)
+        near = scaled.around(wanted, margin)
         spectra = Spectra(near.data)
         for period in run:
-            bottom += (weight := _weight(spectra, period, span))
+            bottom += (weight := _weight(spectra, period, near.wanted))
             top += np.log(period) * weight
     return [np.exp((top + 1e-200 * np.log(16)) / (bottom + 1e-200)).astype(np.float32)]
 
@@ -173,7 +173,7 @@ def following_frames(gather: Gather, compute: Callable[[Gather, int], Array]) ->
 
     def on(some: Gather, rung: int) -> list[Array]:
         frame = (8, 12)[rung % 2] << rung // 2
-        near, span = some.around(some.wanted, 2 * frame, frame // 4)
-        return [compute(near, frame)[..., span]]
+        near = some.around(some.wanted, 2 * frame, frame // 4)
+        return [compute(near, frame)[..., near.wanted]]
 
     return combined(gather, places, on, True, False)[0]

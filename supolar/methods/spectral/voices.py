@@ -117,11 +117,10 @@ class Transform:
         whole = self.gather
         cut = whole.ns > SLICE and not (self.how.reach or self.how.noise)
         for reach, run in itertools.groupby(rows or range(len(self.f)), margin):
-            ks, lo = list(run), max(span.start - reach, 0)
-            some = whole._replace(data=whole.data[..., lo : span.stop + reach], t0=whole.t0 + lo * whole.dt)
+            ks, some = list(run), whole.around(span, reach)
             part = Transform(some, self.frequencies, self.how)
             for group in part.groups(names, range(ks[0], ks[-1] + 1)):
-                yield Part(part, group, slice(span.start - lo, span.stop - lo))
+                yield Part(part, group, some.wanted)
 
     def __getitem__(self, group: range) -> Voice:
         """Its stations are those of the gather at the first frequency, then at the next, and so on."""
