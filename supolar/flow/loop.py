@@ -99,8 +99,11 @@ def _seamless(batches: Iterator[Batch], operation: Operation, joined: bool) -> I
     windows, o = operation.windows, operation.options
     if not (windows or operation.margin(1.0)[0] or joined or o.demean):
         return batches
-    needs = seams.Needs(operation.margin, windows and windows.limits, "closed", joined, bool(o.demean and not windows))
-    return seams.extended(batches, needs._replace(also=windows and windows.quiet), o.hold)
+    if windows:
+        needs = seams.Needs(operation.margin, windows.limits, "closed", joined, also=windows.quiet)
+    else:
+        needs = seams.Needs(operation.margin, joined=joined, level=bool(o.demean))
+    return seams.extended(batches, needs, o.hold)
 
 
 def _with_threads(batches: Iterator[Batch], operation: Operation, threads: int) -> tuple[Iterator[Batch], int]:

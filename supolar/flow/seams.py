@@ -184,13 +184,13 @@ class _Stitcher:
             if found is not None:
                 yield found
 
-    def _keeps(self, piece: Batch, run: _Run, done: float) -> bool:
-        """Whether the pieces from the further times on must be kept, for a window that is still to come."""
-        if self._also(piece, run)[0] >= done or self.window[1] < run.t0 + done * run.dt:
-            return False
+    def _kept_from(self, piece: Batch, run: _Run, done: float) -> float:
+        """`done`; or the start of the further times, if they lie before it and their window is still to come."""
+        if (first := self._also(piece, run)[0]) >= done or self.window[1] < run.t0 + done * run.dt:
+            return done
         if sum(each.traces.raw.size for one in self.runs.values() for _, each in one.pieces) > self.hold:
             raise DataError("noise= lies too far before the window for the record between to be held; raise hold=")
-        return True
+        return first
 
     def _release(
         self, piece: Batch, run: _Run, at: int, wanted: tuple[float, float] | None, margin: int, grid: int
@@ -206,9 +206,8 @@ class _Stitcher:
                 piece.traces, piece.index[:0], piece.components, piece.dead, piece.first, cores=[(piece, 0)]
             )
         done = math.inf if self.needs.joined else at + piece.traces.shape.ns
-        if (run.open or done < run.size) and self._keeps(piece, run, done):
-            done = self._also(piece, run)[0]
-        done -= (margin + grid) * (run.open or done < run.size)
+        if run.open or done < run.size:
+            done = self._kept_from(piece, run, done) - (margin + grid)
         while run.pieces and run.pieces[0][0] + run.pieces[0][1].traces.shape.ns <= done:
             run.pieces.popleft()
         return found

@@ -28,7 +28,7 @@ class ByFrames(Rotation):
         self.letters = "" if o.to != "zne" else "Z12" if o.inv else "ZNE"
         self.windows, self.well = Windows(o) if o.orient else None, Well(o) if o.well else None
         self.whole, self.leaning = o.well == KEYS, Leaning() if o.orient and not o.well else None
-        self.rows = rows
+        self.rows = rows = rows or self.rows
         self.sensors = FrameTable(rows, o.tablekey) if rows and holds_frames(rows) else None
         self.table = Lookup(rows, ("xaz",), o.tablekey) if rows and not self.sensors else None
         self.yaz = Lookup(rows, ("yaz",), o.tablekey) if rows and self.table and "yaz" in rows.names else None

@@ -68,6 +68,8 @@ class Rotation(Operation):
     )
     SHARED: ClassVar = {"Window, for orient=1": [param.within(_ORIENT) for param in WINDOW if param != TABLEKEY]}
 
+    rows: Table | None = None  # those of table=, which are read once and outlast `adopt`
+
     @staticmethod
     def prepare(o: Options) -> None:
         o.at_most_one("angle table anglekey")
@@ -97,23 +99,17 @@ class Rotation(Operation):
             o.refuse("tablekey", "without a table")
 
     def __init__(self, o: Options, rows: Table | None = None) -> None:
-        """`rows` are those of table=."""
         self.options, self.rotated, self.with_direction, self.any_angle = o, not o.inv, False, False
         self.windows = Windows(o) if o.orient else None
         self.light = not o.orient
         self.leaning = wells.Leaning() if o.orient else None
-        self.rows = rows
+        self.rows = rows = rows or self.rows
         self.table = Lookup(rows, ("xaz",) if o.to else ("angle", "rotation"), o.tablekey) if rows else None
         tilts = rows if o.tilt is None and o.to != "radial" else None
         self.tilts = Lookup(tilts, ("tilt",), o.tablekey) if tilts and tilts.find(("tilt",)) is not None else None
         self.tilted = bool(o.to == "ray" or o.tilt is not None or self.tilts)
         if o.format != "table":
             self._check_components()
-
-    def adopt(self, order: str) -> None:
-        self.options.default("order", order)
-        self.prepare(self.options)
-        self.__init__(self.options, self.rows)  # type: ignore[misc]
 
     def look(self, headers: Headers) -> None:
         if self.leaning:
