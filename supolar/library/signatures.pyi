@@ -291,6 +291,7 @@ def deconvolve(
     by: str = 'axis',
     pnoise: float = 0.001,
     across: float | None = None,
+    maxturn: float = 1.0,
     gauss: float | None = None,
     nsta: int = 25,
     ensemble: str = 'fldr',
@@ -337,6 +338,8 @@ def deconvolve(
     across : float, optional
         how many times the motion across the wavelet's axis counts as noise; less shapes the wavelet more, and
         turns the arrival more; default 16 for to='common', else 0
+    maxturn : float, in degrees, default 1.0
+        how far the axis of the motion in the window may turn (with to='common')
     gauss : float, in Hz, optional
         standard deviation in Hz of a Gaussian low-pass on the pulse, as for receiver functions (with
         to='spike')

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from typing import Literal
 
 import numpy as np
@@ -28,6 +29,27 @@ def padded_spectra(traces: Array, size: int, norm: Literal["ortho", "backward"] 
     padded = np.zeros((*traces.shape[:-1], size), traces.dtype)
     padded[..., : traces.shape[-1]] = traces
     return np.fft.rfft(padded, norm=norm)
+
+
+def turns(cycles: Array) -> Array:
+    """exp(-2 pi i cycles) as complex64, several times as fast as np.exp."""
+    angle = (np.rint(cycles) - cycles).astype(np.float32, copy=False)
+    angle *= np.float32(2 * np.pi)
+    out = np.empty(angle.shape, np.complex64)
+    out.real, out.imag = np.cos(angle), np.sin(angle)
+    return out
+
+
+def delaying(samples: Array, size: int) -> Array:
+    """(..., frequency): the factors that delay a real transform of this size by so many samples.
+
+    Each is the product of a coarse turn and a fine one, so that few need a sine.
+    """
+    count, cycles = size // 2 + 1, np.asarray(samples)[..., None] / size
+    fine = math.isqrt(count) + 1
+    steps = np.arange(fine)
+    products = turns(cycles * (fine * steps))[..., None] * turns(cycles * steps)[..., None, :]
+    return products.reshape(*cycles.shape[:-1], -1)[..., :count]
 
 
 def shift_taps(samples: Array) -> Array:

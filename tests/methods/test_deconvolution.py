@@ -82,13 +82,29 @@ def test_dead_and_noisy_levels_neither_spread_nor_grow():
     assert correlation(found[good], undamaged[good]) > 0.99
 
 
+@pytest.mark.parametrize("most", [0.2, 1, 90])
+def test_an_arrival_whose_direction_varies_with_frequency_turns_no_more_than_is_allowed(most):
+    depths, sharp = 400 + 10 * np.arange(15), np.arange(15) % 2 == 0
+    data = np.array(
+        [
+            np.outer(unit(20, -50), causal(at, 30)) + (0.9 if odd else 0.3) * np.outer(unit(60, -30), causal(at, 70))
+            for at, odd in zip(np.hypot(400, depths) / 2800, sharp, strict=True)
+        ]
+    )
+    window = {"dt": DT, "picks": np.hypot(400, depths) / 2800, "wl": 0.08}
+    found = supolar.deconvolve(data, to="common", across=0, maxturn=most, **window)
+    before, after = (supolar.hodogram(each, **window) for each in (data, found))
+    turn = between(*(np.array([each[name] for name in ("ez", "ex", "ey")], float) for each in (before, after))).max()
+    assert turn > 2 if most == 90 else 0.7 * most < turn < 1.01 * most
+
+
 def test_the_first_arrivals_of_a_field_vsp_become_alike_and_do_not_turn(data):
     window = f"picks={data}/vsp/picks.csv tablekey=tracf wl=0.02"
     given, found = (run(f"{step} <{data}/vsp/normetal.sgy") for step in ("cat", f"supoldecon to=common {window}"))
     before, after = (table(run(f"suhodo format=table {window}", raw)) for raw in (given, found))
     live = before["rms"] > 1e-8
     axes = [np.array([each[name][live] for name in ("ez", "ex", "ey")]) for each in (before, after)]
-    assert np.median(between(*axes)) < 1
+    assert between(*axes).max() < 1.001
 
     def unlikeness(raw, fit):
         stations, starts = supolar.Dataset(raw).data[live], np.rint(fit["tmin"][live] / 0.0005).astype(int)
@@ -98,7 +114,9 @@ def test_the_first_arrivals_of_a_field_vsp_become_alike_and_do_not_turn(data):
         waves = [wave / np.linalg.norm(wave) for wave in waves]
         return 1 - np.mean([np.correlate(a, b, "full").max() for a, b in zip(waves[1:], waves, strict=False)])
 
-    assert unlikeness(found, before) < 0.8 * unlikeness(given, before)
+    free = unlikeness(run(f"supoldecon to=common maxturn=90 {window}", given), before)
+    assert free < 0.8 * unlikeness(given, before)
+    assert unlikeness(found, before) < 1.02 * free, "keeping the axes costs too much"
 
 
 @pytest.mark.parametrize("command", ["supoldecon to=common wl=0.08", "supolsep geometry=vsp vp=2800 vs=1500 wave=p"])

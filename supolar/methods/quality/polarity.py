@@ -11,7 +11,8 @@ import numpy as np
 
 from supolar.methods.gather import divide
 from supolar.methods.quality.strength import nearest
-from supolar.methods.separation.radon import turns, wavenumbers
+from supolar.methods.resample import turns
+from supolar.methods.separation.radon import wavenumbers
 from supolar.methods.separation.tiles import Band, TimeWindows
 from supolar.native import Array
 

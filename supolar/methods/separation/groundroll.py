@@ -14,9 +14,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from supolar.messages import DataError, tally
 from supolar.methods.gather import Gather, divide, peak_scale
 from supolar.methods.offsets import without_offsets
-from supolar.methods.resample import fast_length, padded_spectra
+from supolar.methods.resample import delaying, fast_length, padded_spectra
 from supolar.methods.separation import spread
-from supolar.methods.separation.radon import turns
 from supolar.methods.separation.slowwaves import SlowWaves
 from supolar.methods.separation.spread import LEAST_STATIONS, Arm
 from supolar.methods.separation.statics import statics
@@ -69,7 +68,7 @@ def _delayed(data: Array, samples: Array) -> Array:
     """Each station later by its number of samples, which need not be whole."""
     size = fast_length(data.shape[-1] + int(np.abs(samples).max()) + 16)
     spectra = padded_spectra(data, size)
-    spectra *= turns(np.outer(samples, np.fft.rfftfreq(size)))[:, None]
+    spectra *= delaying(samples, size)[:, None]
     return np.fft.irfft(spectra, size, norm="ortho")[..., : data.shape[-1]]
 
 

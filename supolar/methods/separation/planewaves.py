@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supolar.methods.gather import divide
-from supolar.methods.separation.radon import turns
+from supolar.methods.resample import turns
 from supolar.native import Array
 
 

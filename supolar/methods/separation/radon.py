@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supolar import native
+from supolar.methods.resample import turns
 from supolar.native import Array, Op
 
 Some = slice | Array  # a choice among the frequencies
@@ -53,15 +54,6 @@ def _solve_damped(lower: Array, damping: float | Array, right: Array) -> Array:
     lower = np.repeat(lower[..., None, :], right.shape[-2], axis=-2)
     lower[..., diagonal] += damping
     return solve(lower, right[..., None, :])[..., 0, :]
-
-
-def turns(cycles: Array) -> Array:
-    """exp(-2 pi i cycles) as complex64, several times as fast as np.exp."""
-    angle = (np.rint(cycles) - cycles).astype(np.float32, copy=False)
-    angle *= np.float32(2 * np.pi)
-    out = np.empty(angle.shape, np.complex64)
-    out.real, out.imag = np.cos(angle), np.sin(angle)
-    return out
 
 
 def plane_waves(f: Array, slowness: Array, x: Array) -> Array:

@@ -12,7 +12,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from supolar.methods.separation.radon import solve, turns, wavenumbers
+from supolar.methods.resample import turns
+from supolar.methods.separation.radon import solve, wavenumbers
 from supolar.methods.separation.tiles import panels
 from supolar.native import Array
 

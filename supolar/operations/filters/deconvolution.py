@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from supolar.messages import UsageError, tally
-from supolar.methods.filters.deconvolution import Common, Deconvolution, Wavelets
+from supolar.methods.filters.deconvolution import Deconvolution
+from supolar.methods.filters.wavelets import Arrivals, Common, Wavelets
 from supolar.methods.gather import ROTATION
 from supolar.native import Array
 from supolar.operations.contract import Alone, Needs, Neighbours, Operation, Result, Tuning
@@ -37,6 +38,9 @@ class DeconvolutionSettings(WindowSettings, StationSettings, OutputSettings):
         DERIVED,
         "how many times the motion across the wavelet's axis counts as noise; less shapes the wavelet more, and "
         "turns the arrival more; default 16 for to=common, else 0",
+    )
+    maxturn = Param(
+        kinds.number(0.01, 90).of("degrees"), "1", "how far the axis of the motion in the window may turn", _COMMON
     )
     gauss = Param(
         kinds.POSITIVE.of("Hz"),
@@ -75,12 +79,9 @@ class _Deconvolving(Operation[DeconvolutionSettings]):
         time, tuning = self._windows.whole_record(), Tuning(zero_copy=True)
         return Needs(time=time, stations=Alone(), others="p" + ROTATION, others_optional=True, tuning=tuning)
 
-    def _result(self, gather: HeadedGather, method: Deconvolution, filters: Array, unchanged: Array) -> Result:
+    def _traces(self, gather: HeadedGather) -> Array:
         further = [samples[:, None] for samples in gather.others.values()]
-        traces = np.concatenate([gather.data, *further], axis=1) if further else gather.data
-        found = method.applied(traces, filters)
-        found[unchanged] = traces[unchanged]
-        return Result(found)
+        return np.concatenate([gather.data, *further], axis=1) if further else gather.data
 
 
 class SpikingDeconvolution(_Deconvolving):
@@ -98,7 +99,10 @@ class SpikingDeconvolution(_Deconvolving):
         method = Deconvolution(wavelets, gather.ns, settings.pnoise, settings.across)
         band = np.exp(-0.5 * (np.fft.rfftfreq(method.size, dt) / settings.gauss) ** 2) if settings.gauss else 1.0
         filters = method.to_pulses(wavelets.peaks() if picks is None else (picks - gather.t0) / dt, band)
-        return self._result(gather, method, filters, silent)
+        traces = self._traces(gather)
+        pulses = method.applied(traces, filters)
+        pulses[silent] = traces[silent]
+        return Result(pulses)
 
 
 class WaveletMatching(_Deconvolving):
@@ -119,14 +123,21 @@ class WaveletMatching(_Deconvolving):
 
     def __call__(self, gather: HeadedGather) -> Result:
         settings = self.settings
-        wavelets = Wavelets.of(gather, self._windows.spans(gather)[0], settings.by)
+        spans = self._windows.spans(gather)[0]
+        wavelets = Wavelets.of(gather, spans, settings.by)
         wanted = Common.among(wavelets, gather.t0 / gather.interval(), self._places(gather), settings.nsta // 2)
         tally(
             "{} stations have no wavelet like a neighbour's, and were left as they are; check the window and ensemble=",
             int(wanted.alone.sum()),
         )
         method = Deconvolution(wavelets, gather.ns, settings.pnoise, settings.across)
-        return self._result(gather, method, method.to_wavelets(wanted), wanted.alone)
+        traces, before = self._traces(gather), Arrivals.of(gather.data, spans, np.arange(len(gather)))
+        windows = wanted.windows(spans, gather.ns)
+        before = before._replace(linear=before.linear & ~wanted.alone)
+        found, turned = method.keeping_axes(traces, method.to_wavelets(wanted), before, windows, settings.maxturn)
+        tally("{} arrivals still turn by more than maxturn=; a longer window or a larger across= steadies them", turned)
+        found[wanted.alone] = traces[wanted.alone]
+        return Result(found)
 
 
 def deconvolving(settings: DeconvolutionSettings) -> Operation[DeconvolutionSettings]:
