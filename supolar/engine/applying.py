@@ -75,8 +75,9 @@ def in_stretches(operation: Operation[Any], tuning: Tuning, gather: HeadedGather
         return result.traces if result.stations is None else [result.stations]
 
     each = on_threads(threads)
-    gather, margin = tuning.survey(gather, each)
-    found = stretches.in_stretches(traces, gather, each, margin.count(gather.dt), margin.step(gather.dt))
+    surveyed = tuning.survey(gather, each)
+    margin, step = surveyed.margin.count(gather.dt), surveyed.margin.step(gather.dt)
+    found = stretches.in_stretches(traces, surveyed.gather, each, margin, step)
     return Result(found[0]) if found[0].ndim == 3 else Result(traces=found)
 
 

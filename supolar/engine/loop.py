@@ -5,17 +5,16 @@ from __future__ import annotations
 import contextlib
 import itertools
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from supolar.engine import applying, choice
 from supolar.engine.input import Input
-from supolar.engine.records import padding
-from supolar.engine.records.identity import in_pieces
-from supolar.engine.records.pieces import PaddedPiece, StreamOrder, for_each_piece
+from supolar.engine.records.pieces import PaddedPiece, StreamOrder, for_each_piece, in_pieces
 from supolar.engine.threads import in_order
 from supolar.engine.writers.base import Writer
+from supolar.frozen import Frozen
 from supolar.io.lookahead import Lookahead
 from supolar.messages import DataError, about, notice
 from supolar.operations.contract import Ensemble, Needs, Neighbours, Operation, Result, WholeRecord
@@ -29,7 +28,7 @@ _LONG = 1 << 15  # samples
 Done = list[tuple[Batch, Result]]
 
 
-class _Prepared(NamedTuple):
+class _Prepared(Frozen):
     """What each writer has made of some stations' result."""
 
     numbers: range
@@ -127,19 +126,29 @@ def _threads(batches: Iterator[Batch], needs: Needs, threads: int) -> tuple[Iter
     return ahead.replay(), threads
 
 
+def _padded(batches: Iterator[Batch], needs: Needs, source: Input) -> Iterator[Batch]:
+    """The same stream, with any pieces of long records padded. Most have none, and need not load what does that."""
+    for batch in batches:
+        if in_pieces(batch):
+            from supolar.engine.records import padding
+
+            request = padding.Request.of(needs, source.reading.demean)
+            yield from padding.padded(itertools.chain([batch], batches), request, source.rules.hold)
+            return
+        yield batch
+
+
 def _tasks(
     batches: Iterator[Batch], needs: Needs, worker: _Worker, source: Input, may_stop: bool, lone: _LoneStations
 ) -> tuple[Iterator[Any], Callable[[Any], Done]]:
     """The stream as tasks that hold all that the operation needs, and the method that does one."""
-    stations, hold = needs.stations, source.rules.hold
-    request = padding.Request.of(needs, source.reading.demean)
-    if request != padding.Request():
-        batches = padding.padded(batches, request, hold)
+    stations = needs.stations
+    batches = _padded(batches, needs, source)
     batches = choice.until_last(
         _watched(batches, needs, lone), needs.chosen, may_stop and not isinstance(stations, Neighbours)
     )
     if isinstance(stations, Ensemble):
-        return whole_ensembles(batches, stations.key, hold), worker.as_an_ensemble
+        return whole_ensembles(batches, stations.key, source.rules.hold), worker.as_an_ensemble
     if isinstance(stations, Neighbours):
         return with_neighbours(batches, stations.count), worker.among_neighbours
     return batches, worker.alone
@@ -165,7 +174,10 @@ def run(operation: Operation[Any], source: Input, *writers: Writer) -> None:
                 writer.write(part)
 
     def emit(done: list[_Prepared]) -> None:
-        write(reordering.due(done) if reordering else (each.parts for each in done))
+        if reordering:
+            write(reordering.due((each.numbers, each.parts) for each in done))
+        else:
+            write(each.parts for each in done)
 
     with contextlib.ExitStack() as stack:
         for writer in writers:

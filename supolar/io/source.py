@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-import select
-import zlib
 from typing import Any
-
-from supolar.messages import DataError
 
 
 class Source:
@@ -14,7 +10,6 @@ class Source:
         self._file = file
         self._ahead = bytearray()
         self._ended = False
-        self._fault: DataError | None = None
 
     def __del__(self) -> None:
         getattr(self._file, "close", lambda: None)()
@@ -22,11 +17,10 @@ class Source:
     def _fill(self, view: memoryview) -> int:
         done = 0
         while done < len(view) and not self._ended:
-            try:
-                got = self._file.readinto(view[done:])
-            except zlib.error as error:
-                self._fault, got = DataError(f"the gzip data are damaged or cut short ({error})"), 0
+            got = self._file.readinto(view[done:])
             if got is None:  # a non-blocking descriptor with nothing in it yet
+                import select
+
                 select.select([self._file], [], [])
                 continue
             self._ended = not got
@@ -35,8 +29,8 @@ class Source:
 
     def check_end(self) -> None:
         """Raise the fault that ended the stream, if one did. What came before it has been delivered."""
-        if self._fault:
-            raise self._fault
+        if fault := getattr(self._file, "fault", None):
+            raise fault
 
     def peek(self, count: int, offset: int = 0) -> bytes:
         """Up to `count` bytes from `offset` ahead, leaving them unread."""
@@ -65,36 +59,11 @@ class Source:
         self._ahead[:0] = data
 
 
-class _Gunzip:
-    """The members of a gzip stream, one after another."""
-
-    def __init__(self, source: Source) -> None:
-        self._source, self._member = source, zlib.decompressobj(31)
-
-    def readinto(self, view: memoryview) -> int:
-        while True:
-            packed = self._member.unconsumed_tail
-            if self._member.eof:
-                packed = self._member.unused_data + self._source.read(1 << 16)
-                if not packed.strip(b"\0"):
-                    return 0
-                self._member = zlib.decompressobj(31)
-            packed = packed or self._source.read(1 << 16)
-            data = self._member.decompress(packed, min(len(view), 1 << 16))
-            if data:
-                view[: len(data)] = data
-                return len(data)
-            if not packed and not self._member.eof:
-                raise zlib.error("they end early")
-
-
 def unzipped(source: Source) -> Source:
     """The same source or, if it holds gzip data, their contents."""
     if source.peek(3) != b"\x1f\x8b\x08":
         return source
-    try:  # an SU trace number can have those three bytes too
-        if not zlib.decompressobj(31).decompress(source.peek(1 << 16), 64):
-            return source
-    except zlib.error:
-        return source
-    return Source(_Gunzip(source))
+    from supolar.io import gunzip
+
+    is_gzip = gunzip.begins(source.peek(1 << 16))  # an SU trace number can have those three bytes too
+    return Source(gunzip.Members(source.read)) if is_gzip else source

@@ -16,7 +16,8 @@ from supolar.operations.polarisation.attributes import Attributes, AttributeSett
 from supolar.operations.polarisation.frequency import FrequencyAttributes
 from supolar.operations.polarisation.hodogram import HodogramSettings, HodogramTable
 from supolar.operations.polarisation.segments import SegmentSpectra
-from supolar.operations.polarisation.spectra import Spectra, SpectraSettings
+from supolar.operations.polarisation.settings import SpectraSettings
+from supolar.operations.polarisation.spectra import Spectra
 
 
 @function([DATA], AttributeSettings, {"attr": "lin"}, stated="dt t0 x p rates")

@@ -11,7 +11,7 @@ import functools
 import numpy as np
 
 from supolar import native
-from supolar.methods.gather import divide
+from supolar.methods.gather import divide, length
 from supolar.native import Array, Op
 
 _BLOCKS, _FEWEST = 32, 16
@@ -110,6 +110,15 @@ def tapered_mean(data: Array) -> Array:
     taper = np.sin(np.pi * (np.arange(data.shape[-1]) + 0.5) / data.shape[-1]) ** 2
     first = data[..., :1]
     return first + ((data - first) @ (taper / taper.sum()).astype(np.float32))[..., None]
+
+
+def end_levels(data: Array, periods: Array) -> Array:
+    """(period, station, 3): the mean of the first period, shortened to the length of the first few samples' motion."""
+    means = (
+        np.cumsum(data[..., : int(periods.max())], axis=-1, dtype=np.float64)[..., periods.astype(int) - 1] / periods
+    )
+    most = length(data[..., :4]).max(axis=-1, keepdims=True)
+    return np.moveaxis(means * np.minimum(divide(most, length(means)), 1)[:, None], -1, 0).astype(np.float32)
 
 
 def of_traces(traces: Array) -> Array:

@@ -125,7 +125,7 @@ class Picker(Watcher, abc.ABC):
         """Those of these stations. It may be called from any thread."""
 
 
-class Surveyed(NamedTuple):
+class Surveyed(Frozen):
     """Long traces that are ready to be cut into stretches."""
 
     gather: HeadedGather  # with whatever had to be measured on all of each trace

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import numpy as np
 
+from supolar.frozen import Frozen
 from supolar.native import Array
 
 _HALF = 6  # rows on each side of the centre; a character is about twice as tall as wide
 
 
-class Motion(NamedTuple):
+class Motion(Frozen):
     label: str
     data: Array  # (3, sample)
     times: Array

@@ -5,32 +5,34 @@ import os
 from supolar.cli.main import share_one_heap
 from supolar.cli.program import Program
 from supolar.engine.job import Cuts, Job
-from supolar.engine.writers.tables import TableWriter
 from supolar.engine.writers.traces import TraceWriter
 from supolar.messages import notice
 from supolar.methods.spectral.transform import Frequencies
 from supolar.operations.polarisation.attributes import Attributes
-from supolar.operations.polarisation.frequency import FrequencyAttributes
-from supolar.operations.polarisation.spectra import Spectra, SpectraSettings
+from supolar.operations.polarisation.settings import SpectraSettings
 from supolar.operations.shared import streams
 
 _AMPLITUDES = {"amp", "camp", "eigamp", "rms", "l1", "l2", "l3"}  # the attributes that someone may want to gain
 
 
-def job(settings: SpectraSettings) -> Job:
-    if settings.segment:
-        from supolar.operations.polarisation.segments import SegmentSpectra
+def _table(settings: SpectraSettings) -> Job:
+    from supolar.engine.writers.tables import TableWriter
+    from supolar.operations.polarisation.segments import SegmentSpectra
+    from supolar.operations.polarisation.spectra import Spectra
 
-        averaged = SegmentSpectra(settings)
-        return streams.job(averaged, TableWriter(averaged, settings.out))
-    if settings.format == "table":
-        spectra = Spectra(settings)
-        return streams.job(spectra, TableWriter(spectra, settings.out))
+    operation = SegmentSpectra(settings) if settings.segment else Spectra(settings)
+    return streams.job(operation, TableWriter(operation, settings.out))
+
+
+def job(settings: SpectraSettings) -> Job:
+    if settings.format != "traces":
+        return _table(settings)
     if _AMPLITUDES.intersection(settings.attr) and os.isatty(2):  # said to a person, and not to every batch job's log
         notice("SU's sugain passes over these traces unless it is given mark=1")
     paths = [f"{settings.file}.{name}" for name in settings.attr] if settings.file else [settings.out]
     destinations = [settings.destination(path) for path in paths]
     if settings.freqs:
+        from supolar.operations.polarisation.frequency import FrequencyAttributes
         from supolar.operations.polarisation.frequency_writer import FrequencyWriter
 
         share_one_heap()

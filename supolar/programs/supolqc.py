@@ -1,18 +1,8 @@
 from __future__ import annotations
 
 from supolar.cli.program import Program
-from supolar.engine.job import Job
-from supolar.engine.writers.stations import StationWriter
-from supolar.engine.writers.tables import TableWriter
 from supolar.operations.filters.quality import QualityControl, QualitySettings
-from supolar.operations.shared import reports, streams
-
-
-def job(settings: QualitySettings) -> Job:
-    control = QualityControl(settings)
-    main = TableWriter(control, settings.out) if settings.format == "table" else StationWriter(settings.destination())
-    return streams.job(control, *reports.writers(control, settings.report), main)
-
+from supolar.operations.shared import reports
 
 PROGRAM = Program(
     summary="find dead, weak, noisy, clipped and reversed channels",
@@ -33,5 +23,5 @@ PROGRAM = Program(
     keys="It reads sx, sy, gx, gy and gelev with their scalars, and offset; or xkey=. It sets trid to 2 on the "
     "channels that it gives up. Every trace is written in input order.",
     example="supolsynth model=layered noise=0.01 | supolqc report=flags.csv >checked.su",
-    job=job,
+    job=lambda settings: reports.with_stations(QualityControl(settings), settings, settings.format, settings.report),
 )

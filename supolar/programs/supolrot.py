@@ -1,19 +1,9 @@
 from __future__ import annotations
 
 from supolar.cli.program import Program
-from supolar.engine.job import Job
-from supolar.engine.writers.stations import StationWriter
-from supolar.engine.writers.tables import TableWriter
 from supolar.operations.orientation.rotation import rotating
 from supolar.operations.orientation.turning import RotationSettings
-from supolar.operations.shared import reports, streams
-
-
-def job(settings: RotationSettings) -> Job:
-    rotation = rotating(settings)
-    main = TableWriter(rotation, settings.out) if settings.format == "table" else StationWriter(settings.destination())
-    return streams.job(rotation, *reports.writers(rotation, settings.report), main)
-
+from supolar.operations.shared import reports
 
 PROGRAM = Program(
     summary="rotate and orient components",
@@ -48,5 +38,5 @@ PROGRAM = Program(
     "15, 17, 16 for z, x, y, or 12, 14, 13 with inv=1 or to=zne, which also renames channels Z, N, E. "
     " Every trace is written in input order.",
     example="supolsynth model=vsp noise=0.02 | supolrot orient=1 report=angles.csv >oriented.su",
-    job=job,
+    job=lambda settings: reports.with_stations(rotating(settings), settings, settings.format, settings.report),
 )

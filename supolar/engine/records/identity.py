@@ -20,11 +20,6 @@ class RecordKey(NamedTuple):
     mark: int
 
 
-def in_pieces(batch: Batch) -> bool:
-    """Whether any of its stations is a piece of a long record."""
-    return bool(labels.flagged(batch.traces, labels.PIECE).any())
-
-
 def record_keys(headers: Headers) -> list[RecordKey]:
     columns = (headers.ids, headers.origins, *map(headers.key, ("tracf", "cdp", "mark")))
     return list(map(RecordKey._make, zip(*(column.tolist() for column in columns), strict=True)))

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supolar.engine.records.identity import KeyCache, RecordKey, in_pieces
+from supolar.engine.records.identity import KeyCache, RecordKey
 from supolar.engine.records.joining import Joiner, LongRecord, Placed
-from supolar.engine.records.pieces import PaddedPiece, Part, trace_rows
+from supolar.engine.records.pieces import PaddedPiece, Part, in_pieces, trace_rows
 from supolar.frozen import Frozen
 from supolar.io.traces.block import Traces
 from supolar.messages import DataError, notice, tally
@@ -293,6 +293,9 @@ class _Padder:
 
 def padded(batches: Iterable[Batch], request: Request, hold: float) -> Iterator[Batch]:
     """The same stream, with its pieces padded. Whatever is no piece passes as it is. `hold` is in MB."""
+    if request == Request():
+        yield from batches
+        return
     padder = _Padder(request, hold)
     try:
         for batch in batches:

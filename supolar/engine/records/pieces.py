@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
+from supolar.frozen import Frozen
+from supolar.io.traces import labels
 from supolar.native import Array
 from supolar.operations.contract import Result
 from supolar.stations.batch import Batch
@@ -15,12 +17,17 @@ from supolar.stations.batch import Batch
 Item = TypeVar("Item")
 
 
+def in_pieces(batch: Batch) -> bool:
+    """Whether any of its stations is a piece of a long record."""
+    return bool(labels.flagged(batch.traces, labels.PIECE).any())
+
+
 def trace_rows(piece: Batch) -> Array:
     """Those of its components, the further ones last."""
     return np.concatenate([piece.index[0], *piece.further.values()])
 
 
-class Part(NamedTuple):
+class Part(Frozen):
     """A piece as it was read, and where it lies among the samples of a padded piece."""
 
     piece: Batch

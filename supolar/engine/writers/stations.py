@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from supolar.engine.input import Input
 from supolar.engine.writers.base import Destination, Writer
+from supolar.frozen import Frozen
 from supolar.io.records.channels import renamed
 from supolar.io.traces import labels, writer
 from supolar.io.traces.block import Traces, as_slice
@@ -26,7 +26,7 @@ _DEAD = 2  # trid
 _HORIZONTALS_MIXED = np.array([[1, 0, 0], [0, 1, 1], [0, 1, 1]], bool)
 
 
-class _Ready(NamedTuple):
+class _Ready(Frozen):
     traces: Traces
     skipped: Sequence[int]  # the numbers of the input's traces that are not to be waited for
 
@@ -128,7 +128,7 @@ class StationWriter(Writer):
         return _Ready(out[kept], [*batch.skipped, *out.numbers[~kept].tolist()])
 
     def write(self, prepared: _Ready) -> None:
-        self._traces.write(*prepared)
+        self._traces.write(prepared.traces, prepared.skipped)
 
 
 class PickedStationWriter(StationWriter):

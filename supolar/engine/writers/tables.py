@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from supolar.engine.input import Input
 from supolar.engine.writers import naming
 from supolar.engine.writers.base import Target, Writer, opened
+from supolar.frozen import Frozen
 from supolar.io.text.writer import CsvWriter
 from supolar.operations.contract import Columns, Operation, Pooling, Result, joined
 from supolar.stations.batch import Batch
 from supolar.stations.headers import Headers
 
 
-class _Rows(NamedTuple):
+class _Rows(Frozen):
     columns: Columns
     details: Sequence[Any]
     last_columns: Sequence[str] = ()

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from supolar.engine.input import Input
 from supolar.engine.writers.base import Destination, Writer, count_left_out
+from supolar.frozen import Frozen
 from supolar.io.traces.block import Traces
 from supolar.io.traces.convert import around, with_headers
 from supolar.native import Array
@@ -17,7 +17,7 @@ from supolar.operations.contract import Result
 from supolar.stations.batch import Batch
 
 
-class Addressed(NamedTuple):
+class Addressed(Frozen):
     destination: int  # its place among the writer's
     traces: Traces
 
@@ -58,8 +58,8 @@ class TraceWriter(Writer):
         return found
 
     def write(self, prepared: Iterable[Addressed]) -> None:
-        for destination, traces in prepared:
-            stream = self._streams[destination]
+        for each in prepared:
+            stream = self._streams[each.destination]
             if self._source.all_in_stations:
                 stream.growth = self._count / len(self._streams) / len(self._source.rules.components(True))
-            stream.write(traces)
+            stream.write(each.traces)

@@ -39,18 +39,20 @@ def _rows(lines: Iterable[str]) -> list[tuple[int, list[str]]]:
     return [(n, words) for n, words in rows if words]
 
 
+@functools.cache
 def _shipped(name: str) -> list[str]:
     package = os.path.dirname(supolar.__file__)
     folder = os.path.join(package, "headers")
     if not os.path.isdir(folder):  # in a checkout the tables lie beside the package
         folder = os.path.join(os.path.dirname(package), "headers")
-    with open(os.path.join(folder, f"{name}.txt"), encoding="ascii") as file:
+    with open(os.path.join(folder, f"{name}.txt"), encoding="utf-8") as file:
         return file.read().splitlines()
 
 
 @functools.cache
 def table(name: str) -> dict[str, Field]:
-    return {words[0]: Field(int(words[1]) - 1, words[2]) for _, words in _rows(_shipped(name))}
+    rows = (line.partition("#")[0].split() for line in _shipped(name))
+    return {words[0]: Field(int(words[1]) - 1, words[2]) for words in rows if words}
 
 
 @functools.cache

@@ -5,10 +5,11 @@ from __future__ import annotations
 import itertools
 import os
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from supolar.frozen import Frozen
 from supolar.io.environment import PART_VARIABLE
 from supolar.io.source import Source, unzipped
 from supolar.io.traces import detect, scaling, segy, spare, timing
@@ -23,7 +24,7 @@ BLOCK = 1 << 21
 _FIRST = 12  # traces from which the scaling is chosen, and the spare bytes are judged
 
 
-class _Sign(NamedTuple):
+class _Sign(Frozen):
     """A value of a header key, by which a trace is known."""
 
     key: str

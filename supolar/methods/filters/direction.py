@@ -14,7 +14,7 @@ from supolar.methods.filters.time import Weighting, along_axis
 from supolar.methods.gather import Gather, dot, length
 from supolar.methods.polarisation import fused
 from supolar.methods.polarisation.estimators import Estimator, Polarisation
-from supolar.methods.spectral import periods
+from supolar.methods.spectral import ladder, periods
 from supolar.methods.spectral.transform import Frequencies
 from supolar.native import Array
 
@@ -86,7 +86,7 @@ class DirectionFilter(Frozen):
 
             beyond = self.reject != (self.window.takes_all and (self.gate or self.reject))
             return selection.select(gather, self.frequencies, self.how, self._of_band, beyond)
-        return periods.following(gather, self.how, self._in_time, blend=True, pointwise=self.weighting.is_pointwise)[0]
+        return ladder.following(gather, self.how, self._in_time, blend=True, pointwise=self.weighting.is_pointwise)[0]
 
     def _in_time(self, gather: Gather, how: Estimator) -> list[Array]:
         return [self._filtered(Polarisation(gather, how, False))]

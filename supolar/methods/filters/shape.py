@@ -11,7 +11,7 @@ from supolar.methods.filters.time import FILTERS, Weighting
 from supolar.methods.filters.timefrequency import Cells
 from supolar.methods.gather import Gather
 from supolar.methods.polarisation.estimators import Estimator, Polarisation
-from supolar.methods.spectral import periods
+from supolar.methods.spectral import ladder
 from supolar.methods.spectral.transform import Frequencies
 from supolar.native import Array
 
@@ -59,7 +59,7 @@ class ShapeFilter(Frozen):
             part, reject = self._select(gather, cells, polarised=True), not reject
         elif self.type != "tf":
             pointwise = self.type in ("project", "flinn") and self.weighting.is_pointwise
-            (part,) = periods.following(gather, self.how, self._in_time, blend=True, pointwise=pointwise)
+            (part,) = ladder.following(gather, self.how, self._in_time, blend=True, pointwise=pointwise)
         elif reject and not self.cells.ranges():
             return gather.data
         else:

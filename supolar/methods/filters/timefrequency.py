@@ -13,7 +13,7 @@ from supolar.methods.gather import Gather, dot, peak_scale
 from supolar.methods.polarisation import attributes
 from supolar.methods.polarisation.eigen import Ellipsoid
 from supolar.methods.polarisation.estimators import Estimator
-from supolar.methods.spectral import periods
+from supolar.methods.spectral import ladder, periods
 from supolar.methods.spectral.transform import Frequencies
 from supolar.methods.windows import in_chunks
 from supolar.native import Array
@@ -109,7 +109,7 @@ def select(gather: Gather, cells: Cells, polarised: bool) -> Array:
         raise UsageError(f"frame={cells.frame:g} holds fewer than 8 samples of {dt:g} s; raise it, or give frame=auto")
     gather.check_band(cells.f)
     if cells.frame == periods.AUTO:
-        return periods.following_frames(gather, framed)
+        return ladder.following_frames(gather, framed)
     gather.doubt_length("frame", cells.frame)
     return framed(gather, cells.frame / dt)
 

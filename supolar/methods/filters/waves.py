@@ -11,7 +11,7 @@ from supolar.methods.filters.time import Weighting
 from supolar.methods.gather import Gather
 from supolar.methods.polarisation import wavetypes
 from supolar.methods.polarisation.estimators import Estimator, Polarisation
-from supolar.methods.spectral import periods
+from supolar.methods.spectral import ladder
 from supolar.methods.spectral.transform import Frequencies
 from supolar.native import Array
 
@@ -43,5 +43,5 @@ class WaveFilter(Frozen):
 
             part = selection.select(gather, self.frequencies, self.how, self._of_a_band, beyond=False)
         else:
-            (part,) = periods.following(gather, self.how, self._in_windows, blend=True)
+            (part,) = ladder.following(gather, self.how, self._in_windows, blend=True)
         return gather.data - part if self.reject else part

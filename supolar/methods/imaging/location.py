@@ -9,7 +9,7 @@ import numpy as np
 from supolar.methods import angles, picking
 from supolar.methods.gather import Gather
 from supolar.methods.polarisation.estimators import Estimator, Polarisation
-from supolar.methods.spectral import periods
+from supolar.methods.spectral import ladder, periods
 from supolar.methods.windows import odd_length
 from supolar.native import Array
 
@@ -42,7 +42,7 @@ def measure(gather: Gather, how: Estimator) -> list[Array]:
         return [angles.in_plane(p.axis, "zy"), p.lin, np.broadcast_to(np.float32(p.n), p.lin.shape)]
 
     gather = gather._replace(data=gather.data * np.array([1, 0, 1], np.float32)[:, None])
-    return [*periods.following(gather, how, estimated), picking.envelope(gather.data)]
+    return [*ladder.following(gather, how, estimated), picking.envelope(gather.data)]
 
 
 class Events(NamedTuple):

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from supolar import native
+from supolar.frozen import Frozen
 from supolar.methods.resample import interpolate, tap_table
 from supolar.native import Array, Op
 
@@ -15,7 +15,7 @@ _BETWEEN_TIMES = 64  # steps in which PS time is turned back into P's
 _NEAREST = 4  # functions that count at a place on the map
 
 
-class VelocityFunction(NamedTuple):
+class VelocityFunction(Frozen):
     """P's stacking velocity at some of its two-way times. As in SU, it is linear between them."""
 
     times: Sequence[float]
@@ -32,7 +32,7 @@ class VelocityFunction(NamedTuple):
         return np.interp(2 * t / (1 + vpvs) if self.vpvs else t, self.times, self.velocities), vpvs
 
 
-class Velocities(NamedTuple):
+class Velocities(Frozen):
     """Functions at some CDPs. As in SU, it is 1/v^2 that is interpolated between them."""
 
     cdps: Sequence[float]  # increasing

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
+from supolar.frozen import Frozen
 from supolar.messages import UsageError, nearest
 from supolar.methods import angles
 from supolar.methods.gather import divide, length
@@ -96,7 +96,7 @@ def _cfreq(p: Polarisation) -> Array:
     return complex_components.frequency(_component(lambda trace: trace)(p), p.gather.interval())
 
 
-class Attribute(NamedTuple):
+class Attribute(Frozen):
     compute: Callable[[Polarisation], Array]
     help: str
     methods: Sequence[str] = WINDOWED

@@ -22,14 +22,14 @@ if TYPE_CHECKING:
 
 _CHANCE = 0.1  # about the F that a window has by chance, when the model is right
 HILBERT, NOISE, LIN = "hilbert", "noise of {}", "lin"  # what survey.py lends to a stretch
-LENGTHS = "lengths"  # of the window at each sample, which spectral.periods lends
+LENGTHS = "lengths"  # of the window at each sample, which spectral.ladder lends
 
 
 class Estimator(Frozen):
     """How to estimate. The fields are the programs' parameters of the same names."""
 
     method: str = "cov"
-    wl: Any = 0.05  # s; or "auto", which spectral.periods turns into values of nw
+    wl: Any = 0.05  # s; or "auto", which spectral.ladder turns into values of nw
     nw: int | None = None
     gamma: float = 0.5
     win: str = "boxcar"

@@ -12,10 +12,10 @@ For P, SV and Rayleigh waves they are az and (-ry, rx), and k is the slowness. F
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
+from supolar.frozen import Frozen
 from supolar.methods import angles
 from supolar.methods.gather import Gather, divide
 from supolar.methods.windows import span_covariance
@@ -47,7 +47,7 @@ def triple(gather: Gather, family: str, motion: str) -> Array:
     return np.concatenate([turning, moving] if family == "sh" else [moving, turning], axis=1)
 
 
-class Wave(NamedTuple):
+class Wave(Frozen):
     """Each is (station, sample), and 0 where the motion or the rotation is."""
 
     baz: Array  # degrees from x towards y

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from supolar import native
-from supolar.methods.spectral.transform import end_levels
+from supolar.methods.offsets import end_levels
 from supolar.methods.windows import window_mean
 from supolar.native import Array, Op
 

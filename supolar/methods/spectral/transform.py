@@ -9,14 +9,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from supolar.frozen import Frozen
 from supolar.messages import DataError, UsageError
 from supolar.methods.angles import ramp
-from supolar.methods.gather import divide, length
+from supolar.methods.offsets import end_levels
 from supolar.methods.resample import fast_length, padded_spectra
 from supolar.native import Array
 
@@ -78,18 +77,9 @@ def _rounded(value: float, way: Callable[[float], int]) -> float:
     return way(round(value / unit, 6)) * unit
 
 
-class _Padded(NamedTuple):
+class _Padded(Frozen):
     spectrum: Array  # (station, 3, frequency)
     ends: Array  # (2, frequency): of a 1 that lasts before the trace and dies away, and of one after it
-
-
-def end_levels(data: Array, periods: Array) -> Array:
-    """(period, station, 3): the mean of the first period, shortened to the length of the first few samples' motion."""
-    means = (
-        np.cumsum(data[..., : int(periods.max())], axis=-1, dtype=np.float64)[..., periods.astype(int) - 1] / periods
-    )
-    most = length(data[..., :4]).max(axis=-1, keepdims=True)
-    return np.moveaxis(means * np.minimum(divide(most, length(means)), 1)[:, None], -1, 0).astype(np.float32)
 
 
 class Spectra:
@@ -121,7 +111,8 @@ class Spectra:
 
     def _bands(self, f: Array, lo: float, hi: float, size: int, gain: Gain, count: int) -> Array:
         """(filter x station, 3, count): filtered spectra. NumPy is faster if it need not pad them itself."""
-        spectrum, ends = self._of_size(size)
+        padded = self._of_size(size)
+        spectrum, ends = padded.spectrum, padded.ends
         some = slice(max(int(lo * size), 0), min(int(hi * size) + 2, size // 2 + 1))
         nu, periods = np.arange(some.start, some.stop) / size, np.minimum(np.rint(1 / f), self.data.shape[-1])
         weights = gain(nu) if hi < 0.5 - _EDGE else gain(nu) * ramp(nu - (0.5 - _EDGE), _EDGE)

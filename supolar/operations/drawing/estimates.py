@@ -12,7 +12,7 @@ from supolar.methods.gather import Gather, divide
 from supolar.methods.polarisation import attributes
 from supolar.methods.polarisation.attributes import ATTRIBUTES, FIT_OF
 from supolar.methods.polarisation.estimators import Estimator, Polarisation
-from supolar.methods.spectral import periods
+from supolar.methods.spectral import ladder
 from supolar.native import Array
 from supolar.operations.contract import Margin
 from supolar.operations.drawing.settings import PlotSettings
@@ -56,7 +56,7 @@ def computed(settings: PlotSettings, gather: Gather) -> dict[str, Array]:
         return [attributes.compute(p, name) for name in names]
 
     names = ["angle", "weight"] if settings.type == "vectors" else _names(settings)
-    found = dict(zip(names, periods.following(gather, settings.estimator(gather.components), estimated), strict=True))
+    found = dict(zip(names, ladder.following(gather, settings.estimator(gather.components), estimated), strict=True))
     if not isinstance(gather, HeadedGather) or gather.numbers[0] == min(
         (span[0] for span in settings.station or ()), default=1
     ):

@@ -11,7 +11,8 @@ import numpy as np
 from supolar.engine import choice, loop
 from supolar.engine.input import Input
 from supolar.engine.records import padding
-from supolar.engine.records.identity import RecordKey, in_pieces, record_keys
+from supolar.engine.records.identity import RecordKey, record_keys
+from supolar.engine.records.pieces import in_pieces
 from supolar.engine.writers.figures import FigureWriter
 from supolar.engine.writers.screen import FigureDestination
 from supolar.io.lookahead import Lookahead

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from supolar.frozen import Frozen
 from supolar.io.spool import Spool
 from supolar.methods.imaging.stack import RobustSum, Sum
 from supolar.native import Array
@@ -39,7 +40,7 @@ class Bin:
         return sum(each.nbytes for each in self.sums.values())
 
 
-class _Stored(NamedTuple):
+class _Stored(Frozen):
     offset: int
     size: int
     room: int  # the bytes at that offset that it may use again

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
+from supolar.frozen import Frozen
 from supolar.io.traces.block import as_slice
 from supolar.io.traces.lengths import FOOT
 from supolar.messages import notice, tally
@@ -22,7 +21,7 @@ from supolar.stations.gather import HeadedGather
 _AT_ONCE = 1 << 17  # samples, so that their times stay in the processor's cache
 
 
-class Corrected(NamedTuple):
+class Corrected(Frozen):
     """Stations that are ready to be stacked."""
 
     gather: HeadedGather  # as it came

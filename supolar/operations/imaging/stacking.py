@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from supolar.frozen import Frozen
 from supolar.messages import DataError, notice, tally
 from supolar.methods.gather import COMPONENTS
 from supolar.methods.imaging.stack import RobustSum, Sum
@@ -23,7 +24,7 @@ from supolar.stations.gather import HeadedGather
 _ROBUST_WINDOW = 0.2  # s over which stations' energies are compared
 
 
-class Stacked(NamedTuple):
+class Stacked(Frozen):
     """One bin's stack."""
 
     key: BinKey
@@ -32,7 +33,7 @@ class Stacked(NamedTuple):
     folds: list[int]  # of each of those
 
 
-class _Summand(NamedTuple):
+class _Summand(Frozen):
     """Components of some stations that share a fold."""
 
     names: str

@@ -13,7 +13,8 @@ from supolar.methods.polarisation.eigen import eigen
 from supolar.methods.windows import span_covariance
 from supolar.native import Array
 from supolar.operations.contract import Alone, Columns, Ensemble, Margin, Needs, Operation, Result, Turn, Watcher
-from supolar.operations.orientation.turning import Coordinates, FirstArrivals, RotationSettings, StatedAngles
+from supolar.operations.orientation.arrivals import FirstArrivals
+from supolar.operations.orientation.turning import Coordinates, RotationSettings, StatedAngles
 from supolar.operations.orientation.wells import KEYS, LeaningCheck, Well
 from supolar.operations.shared.lookup import Lookup
 from supolar.stations import geometry

@@ -9,7 +9,7 @@ from supolar.methods.gather import ROTATION
 from supolar.methods.orientation import rotation
 from supolar.native import Array
 from supolar.operations.contract import Alone, Margin, Needs, Operation, Result, Tuning, Turn
-from supolar.operations.orientation.turning import Coordinates, FirstArrivals, RotationSettings, StatedAngles
+from supolar.operations.orientation.turning import Coordinates, RotationSettings, StatedAngles
 from supolar.operations.orientation.wells import LeaningCheck
 from supolar.operations.shared.lookup import Lookup
 from supolar.stations.gather import HeadedGather
@@ -22,7 +22,11 @@ class Rotation(Operation[RotationSettings]):
         """`with_tilt` puts a first arrival's tilt in the table, even if it is not asked for by to=ray."""
         super().__init__(settings)
         rows = settings.table_rows
-        self._arrivals = FirstArrivals(settings) if settings.orient else None
+        self._arrivals = None
+        if settings.orient:
+            from supolar.operations.orientation.arrivals import FirstArrivals
+
+            self._arrivals = FirstArrivals(settings)
         self._stated, self._coordinates = StatedAngles(settings, rows), Coordinates(settings)
         self._tilt_table = Lookup(rows, ("tilt",), settings.tablekey) if rows and settings.tilts_in_table else None
         self._tilted = with_tilt or settings.to == "ray" or settings.tilt is not None or settings.tilts_in_table

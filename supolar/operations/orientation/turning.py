@@ -1,24 +1,23 @@
-"""The parameters of supolrot, and the ways in which it finds each station's angles."""
+"""The parameters of supolrot, and the angles that are stated or follow from the coordinates."""
 
 from __future__ import annotations
 
 import functools
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from supolar.messages import DataError, UsageError, instance, notice, tally
-from supolar.methods.orientation import rotation
-from supolar.methods.quality import noise
+from supolar.frozen import Frozen
+from supolar.messages import DataError, UsageError, notice, tally
 from supolar.native import Array
-from supolar.operations.contract import Margin, Watcher, WholeRecord, Window
+from supolar.operations.contract import Watcher
 from supolar.operations.orientation import wells
 from supolar.operations.orientation.wells import WellSettings
-from supolar.operations.shared import dead_channels, reports
+from supolar.operations.shared import reports
 from supolar.operations.shared.lookup import TABLEKEY, Lookup
 from supolar.operations.shared.streams import OutputSettings, StationSettings
-from supolar.operations.shared.windows import Windows, WindowSettings
+from supolar.operations.shared.windows import WindowSettings
 from supolar.parameters import kinds
 from supolar.parameters.param import GIVEN, Param
 from supolar.stations import geometry
@@ -170,7 +169,7 @@ class StatedAngles(Watcher):
             notice(f"{self._settings.anglekey} is 0 throughout; check anglekey=")
 
 
-class Bearings(NamedTuple):
+class Bearings(Frozen):
     """Of the straight ray from each station's source, in degrees."""
 
     azimuth: Array  # NaN for a station at its source's coordinates
@@ -203,45 +202,3 @@ class Coordinates(Watcher):
         if not self._settings.orient:
             raise DataError(f"to={self._settings.to} needs coordinates, and sx, sy equal gx, gy at every station")
         notice("sx, sy equal gx, gy at every station, so the rays were taken to run north")
-
-
-class FirstArrivals:
-    """Finds each station's angles from the motion in its window."""
-
-    def __init__(self, settings: RotationSettings) -> None:
-        self._settings = settings
-        self.windows = Windows(settings)
-
-    def need(self) -> Window | WholeRecord:
-        return (
-            self.windows.need(Margin(samples=noise.REACH))
-            if self._settings.format == "table"
-            else self.windows.whole_record()
-        )
-
-    def __call__(self, gather: HeadedGather) -> dict[str, Array]:
-        """The columns angle, tilt, quality and polarity, those of any picks, and snr."""
-        spans, picks = self.windows.spans(gather)
-        found = rotation.orient(gather.data, spans, self._settings.arrival == "down") | picks
-        tally("{} stations have no horizontal direction in the window", int((found["quality"] == 0).sum()))
-        unsure = (found["polarity"] < 0.3) & (found["quality"] > 0)
-        tally("{} stations may be 180 degrees out: their polarity in the table is low", int(unsure.sum()))
-        return self.judged(gather, spans, found)
-
-    def judged(self, gather: HeadedGather, spans: Sequence[slice], found: dict[str, Array]) -> dict[str, Array]:
-        """The columns with snr, and with a quality and a polarity of 0 where a channel is dead."""
-        snr = noise.snr(gather.data, spans, noise.before(spans), demean=True)
-        live = ~dead_channels.stations(gather, spans)
-        tally(
-            "{} stations' windows are less than twice as strong as the noise before them",
-            int(((snr > 0) & (snr < 2)).sum()),
-        )
-        if gather.has_headers and "z" in gather.components:
-            signs = rotation.first_motions(gather["z"], spans)
-            for number in gather.numbers[rotation.odd_ones(signs, gather.headers.key("fldr"))]:
-                instance(
-                    f"station {number} may be 180 degrees out: its z begins the other way from its neighbours'; "
-                    "supolqc mends a reversed z",
-                    "stations whose z may be reversed",
-                )
-        return found | {"quality": found["quality"] * live, "polarity": found["polarity"] * live, "snr": snr}

@@ -6,7 +6,7 @@ from supolar.messages import UsageError, notice
 from supolar.methods.gather import Gather
 from supolar.methods.polarisation import attributes, fused
 from supolar.methods.polarisation.estimators import Estimator, Polarisation
-from supolar.methods.spectral import periods
+from supolar.methods.spectral import ladder, periods
 from supolar.native import Array
 from supolar.operations.contract import Needs, Operation, Result
 from supolar.operations.shared import dead_channels, estimation
@@ -98,6 +98,6 @@ class Attributes(Operation[AttributeSettings]):
         check_answerable(self.settings.attr, gather.components, how)
         dead_channels.mention(gather)
         pointwise = bool(fused.codes(how, self.settings.attr))
-        traces = periods.following(self._waves.of(self._positions.of(gather)), how, self._computed, pointwise=pointwise)
+        traces = ladder.following(self._waves.of(self._positions.of(gather)), how, self._computed, pointwise=pointwise)
         self._length_check(gather)
         return Result(traces=traces)

@@ -29,7 +29,7 @@ from supolar.operations.contract import (
     rows_of,
 )
 from supolar.operations.drawing.settings import PlotSettings
-from supolar.operations.polarisation.spectra import SpectraSettings
+from supolar.operations.polarisation.settings import SpectraSettings
 from supolar.operations.shared import dead_channels
 from supolar.operations.shared.components import check_answerable
 from supolar.stations.gather import HeadedGather
