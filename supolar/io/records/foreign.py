@@ -45,12 +45,13 @@ def _plugins() -> dict[str, tuple[Any, Any]]:
         raise DataError(
             f"cannot import ObsPy, which reads all but SU and SEG-Y: {error}; pip install --upgrade obspy"
         ) from None
-    points, found = entry_points(), {}
-    names = {point.name for point in points.select(group="obspy.plugin.waveform")} - set(_NEVER)
+    formats = {point.name: point.dist for point in entry_points(group="obspy.plugin.waveform") if point.dist}
+    offered = {(point.group, point.name): point for dist in set(formats.values()) for point in dist.entry_points}
+    names, found = formats.keys() - set(_NEVER), {}
     for name in [n for n in _COMMONEST if n in names] + sorted(names - set(_COMMONEST)):
-        plugin = points.select(group=f"obspy.plugin.waveform.{name}")
-        if {"isFormat", "readFormat"} <= plugin.names:
-            found[name] = plugin["isFormat"], plugin["readFormat"]
+        test, read = (offered.get((f"obspy.plugin.waveform.{name}", role)) for role in ("isFormat", "readFormat"))
+        if test and read:
+            found[name] = test, read
     return found
 
 
@@ -103,23 +104,24 @@ def _record_length(path: str) -> int:
 
 def _in_chunks(path: str, length: int, read: Any, store: Store) -> Iterator[Any]:
     """A trace that goes on in the next chunk is marked so. As in ObsPy, each record need only follow the last."""
-    open_ends: dict[str, tuple[Any, int]] = {}
+    latest: dict[str, Any] = {}  # each channel's trace, by its name
+    last_records: dict[bytes, int] = {}  # where in the file each channel's last record is, by the bytes of its name
     with open(path, "rb") as file:
         while len(data := file.read(CHUNK)) >= length:
             rows = np.frombuffer(data, np.int8, len(data) - len(data) % length).reshape(-1, length)
-            last = {bytes(row): k for k, row in enumerate(rows[:, 8:20])}
-            ends = {
-                t.id: (t.stats.endtime + t.stats.delta).ns for t in read(io.BytesIO(rows[list(last.values())].data))
-            }
-            newest = {}
+            start = file.tell() - len(data)
+            here = {bytes(name): start + k * length for k, name in enumerate(rows[:, 8:20])}
+            going_on = [last_records[name] for name in here if name in last_records]
+            before = b"".join(os.pread(file.fileno(), length, place) for place in going_on)
+            ends = {t.id: (t.stats.endtime + t.stats.delta).ns for t in read(io.BytesIO(before))} if before else {}
+            last_records |= here
             for trace in read(io.BytesIO(data)):
-                kept = store.keep(trace)
-                before, end = open_ends.pop(trace.id, (None, 0))
-                if before is not None and abs(trace.stats.starttime.ns - end) <= 0.5e9 * trace.stats.delta:
-                    extras.add(kept, follows=before)
-                newest[trace.id] = kept
+                kept, name = store.keep(trace), trace.id
+                gap = abs(trace.stats.starttime.ns - ends.pop(name, np.inf))
+                if name in latest and gap <= 0.5e9 * trace.stats.delta:
+                    extras.add(kept, follows=latest[name])
+                latest[name] = kept
                 yield kept
-            open_ends |= {name: (kept, ends[name]) for name, kept in newest.items() if name in ends}
         if data:
             warnings.warn(f"the last {len(data)} bytes are no whole record", stacklevel=1)
 

@@ -21,6 +21,11 @@ _METRES = {"INCHES": 0.0254, "INCH": 0.0254, "CENTIMETERS": 0.01, "CENTIMETRES":
 _FEET = ("FEET", "FOOT", "FT")
 
 
+def _stated(trace: Any) -> dict[str, Any]:
+    """Its stats as a plain dictionary, in which to look for what is seldom there. ObsPy's own lookup is slow."""
+    return vars(trace.stats)
+
+
 def _number(text: Any) -> float:
     try:
         return float(str(text))
@@ -30,15 +35,17 @@ def _number(text: Any) -> float:
 
 def _sac(trace: Any, name: str) -> float | None:
     """A float of the header, as the short decimal that it stands for."""
-    value = _number(trace.stats.get("sac", {}).get(name))
+    if "sac" not in _stated(trace):
+        return None
+    value = _number(trace.stats.sac.get(name))
     return value if math.isfinite(value) and value != -12345 else None
 
 
 def code(trace: Any) -> str:
     """A trace's channel code; in the formats that have none, the letter of the component that they state."""
-    if "seg2" in trace.stats and not trace.stats.channel:
+    if "seg2" in _stated(trace) and not trace.stats.channel:
         return seg2.text(trace, "REGISTRATION_DIRECTION")[:1] or seg2.receiver_letter(trace)
-    if trace.stats.get("_format") == "RG16" and (
+    if _stated(trace).get("_format") == "RG16" and (
         letter := {"2": "Z", "3": "X", "4": "Y"}.get(trace.stats.channel[-1:])
     ):
         notice("RG16's vertical is positive downwards, and is kept so; give zpos=down to the programs that follow")
@@ -48,7 +55,7 @@ def code(trace: Any) -> str:
 
 def is_hydrophone(trace: Any) -> bool:
     """In the formats that have no SEED code to say so."""
-    if trace.stats.get("_format") == "RG16":
+    if _stated(trace).get("_format") == "RG16":
         return bool(trace.stats.channel[-1:] == "1")
     return "HYDROPHONE" in seg2.text(trace, "RECEIVER")
 
@@ -64,7 +71,7 @@ def _step(trace: Any) -> float:
 
 def _start(trace: Any) -> int:
     """ObsPy's start time, or the UTC that a SEG-2 file gives beside its local time."""
-    if "seg2" not in trace.stats or not ((utc := seg2.acquired(trace, "_UTC")) and (local := seg2.acquired(trace))):
+    if "seg2" not in _stated(trace) or not ((utc := seg2.acquired(trace, "_UTC")) and (local := seg2.acquired(trace))):
         return trace.stats.starttime.ns
     ahead = (local - utc).total_seconds() - seg2.number(trace, "ACQUISITION_TIME_MICROSECONDS_UTC", 0) / 1e6
     return trace.stats.starttime.ns - round(ahead * 1e9)
@@ -73,9 +80,9 @@ def _start(trace: Any) -> int:
 def own_origin(trace: Any) -> int | None:
     """When the file's own time axis is 0, if it has one; in nanoseconds since 1970."""
     start = _start(trace)
-    if "sac" in trace.stats:
+    if "sac" in _stated(trace):
         return start - round((_sac(trace, "b") or 0) * 1e9)
-    shot = "seg2" in trace.stats or trace.stats.get("_format") == "RG16"
+    shot = "seg2" in _stated(trace) or _stated(trace).get("_format") == "RG16"
     return start + round(seg2.number(trace, "SKEW", 0) * 1e9) if shot else extras.of(trace).origin
 
 
@@ -83,25 +90,25 @@ def _factor(trace: Any) -> float:
     """What turns the samples into the format's physical unit; 1 if that is not stated."""
     stats = trace.stats
     found = float(str(stats.calib))
-    if "seg2" in stats:
+    if "seg2" in vars(stats):
         if "DESCALING_FACTOR" not in stats.seg2:
             found *= 10 ** (-seg2.number(trace, "FIXED_GAIN", 0) / 20)
         found *= (-1 if seg2.number(trace, "POLARITY", 1) == -1 else 1) / max(seg2.number(trace, "STACK", 1), 1)
-    elif "reftek130" in stats and (number := stats.reftek130.get("channel_number")) is not None and number < 16:
+    elif "reftek130" in vars(stats) and (number := stats.reftek130.get("channel_number")) is not None and number < 16:
         weight = str(stats.reftek130.channel_true_bit_weights[number]).upper().split()
         if len(weight) == 2 and weight[1] in _VOLTS and math.isfinite(_number(weight[0])):
             found *= float(weight[0]) * _VOLTS[weight[1]] / (stats.reftek130.channel_sensor_vpu[number] or 1)
-    elif "ah" in stats and "station" in stats.ah:
+    elif "ah" in vars(stats) and "station" in vars(stats).ah:
         found /= float(stats.ah.station.get("gain", 0)) or 1
-    elif "y" in stats and "tag_station_parameters" in stats.y:
+    elif "y" in vars(stats) and "tag_station_parameters" in vars(stats).y:
         found /= float(stats.y.tag_station_parameters.sensitivity) or 1
-    done = stats.get("_scaled") or any(": remove_" in step for step in stats.get("processing", ()))
+    done = vars(stats).get("_scaled") or any(": remove_" in step for step in vars(stats).get("processing", ()))
     return found if math.isfinite(found) and found and not done else 1.0
 
 
 def angles(trace: Any) -> tuple[float | None, float | None]:
     """The azimuth and the angle from up that a file states for a channel. It may state either alone."""
-    if "gse2" in trace.stats:
+    if "gse2" in _stated(trace):
         azimuth, from_up = (trace.stats.gse2.get(name, -1) for name in ("hang", "vang"))
         return azimuth if azimuth >= 0 else None, from_up if from_up >= 0 else None
     return extras.of(trace).direction or (_sac(trace, "cmpaz"), _sac(trace, "cmpinc"))
@@ -119,7 +126,7 @@ def direction(trace: Any, azimuth: float | None, from_up: float | None) -> Direc
 def parts(trace: Any) -> list[Part]:
     """A trace's stretches of samples; there are several if it is masked."""
     stats = trace.stats
-    if "sac" in stats and (stats.sac.get("leven", 1) == 0 or stats.sac.get("iftype", 1) in (2, 3, 51)):
+    if "sac" in vars(stats) and (stats.sac.get("leven", 1) == 0 or stats.sac.get("iftype", 1) in (2, 3, 51)):
         raise DataError(f"{trace.id} is a SAC spectrum, grid or uneven series; give samples that are even in time")
     start = _start(trace) + round((seg2.number(trace, "DELAY", 0) + seg2.number(trace, "SKEW", 0)) * 1e9)
     data = trace.data.data if np.ma.isMaskedArray(trace.data) else trace.data
@@ -158,7 +165,7 @@ def back_azimuth(trace: Any) -> float | None:
 
 def picks(trace: Any) -> dict[str, int]:
     """SAC's picks, in nanoseconds since 1970."""
-    found = {name: _sac(trace, name) for name in PICKS if "sac" in trace.stats}
+    found = {name: _sac(trace, name) for name in PICKS} if "sac" in _stated(trace) else {}
     return {
         name: (own_origin(trace) or 0) + round(t * 1e9) for name, t in found.items() if t is not None and abs(t) < 1e9
     }
@@ -189,18 +196,18 @@ def _from_sac(trace: Any, coords: Sequence[str] | None) -> tuple[dict[str, float
 
 
 def _on_the_globe(stats: Any) -> dict[str, Any]:
-    if "knet" in stats:
+    if "knet" in vars(stats):
         k = stats.knet
         return {"gx": k.stlo, "gy": k.stla, "gelev": k.stel, "sx": k.evlo, "sy": k.evla, "sdepth": 1000 * k.evdp}
-    lat, lon, elevation, depth = (stats.get("gse2", {}).get(key) for key in ("lat", "lon", "elev", "edepth"))
+    lat, lon, elevation, depth = (vars(stats).get("gse2", {}).get(key) for key in ("lat", "lon", "elev", "edepth"))
     if lat is not None and lon is not None and abs(lat) <= 90 and abs(lon) <= 360:
         elevation = 0 if elevation in (None, -0.999) else elevation
         return {"gx": lon, "gy": lat, "gelev": 1000 * (elevation - max(depth or 0, 0))}
     found: dict[str, Any] = {}
     for side, where in (
-        ("g", stats.get("kinemetrics_evt") or stats.get("y", {}).get("tag_station_location")),
-        ("g", stats.get("ah", {}).get("station")),
-        ("s", stats.get("ah", {}).get("event")),
+        ("g", vars(stats).get("kinemetrics_evt") or vars(stats).get("y", {}).get("tag_station_location")),
+        ("g", vars(stats).get("ah", {}).get("station")),
+        ("s", vars(stats).get("ah", {}).get("event")),
     ):
         if where and abs(where.latitude) <= 90 and abs(where.longitude) <= 360 and (where.latitude or where.longitude):
             found |= {side + "x": where.longitude, side + "y": where.latitude}
@@ -211,9 +218,9 @@ def _on_the_globe(stats: Any) -> dict[str, Any]:
 def geometry(part: Part, coords: Sequence[str] | None) -> tuple[dict[str, float], bool]:
     """Positions under SU's keys, and whether they are degrees."""
     stats, degrees = part.trace.stats, False
-    if "sac" in stats:
+    if "sac" in vars(stats):
         found, degrees = _from_sac(part.trace, coords)
-    elif "seg2" in stats:
+    elif "seg2" in vars(stats):
         found = dict(zip(("gx", "gy", "gelev"), seg2.numbers(part.trace, "RECEIVER_LOCATION"), strict=False))
         found |= dict(zip(("sx", "sy", "selev"), seg2.numbers(part.trace, "SOURCE_LOCATION"), strict=False))
         if "sx" in found and "gx" in found:
@@ -221,7 +228,7 @@ def geometry(part: Part, coords: Sequence[str] | None) -> tuple[dict[str, float]
             found["offset"] = math.copysign(math.hypot(along, found.get("gy", 0) - found.get("sy", 0)), along)
         metres = _METRES.get(seg2.text(part.trace, "UNITS"), 1)
         found = {key: value * metres for key, value in found.items()}
-    elif "rg16" in stats:
+    elif "rg16" in vars(stats):
         headers = stats.rg16.get("trace_headers", {})
         names = {"gx": "receiver_point_final_x", "gy": "receiver_point_final_y"}
         names |= {"sx": "shot_point_final_x", "sy": "shot_point_final_y", "sdepth": "shot_point_final_depth"}

@@ -94,8 +94,11 @@ class Segment(NamedTuple):
         a, b = bisect.bisect_right(self.edges, lo) - 1, bisect.bisect_left(self.edges, stop)
         slices = _slices(self.parts[a:b], lo - self.edges[a], stop - self.edges[a])
         with np.errstate(over="ignore", invalid="ignore"):
-            found = [(raw.astype(np.float64) - self.offset) * factor for raw, factor in slices]
-            values = np.concatenate(found)
+            found = [
+                (raw.astype(np.float64) - self.offset) * factor if self.offset or factor != 1 else raw
+                for raw, factor in slices
+            ]
+            values = np.concatenate(found, dtype=np.float64)
             if first < 0 or stop > total:
                 values = np.pad(values, (max(-first, 0), max(stop - total, 0)), "reflect", reflect_type="odd")
         return values[first - stop :]

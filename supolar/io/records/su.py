@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -17,15 +18,22 @@ from supolar.io.traces.convert import blank
 from supolar.io.traces.format import Format
 from supolar.io.traces.layout import trace_codes
 from supolar.messages import notice
+from supolar.native import Array
 
 _ARC_SECONDS = 2
 _TENTH = 10**8  # of a second, in nanoseconds: records that start within the same one share their fldr
+_AT_ONCE = 1 << 17  # samples of each component, for which headers are made together
 _OF_THE_SENSOR = ("gx", "gy", "gelev")
 _FURTHER = {PRESSURE: "p", **dict(zip(RATES, "uvw", strict=True))}  # their letters in headers/codes.txt
 
 
-def _set_geometry(out: Traces, record: Record, coords: Sequence[str] | None) -> None:
-    """From the first channel that states where the sensor is."""
+def _for_traces(records: Sequence[Record], values: Sequence[Any]) -> Array:
+    """A value of each record, for each of its traces."""
+    return np.repeat(values, [len(record.channels) for record in records])
+
+
+def _geometry(record: Record, coords: Sequence[str] | None) -> tuple[dict[str, float], bool]:
+    """As metadata.geometry, from the first channel that states where the sensor is."""
     for segment in record.channels.values():
         found, degrees = metadata.geometry(segment.parts[0], coords)
         if "gx" in found:
@@ -35,17 +43,30 @@ def _set_geometry(out: Traces, record: Record, coords: Sequence[str] | None) -> 
     if record.cutout:
         found, degrees = {key: found[key] for key in _OF_THE_SENSOR if degrees and key in found}, True
         found |= record.cutout.source
+    return found, degrees
+
+
+def _set_geometry(out: Traces, records: Sequence[Record], coords: Sequence[str] | None) -> None:
+    places, in_degrees = zip(*(_geometry(record, coords) for record in records), strict=True)
+    degrees = _for_traces(records, in_degrees)
+
+    def values(key: str) -> Array:
+        return _for_traces(records, [place.get(key, 0) for place in places])
+
+    def is_stated(key: str) -> Array:
+        return _for_traces(records, [key in place for place in places])
+
     for name, keys in lengths.SCALED.items():
-        unit = 3600 if degrees and name == "scalco" else 1
-        lengths.store(out, name, {key: found.get(key, 0) * unit for key in keys})
-    out.set("counit", _ARC_SECONDS if degrees else int("gx" in found))
-    out.set("offset", found.get("offset", 0))
-    labels.set_flag(out, labels.NO_SOURCE, "gx" in found and not degrees and "sx" not in found and "sy" not in found)
-    labels.set_flag(out, labels.FEET, metadata.in_feet(record.lead.trace))
+        unit = np.where(degrees & (name == "scalco"), 3600, 1)
+        lengths.store(out, name, {key: values(key) * unit for key in keys})
+    out.set("counit", np.where(degrees, _ARC_SECONDS, is_stated("gx")))
+    out.set("offset", values("offset"))
+    labels.set_flag(out, labels.NO_SOURCE, is_stated("gx") & ~(degrees | is_stated("sx") | is_stated("sy")))
+    labels.set_flag(out, labels.FEET, _for_traces(records, [metadata.in_feet(each.lead.trace) for each in records]))
 
 
-def _set_picks(out: Traces, record: Record, known: dict[int, dict[str, int]]) -> None:
-    """A pick on any component is the station's. `known` has those of the parts that a record's pieces share."""
+def _picks(record: Record, known: dict[int, dict[str, int]]) -> dict[str, float]:
+    """In s. A pick on any component is the station's. `known` has those of the parts that a record's pieces share."""
     found: dict[str, int] = {}
     for segment in record.channels.values():
         if id(segment.parts) not in known:
@@ -54,7 +75,7 @@ def _set_picks(out: Traces, record: Record, known: dict[int, dict[str, int]]) ->
         found = known[id(segment.parts)] | found
     if record.cutout:
         found |= record.cutout.picks
-    labels.set_picks(out, {name: (time - record.origin) / 1e9 for name, time in found.items()})
+    return {name: (time - record.origin) / 1e9 for name, time in found.items()}
 
 
 def _field_records(records: Sequence[Record], by_file: bool) -> list[int]:
@@ -83,6 +104,43 @@ def _trid(record: Record, component: int) -> int:
     return 1 if component == UNKNOWN else min(trace_codes(_FURTHER[component]))
 
 
+def _fit_for_segy(record: Record) -> Record:
+    if timing.fits_segy(record.t0, record.step / 1e9):
+        return record
+    notice("SEG-Y cannot hold some start times; those traces begin at 0, and year to sec say when that is")
+    return record._replace(origin=record.start)
+
+
+def _label(out: Traces, records: Sequence[Record]) -> None:
+    """Set the keys that say which sensor and which moment these records are of. They have the same flags."""
+    out.set("ep", _for_traces(records, [each.cutout.number if each.cutout else 0 for each in records]))
+    out.set("tracf", _for_traces(records, [each.sensor for each in records]))
+    out.set("cdp", _for_traces(records, [0 if UNKNOWN in each.channels else each.sensor for each in records]))
+    out.set("trid", [_trid(each, component) for each in records for component in each.channels])
+    labels.set_origin(out, _for_traces(records, [(each.origin + 500) // 1000 for each in records]))
+    labels.set_names(out, [name for each in records for name in each.ids.values()])
+    labels.set_flag(out, records[0].flags)
+    nameless = np.array([not name for name in labels.names(out)])
+    labels.set_flag(out, spare.SIGNED, labels.flagged(out, spare.SIGNED) & nameless)
+
+
+def _fill(out: Traces, records: Sequence[Record], known_picks: dict[int, dict[str, int]]) -> None:
+    """Give each record's traces their samples and picks."""
+    samples, first = np.zeros((len(out), out.shape.ns), np.float32), 0
+    for record in records:
+        rows = slice(first, first + len(record.channels))
+        first = rows.stop
+        samples[rows, : record.size] = record.data()
+        if picks := _picks(record, known_picks):
+            labels.set_picks(out[rows], picks)
+    out.put(samples)
+
+
+def _kind(record: Record, least: int) -> tuple[int, float, int]:
+    """What records must share for their traces to be made together. Those have at `least` so many samples."""
+    return max(record.size, least), record.step, record.flags
+
+
 def to_traces(
     records: Sequence[Record],
     form: Format,
@@ -95,27 +153,19 @@ def to_traces(
 
     year to usec give the moment at which the trace's own time axis is 0.
     """
-    count, longest = 0, max(record.size for record in records)
-    picks: dict[int, dict[str, int]] = {}
+    count, least = 0, max(record.size for record in records) if pad else 0
+    known_picks: dict[int, dict[str, int]] = {}
     numbered = zip(_field_records(records, shots_by_file), records, strict=True)
-    for fldr, record in sorted(numbered, key=lambda pair: (pair[0], pair[1].sensor)):
-        if for_segy and not timing.fits_segy(record.t0, record.step / 1e9):
-            notice("SEG-Y cannot hold some start times; those traces begin at 0, and year to sec say when that is")
-            record = record._replace(origin=record.start)
-        out = blank(form, len(record.channels), longest if pad else record.size, record.step / 1e9, record.t0)
-        out.put(np.pad(record.data(), ((0, 0), (0, out.shape.ns - record.size))))
-        out.set("tracl", count + 1 + np.arange(len(out)))
-        count += len(out)
-        out.set("fldr", fldr)
-        out.set("ep", record.cutout.number if record.cutout else 0)
-        out.set("tracf", record.sensor)
-        out.set("cdp", 0 if UNKNOWN in record.channels else record.sensor)
-        out.set("trid", [_trid(record, component) for component in record.channels])
-        labels.set_origin(out, (record.origin + 500) // 1000)
-        labels.set_names(out, list(record.ids.values()))
-        labels.set_flag(out, record.flags)
-        nameless = np.array([not name for name in labels.names(out)])
-        labels.set_flag(out, spare.SIGNED, labels.flagged(out, spare.SIGNED) & nameless)
-        _set_geometry(out, record, coords)
-        _set_picks(out, record, picks)
-        yield out
+    in_order = sorted(numbered, key=lambda pair: (pair[0], pair[1].sensor))
+    for (ns, step, _), run in itertools.groupby(in_order, lambda pair: _kind(pair[1], least)):
+        while some := list(itertools.islice(run, max(_AT_ONCE // ns, 1))):
+            alike = [_fit_for_segy(record) if for_segy else record for _, record in some]
+            t0 = _for_traces(alike, [record.t0 for record in alike])
+            out = blank(form, len(t0), ns, step / 1e9, t0)
+            out.set("tracl", count + 1 + np.arange(len(out)))
+            out.set("fldr", _for_traces(alike, [fldr for fldr, _ in some]))
+            count += len(out)
+            _label(out, alike)
+            _set_geometry(out, alike, coords)
+            _fill(out, alike, known_picks)
+            yield out

@@ -84,9 +84,12 @@ def origins(traces: Traces) -> Array:
     return (((days * 24 + hour) * 60 + minute) * 60 + sec) * 10**6 + fraction
 
 
-def set_origin(traces: Traces, microseconds: int) -> None:
-    when = np.datetime64(microseconds, "us").item()
-    values = (when.year, when.timetuple().tm_yday, when.hour, when.minute, when.second, *divmod(when.microsecond, 1000))
+def set_origin(traces: Traces, microseconds: Array | int) -> None:
+    days, rest = np.divmod(microseconds, 86400 * 10**6)
+    years = np.asarray(days).astype("M8[D]").astype("M8[Y]")
+    seconds, fraction = np.divmod(rest, 10**6)
+    date = years.astype(np.int64) + 1970, days - years.astype("M8[D]").astype(np.int64) + 1
+    values = (*date, seconds // 3600, seconds // 60 % 60, seconds % 60, *np.divmod(fraction, 1000))
     for key, value in zip(("year", "day", "hour", "minute", "sec", "msec", "usec"), values, strict=True):
         traces.set(key, value)
     traces.set("timbas", spare.UTC)

@@ -108,14 +108,15 @@ def read(path: str) -> list[Any]:
 
 def text(trace: Any, keyword: str) -> str:
     """A keyword's value in capitals; '' if there is none, or if the trace is of another format."""
-    return str(trace.stats.get("seg2", {}).get(keyword, "")).strip().upper()
+    keywords = vars(trace.stats).get("seg2")  # many times as fast as asking ObsPy for what is not there
+    return str(keywords.get(keyword, "")).strip().upper() if keywords else ""
 
 
 def numbers(trace: Any, keyword: str) -> list[float]:
     """Those with which a value begins. A comma between digits is a decimal mark, unless it can only part numbers."""
     found = []
     value = text(trace, keyword)
-    for word in re.split(r"[,;]?\s+|;", value):
+    for word in re.split(r"[,;]?\s+|;", value) if value else ():
         parts_numbers = "." in value or word.count(",") > 1
         for piece in word.split(",") if parts_numbers else [word.replace(",", ".")]:
             try:
@@ -170,19 +171,20 @@ def acquired(trace: Any, suffix: str = "") -> datetime.datetime | None:
 
 
 def _words(trace: Any, keyword: str) -> str:
-    return re.sub(r"[\W_]+", " ", text(trace, keyword))
+    value = text(trace, keyword)
+    return value and re.sub(r"[\W_]+", " ", value)
 
 
 def receiver_letter(trace: Any) -> str:
     """The component that RECEIVER names, as in SV_HORIZONTAL_GEOPHONE; or ''."""
     words = _words(trace, "RECEIVER")
-    return next((letter for letter, names in _LETTERS.items() if re.search(rf"\b({names})\b", words)), "")
+    return next((letter for letter, names in _LETTERS.items() if words and re.search(rf"\b({names})\b", words)), "")
 
 
 def trid(trace: Any) -> int | None:
     """The code of a dead or an auxiliary trace."""
     words = _words(trace, "TRACE_TYPE")
-    return next((code for names, code in _TRIDS.items() if re.match(names, words)), None)
+    return next((code for names, code in _TRIDS.items() if words and re.match(names, words)), None)
 
 
 def is_auxiliary(trace: Any) -> bool:
