@@ -7,11 +7,12 @@ typedef struct {
     float damping;
     const float *turns, *blur, *prior, *entries, *places, *reach, *panel;
     const float (*motions)[2], (*products)[2][2], (*keep)[2];
-    Pair *even, *odd;
+    Pair *even, *odd, *cos, *sin;
 } Modes;
 
 #define WAVES(m) (2 * (m)->half - 1)
 #define TURNS(m) (2 * (m)->half * ((m)->fitted + (m)->stations + (m)->lags)) /* floats at one frequency */
+#define SUMS(m) ((m)->ways * (m)->half + (m)->stations + (m)->lags) /* room for the most that are made at once */
 #define EACH_WAVE(m) for (len w = 0; w < (m)->ways * WAVES(m); w++)
 #define PLUS_I(c, s) (Pair){c.re - s.im, c.im + s.re}
 #define MINUS_I(c, s) (Pair){c.re + s.im, c.im - s.re}
@@ -21,13 +22,22 @@ INLINE Pair add_product(Pair sum, const float *by, Pair a)
     return (Pair){sum.re + (by[0] * a.re - by[1] * a.im), sum.im + (by[0] * a.im + by[1] * a.re)};
 }
 
-/* The sum of `a` times cosines, and of `b` times sines. */
-INLINE void turned(const float *turns, len step, const Pair *a, const Pair *b, len count, Pair *cos, Pair *sin)
+/* For each of `rows` rows of turns: the sum of `a` times its cosines, and of `b` times its sines. A row's turns are
+ * `step` floats apart, and the rows `apart`. Two rows are taken together, since they share what is loaded. */
+INLINE void turned(const float *turns, len step, len apart, len rows, const Pair *a, const Pair *b, len count, Pair *cos, Pair *sin)
 {
-    Pair c = {{0}}, s = {{0}};
-    for (len k = 0; k < count; k++, turns += step)
-        c.re += turns[0] * a[k].re, c.im += turns[0] * a[k].im, s.re += turns[1] * b[k].re, s.im += turns[1] * b[k].im;
-    *cos = c, *sin = s;
+    for (len row = 0; row < rows; row += 2) {
+        const len both[2] = {row, MIN(row + 1, rows - 1)};
+        Pair c[2] = {{{0}}}, s[2] = {{{0}}};
+        for (len k = 0; k < count; k++)
+            UNROLLED for (int r = 0; r < 2; r++) {
+                const float *turn = turns + both[r] * apart + k * step;
+                c[r].re += turn[0] * a[k].re, c[r].im += turn[0] * a[k].im;
+                s[r].re += turn[1] * b[k].re, s[r].im += turn[1] * b[k].im;
+            }
+        UNROLLED for (int r = 0; r < 2; r++)
+            cos[both[r]] = c[r], sin[both[r]] = s[r];
+    }
 }
 
 /* The even and odd parts of a function of slowness, which `term` adds up in `v` from the waves w at each. */
@@ -63,11 +73,11 @@ APART void weights_at(const Modes *m, len f, len first, const Side *power, Side 
 /* The lower triangle of A W A* + damping. Each lag has four entries: zz, xx, and xz forwards and backwards. */
 APART void matrix_of(const Modes *m, const float *turns, const Side *weights, Pair *by_lag, Pair *l)
 {
-    Pair c, s;
     for (len part = 0; part < m->ways; part++) {
         FOLD(m, m->half, (v.re += m->products[w][part][0] * weights[w], v.im += m->products[w][part][1] * weights[w]))
+        turned(turns, 2, 2 * m->half, m->lags, m->even, m->odd, m->half, m->cos, m->sin);
         for (len k = 0; k < m->lags; k++) {
-            turned(turns + 2 * m->half * k, 2, m->even, m->odd, m->half, &c, &s);
+            Pair c = m->cos[k], s = m->sin[k];
             by_lag[4 * k + 2 * part] = part ? PLUS_I(c, s) : (Pair){c.re, s.re};
             by_lag[4 * k + 2 * part + 1] = part ? MINUS_I(c, s) : (Pair){c.im, s.im};
         }
@@ -81,10 +91,14 @@ APART void matrix_of(const Modes *m, const float *turns, const Side *weights, Pa
 /* W A* x, and each wave's power. */
 APART void waves_of(const Modes *m, const float *turns, const Pair *x, const Side *weights, Pair *model, Side *power)
 {
+    for (len k = 0; k < m->ways; k++) {
+        const Pair *own = x + k * m->fitted;
+        turned(turns, 2 * m->half, 2, m->half, own, own, m->fitted, m->cos + k * m->half, m->sin + k * m->half);
+    }
     for (len h = 0; h < m->half; h++) {
-        Pair c, s, u[2][2];
+        Pair u[2][2];
         for (len k = 0; k < m->ways; k++) {
-            turned(turns + 2 * h, 2 * m->half, x + k * m->fitted, x + k * m->fitted, m->fitted, &c, &s);
+            Pair c = m->cos[k * m->half + h], s = m->sin[k * m->half + h];
             u[0][k] = MINUS_I(c, s), u[1][k] = PLUS_I(c, s);
         }
         for (int side = 0; side < 1 + (h > 0); side++)
@@ -122,12 +136,10 @@ APART void take(const Job *job, const Modes *m, const Windows *some, len f, Pair
 APART void give(const Job *job, const Modes *m, const Windows *some, len f, const float *turns, const Pair *model, Pair *x)
 {
     for (len r = 0; r < m->rows; r++) {
-        Pair c, s;
         FOLD(m, (len)m->reach[r], v = add_product(v, m->keep[(f * m->rows + r) * m->ways * WAVES(m) + w], model[w]))
-        for (len k = 0; k < m->stations; k++) {
-            turned(turns + 2 * m->half * k, 2, m->even, m->odd, m->reach[r], &c, &s);
-            x[k] = PLUS_I(c, s);
-        }
+        turned(turns, 2, 2 * m->half, m->stations, m->even, m->odd, m->reach[r], m->cos, m->sin);
+        for (len k = 0; k < m->stations; k++)
+            x[k] = PLUS_I(m->cos[k], m->sin[k]);
         for (len l = 0; l < some->count; l++)
             for (len k = 0; k < m->stations; k++) {
                 float *value = VALUE(out, l, k, r), weight = some->panel[l][1 + k];
@@ -140,7 +152,7 @@ APART void give(const Job *job, const Modes *m, const Windows *some, len f, cons
 APART void fit(const Job *job, const Modes *m, const Windows *some)
 {
     len count = m->ways * WAVES(m), n = m->ways * m->fitted, half = (m->bins / m->stride + 1) * count;
-    Pair *x = m->odd + m->half, *l = x + n + m->stations, *by_lag = l + TRIANGLE(n), *model = by_lag + 4 * m->lags;
+    Pair *x = m->sin + SUMS(m), *l = x + n + m->stations, *by_lag = l + TRIANGLE(n), *model = by_lag + 4 * m->lags;
     Side *weights = (Side *)(model + count), *powers = weights + count;
     EACH_WAVE(m) weights[w] = (Side){0} + 1;
     for (len round = 0; round <= m->rounds; round++) {
@@ -178,7 +190,7 @@ APART void modes(const Job *job)
     NEXT(turns, m->bins * TURNS(m)), NEXT(blur, m->bins * m->bins), NEXT(prior, count);
     NEXT(entries, TRIANGLE(m->ways * m->fitted)), NEXT(places, m->fitted), NEXT(reach, m->rows);
     NEXT(panel, m->panels * (1 + m->stations)), NEXT(motions, 2 * count * m->ways), NEXT(products, 4 * count), NEXT(keep, 0);
-    m->even = (Pair *)job->scratch, m->odd = m->even + m->half;
+    m->even = (Pair *)job->scratch, m->odd = m->even + m->half, m->cos = m->odd + m->half, m->sin = m->cos + SUMS(m);
     for (len first = 0; first < m->panels * m->windows; first += SIDE) {
         Windows some = {MIN(SIDE, m->panels * m->windows - first)};
         for (len l = 0; l < some.count; l++) {

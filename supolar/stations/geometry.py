@@ -20,8 +20,12 @@ def scaled(headers: Headers, key: str) -> Array:
     return headers.remembered("true " + key, lambda: _scaled(headers, key))
 
 
+def _factor(headers: Headers, name: str) -> Array:
+    return headers.remembered("factor " + name, lambda: scalar(headers.key(name)))
+
+
 def _scaled(headers: Headers, key: str) -> Array:
-    values = headers.key(key) * (scalar(headers.key(SCALAR_OF[key])) if key in SCALAR_OF else 1.0)
+    values = headers.key(key) * (_factor(headers, SCALAR_OF[key]) if key in SCALAR_OF else 1.0)
     if headers.has("xheaders") and headers.has("x" + key):
         extended = np.nan_to_num(headers.key("x" + key))
         return np.where(extended != 0, extended, values)
@@ -91,6 +95,11 @@ def from_source(headers: Headers, needed: bool = False) -> tuple[Array, Array]:
     A position of 0, 0 is taken as not set if the file had none, if it is on the globe and offset is 0, or if offset
     contradicts it. Such a station gets 0 and 0, or an error if the direction is `needed`.
     """
+    east, north = headers.remembered(f"from source {needed}", lambda: np.array(_from_source(headers, needed)))
+    return east, north
+
+
+def _from_source(headers: Headers, needed: bool) -> tuple[Array, Array]:
     east, north = _apart(headers)
     source, receiver = ((scaled(headers, end + "x") == 0) & (scaled(headers, end + "y") == 0) for end in "sg")
     if not (lone := source != receiver).any():

@@ -76,6 +76,8 @@ def live_ends(stations: Array) -> tuple[Array, Array]:
     """Each station's first and last sample that moves: what lies outside has been muted."""
     first, last = np.zeros(len(stations), int), np.full(len(stations), stations.shape[-1] - 1)
     muted = ~stations[..., [0, -1]].any(axis=1).all(axis=-1)
+    if not muted.any():
+        return first, last
     moving = (stations[muted] != 0).max(axis=1, initial=False)
     first[muted] = np.where(moving.any(axis=1), moving.argmax(axis=1), stations.shape[-1] + 1)
     last[muted] -= moving[:, ::-1].argmax(axis=1)
@@ -110,19 +112,19 @@ def normal(t: Array, offset: Array, sloth: Array) -> Array:
     return np.sqrt(square, out=square)
 
 
-def correct(stations: Array, t0: Array, dt: float, t: Array, arrivals: Array, smute: float) -> tuple[Array, Array]:
-    """Stations that start at t0, with what is at `arrivals` moved to the times `t`; and which of those are not muted.
+def correct(stations: Array, t0: Array, dt: float, t: Array, arrivals: Array, smute: float, out: Array) -> None:
+    """Move what is at `arrivals`, in stations that start at t0, to the times `t`. Both are (station, sample).
 
-    `t` and `arrivals` are (station, sample).
+    `out` is (station, 4, sample). Its last row becomes 1 where a sample is not muted, and 0 where it is.
     """
     (first, last), count, rate = live_ends(stations), arrivals.shape[-1], 1 / dt
     lo, hi = np.maximum(first - 0.5, 0), np.minimum(last + 0.5, stations.shape[-1] - 1)
     if native.kernel and stations.shape[-1] < 1 << 20:
         more = np.column_stack(np.broadcast_arrays(t0, rate, 1 / smute, np.count_nonzero(t < 0, axis=-1), lo, hi))
-        out = np.empty((len(stations), 4, count), np.float32)
         native.run(Op.MOVE, stations, out, count, extra=np.hstack([arrivals, more]), table=tap_table())
-        return out[:, :3], out[:, 3] > 0
+        return
     places = (arrivals - t0[:, None]) * rate
     keep = np.logical_or.accumulate((np.gradient(places, axis=-1) >= 1 / smute) & (t >= 0), axis=-1)
     keep &= (places >= lo[:, None]) & (places <= hi[:, None])
-    return np.array([interpolate(*each) for each in zip(stations, places, strict=True)]) * keep[:, None], keep
+    out[:, :3] = np.array([interpolate(*each) for each in zip(stations, places, strict=True)]) * keep[:, None]
+    out[:, 3] = keep

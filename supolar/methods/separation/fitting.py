@@ -111,6 +111,7 @@ class Fit(NamedTuple):
         flat = [np.ravel(part).astype("c8").view("f4") if np.iscomplexobj(part) else part for part in parts]
         power, waves = np.zeros((len(f), ways, len(s), _LANES), np.float32), ways * len(s)
         room = 2 * half + ways * len(x) + len(runs.x) + len(i) + 4 * len(lags) + (len(f) // self._stride + 3) * waves
+        room += 2 * (ways * half + len(runs.x) + len(lags))  # for the sums over cosines and sines
         native.run(
             Op.MODES, spectra, out, _LANES * room, extra=power, table=np.concatenate(flat, axis=None, dtype="f4")
         )

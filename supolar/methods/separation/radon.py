@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supolar import native
+from supolar.methods.cached import cached_property
 from supolar.methods.resample import turns
 from supolar.native import Array, Op
 
@@ -128,17 +129,30 @@ class Radon:
         """The lower triangles of A W A*, at some of the frequencies."""
         return (weights @ self.by_lag[some].view(np.float32)).view(np.complex64).take(self.entries, axis=-1)
 
-    def _reweighted(self, model: Array, weights: Array, prior: Array, blur: Array) -> Array:
-        """The next round's weights, from the last round's `model` before it was multiplied by its `weights`."""
-        size = np.abs(model)
-        power = np.einsum("fwcs,fwcs->fws", size, size)
+    @cached_property
+    def _real_adjoint(self) -> Array:
+        """As a real matrix, which takes pairs of real and imaginary parts, and gives all real parts first."""
+        real, imaginary = self.adjoint.real, self.adjoint.imag
+        of_each_part = [np.concatenate(parts, axis=-1) for parts in ((real, imaginary), (-imaginary, real))]
+        return np.stack(of_each_part, axis=2).reshape(len(real), 2 * real.shape[1], -1)
+
+    def _power(self, solution: Array, some: Some) -> Array:
+        """(frequency, time window, wave): that of A* solution on all components, at some of the frequencies."""
+        parts = times(np.ascontiguousarray(solution).view(np.float32), self._real_adjoint[some])
+        parts = parts.reshape(*solution.shape[:2], -1, self.adjoint.shape[-1])
+        return np.einsum("fwps,fwps->fws", parts, parts)
+
+    def _reweighted(self, power: Array, weights: Array, prior: Array, blur: Array) -> Array:
+        """The next round's weights, from the `power` of the last round's model before its `weights` were applied."""
         power *= np.square(weights)
         ones = np.ones((power.shape[-1], 1), np.float32)
-        power /= np.sqrt(power @ ones + np.float32(1e-20))  # so that weak frequencies count
-        power += (power @ ones) * np.float32(0.02 / len(ones)) + np.float32(1.02e-12)
+        totals = power @ ones
+        scale = 1 / np.sqrt(totals + np.float32(1e-20))  # so that weak frequencies count
+        power *= scale
+        power += totals * scale * np.float32(0.02 / len(ones)) + np.float32(1.02e-12)
         power *= prior
         weights = (blur @ power.reshape(len(power), -1)).reshape(-1, *power.shape[1:])
-        weights /= (blur @ (power @ ones)[..., 0])[..., None]
+        weights *= 1 / (blur @ (power @ ones)[..., 0])[..., None]
         return weights
 
     def fit(self, data: Array, prior: Array, rounds: Sequence[Some], damping: float | Array) -> Fitted:
@@ -148,7 +162,7 @@ class Radon:
         """
         solution, weights = data[rounds[0]], np.ones(1, np.float32)
         for before, now in itertools.pairwise([*rounds, slice(None)]):
-            weights = self._reweighted(times(solution, self.adjoint[before]), weights, prior, self.blur[now][:, before])
+            weights = self._reweighted(self._power(solution, before), weights, prior, self.blur[now][:, before])
             solution = _solve_damped(self._matrices(weights, now), damping, data[now])
         return Fitted(weights, solution, damping * solution)
 

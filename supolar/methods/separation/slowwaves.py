@@ -119,6 +119,14 @@ class _Found(NamedTuple):
     rest: Array  # what no wave explains
 
 
+class _Layout(NamedTuple):
+    """What panels share whose stations lie alike."""
+
+    x: Array
+    slowness: Array
+    radon: Radon
+
+
 class SlowWaves:
     """Spectra are (frequency, time window, component, station)."""
 
@@ -127,7 +135,7 @@ class SlowWaves:
         self.arm, self.f, self.band, self.vmax = arm, windows.f, band, vmax
         self.ends = start + windows.ends
         self.spacing = np.ptp(arm.distance) / (len(arm.distance) - 1)
-        self._last: tuple[Array, Radon | None] = arm.distance, None
+        self._last: _Layout | None = None
 
     def _batches(self, ignored: Array) -> Iterator[Panels]:
         """A few panels at a time that are laid out alike. Those that ignore a trace are slower, and go apart."""
@@ -140,25 +148,24 @@ class SlowWaves:
                     some = kind[first : first + count]
                     yield runs._replace(starts=[runs.starts[k] for k in some], weights=[runs.weights[k] for k in some])
 
-    def _transform(self, slowness: Array, x: Array) -> Radon:
-        """The transform for stations at x. The last one is kept, since most panels are laid out alike."""
-        layout, radon = self._last
-        if radon is None or not np.array_equal(layout, x):
-            radon = Radon(self.f, slowness, x, 1.4 * self.band.middle)
-            self._last = x, radon
-        return radon
+    def _layout(self, x: Array) -> _Layout:
+        """That of stations at x. The last one is kept, since most panels are laid out alike."""
+        found = self._last
+        if found is None or not np.array_equal(found.x, x):
+            slowness = _slownesses(self.vmax, self.band, max(x[-1], self.spacing), self.spacing, self.arm.located)
+            found = self._last = _Layout(x, slowness, Radon(self.f, slowness, x, 1.4 * self.band.middle))
+        return found
 
-    def _fit(self, spectra: Array, ignored: Array, runs: Panels) -> _Found:
+    def _fit(self, spectra: Array, ignored: Array, runs: Panels, rounds: list[Array]) -> _Found:
         """The panels' windows of time are laid end to end, and fitted in one go."""
         located, size = self.arm.located, len(runs.x)
-        slowness = _slownesses(self.vmax, self.band, max(runs.x[-1], self.spacing), self.spacing, located)
-        radon = self._transform(slowness, runs.x)
+        _, slowness, radon = self._layout(runs.x)
         data = np.concatenate([spectra[..., start : start + size] for start in runs.starts], axis=1)
         nearest = [self.arm.distance[start] if located else None for start in runs.starts]
         prior = np.concatenate([_prior(slowness, self.vmax, each, self.ends) for each in nearest])
         left_out = np.repeat([ignored[:, start : start + size] for start in runs.starts], len(self.ends), axis=0)
         damping = np.where(left_out, _IGNORED, _DAMPING).astype(np.float32) if left_out.any() else _DAMPING
-        fitted = radon.fit(data, prior, _rounds(self.f, self.band.middle, spectra.shape[2]), damping)
+        fitted = radon.fit(data, prior, rounds, damping)
 
         # The fast waves are few, so it is less work to rebuild them and take them from the data.
         relative = slowness * self.vmax
@@ -174,10 +181,11 @@ class SlowWaves:
     def _blended(self, spectra: Array, ignored: Array, each: Each) -> tuple[Array, Array]:
         """The slow waves of all panels, and what they leave unexplained."""
         batches, found = list(self._batches(ignored)), dict[int, _Found]()
-        trusted = np.ascontiguousarray(spectra * ~ignored)
+        trusted = np.ascontiguousarray(spectra * ~ignored if ignored.any() else spectra)
+        rounds = _rounds(self.f, self.band.middle, spectra.shape[2])
 
         def fit(number: int) -> None:
-            found[number] = self._fit(trusted, ignored, batches[number])
+            found[number] = self._fit(trusted, ignored, batches[number], rounds)
 
         each(fit, range(len(batches)))
         slow, rest = np.zeros((2, *spectra.shape), np.complex64)

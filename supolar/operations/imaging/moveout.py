@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from supolar.frozen import Frozen
-from supolar.io.traces.block import as_slice
 from supolar.io.traces.lengths import FOOT
 from supolar.messages import notice, tally
 from supolar.methods.gather import COMPONENTS
@@ -32,6 +33,12 @@ class Corrected(Frozen):
     shares: Array | None = None  # (station, sample): how far from source to receiver each was converted
     paths: Paths | None = None  # for a grid or sectors
     pressure: Array | None = None  # (station, 1, sample), moved out and muted with the motion
+
+
+def _runs(chosen: Array, most: int) -> Iterator[slice]:
+    """The rows that are chosen, as runs of up to `most`."""
+    for start, stop in np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2).tolist():
+        yield from (slice(first, min(first + most, stop)) for first in range(start, stop, most))
 
 
 class Moveout(Operation[StackSettings]):
@@ -100,14 +107,13 @@ class Moveout(Operation[StackSettings]):
         early = int(np.clip(gather.t0.max() / dt, 0, gather.ns)) if settings.stack else 0
         distances = self._distances(gather, offsets)
         moves = (distances != 0) & (gather.ns > 1)
-        data = np.empty((len(gather), 3, early + gather.ns), np.float32)
-        live = np.empty((len(gather), early + gather.ns), bool)
-        data[~moves] = np.pad(gather.data[~moves], ((0, 0), (0, 0), (early, 0)))
-        live[~moves] = moveout.live_span(data[~moves])
-        shares = np.zeros(live.shape, np.float32) if settings.rebins else None
+        moved = np.empty((len(gather), 4, early + gather.ns), np.float32)  # as moveout.correct fills it
+        if not moves.all():
+            still = np.pad(gather.data[~moves], ((0, 0), (0, 0), (early, 0)))
+            moved[~moves, :3], moved[~moves, 3] = still, moveout.live_span(still)
+        shares = np.zeros(moved[:, 3].shape, np.float32) if settings.rebins else None
         functions = self._function_shares(gather, velocities, paths)
-        rows, step = np.flatnonzero(moves), max(_AT_ONCE // gather.ns, 1)
-        for some in (as_slice(rows[k : k + step]) for k in range(0, len(rows), step)):
+        for some in _runs(moves, max(_AT_ONCE // gather.ns, 1)):
             t0, offset = gather.t0[some], distances[some, None]
             t = (t0[:, None] if np.ptp(t0) else t0[:1, None]) + dt * np.arange(-early, gather.ns)
             sloth, vpvs = velocities.at(functions[some] if len(functions) > 1 else functions, t)
@@ -117,8 +123,8 @@ class Moveout(Operation[StackSettings]):
                     shares[some] = share if settings.bin == "conversion" else settings.asymptotic_share
             else:
                 arrivals = moveout.normal(t, offset, sloth)
-            data[some], live[some] = moveout.correct(gather.data[some], t0, dt, t, arrivals, settings.smute)
-        return Corrected(gather, data, live, offsets, early, shares, paths)
+            moveout.correct(gather.data[some], t0, dt, t, arrivals, settings.smute, out=moved[some])
+        return Corrected(gather, moved[:, :3], moved[:, 3] > 0, offsets, early, shares, paths)
 
     def _corrected(self, gather: HeadedGather, data: Array, offsets: Array, paths: Paths | None) -> Corrected:
         if velocities := self.settings.velocities:

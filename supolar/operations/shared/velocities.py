@@ -3,23 +3,32 @@
 from __future__ import annotations
 
 import functools
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from supolar.io.text.tables import Table
 from supolar.messages import DataError, UsageError, notice
-from supolar.methods.imaging.location import Layers
 from supolar.methods.imaging.moveout import Velocities, VelocityFunction
 from supolar.native import Array
 from supolar.parameters import kinds
 from supolar.parameters.param import Param
 from supolar.parameters.settings import Settings
 
+if TYPE_CHECKING:
+    from supolar.io.text.tables import Table
+    from supolar.methods.imaging.location import Layers
+
 _SPEEDS = kinds.several(kinds.SPEED)
 _VPVS = kinds.several(kinds.number(1, 100))
 _VPVS_COLUMNS = ("vpvs", "vp_vs", "vp/vs")
 _FALLS_TOO_FAST = "Vp/Vs falls so fast that S would reach a deeper reflector sooner; give its mean from the surface"
 _SPEED_COLUMNS = ("v", "vnmo", "vrms", "vp", "vel", "velocity")
+
+
+def _read(path: str) -> Table:
+    from supolar.io.text.tables import Table
+
+    return Table(path)
 
 
 def _require(table: Table, good: Array, fault: str) -> None:
@@ -70,7 +79,7 @@ class MoveoutSettings(Settings):
 
     @functools.cached_property
     def _table(self) -> Table | None:
-        return Table(self.vfile) if self.vfile else None
+        return _read(self.vfile) if self.vfile else None
 
     def stated_unit(self) -> float | None:
         """Metres in the velocities' unit, if they state one. Otherwise they are in that of the data's lengths."""
@@ -127,10 +136,12 @@ class LayerSettings(Settings):
     vpvs = Param(kinds.number(1, 100, above=True), None, "Vp/Vs at a free surface, to correct the angles for it")
 
     def layers(self) -> Layers:
+        from supolar.methods.imaging.location import Layers
+
         self.at_most_one("v vfile")
         self.at_most_one("thickness vfile")
         if self.vfile:
-            table = Table(self.vfile)
+            table = _read(self.vfile)
             return Layers(tuple(_speeds(table).tolist()), tuple(_thicknesses(table).tolist()), self.vpvs)
         if not self.v:
             raise UsageError("give the velocity as v=, or layers as v= with thickness= or as vfile=")
