@@ -127,6 +127,17 @@ class Gather(Frozen):
             )
         return slice(first, last + 1)
 
+    def ends_between(self, limits: Array) -> Array:
+        """(station, 2): the ends of the same for each station's own two times, however few samples they hold."""
+        origins = self.t0 - self.skipped * self.interval()
+        nearest = np.rint((limits - origins[:, None]) / self.dt) - self.skipped
+        return np.clip(nearest + np.array([0, 1]), 0, self.ns).astype(int)
+
+
+def ends_of(spans: Sequence[slice]) -> Array:
+    """(2, station): the first sample of each span, and the one after its last."""
+    return np.array([[span.start for span in spans], [span.stop for span in spans]], np.int64)
+
 
 def finite(samples: Array, count: bool = True) -> Array:
     """The samples with 0 for NaN and infinities, which a notice may `count`. If there are none, the same array."""

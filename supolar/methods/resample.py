@@ -24,9 +24,14 @@ def tap_table() -> Array:
     return (taps / taps.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
-def padded_spectra(traces: Array, size: int, norm: Literal["ortho", "backward"] = "ortho") -> Array:
-    """np.fft.rfft(traces, size), for no fewer than their samples. NumPy is faster if it need not pad them itself."""
-    padded = np.zeros((*traces.shape[:-1], size), traces.dtype)
+def padded_spectra(
+    traces: Array, size: int, norm: Literal["ortho", "backward"] = "ortho", kind: type | None = None
+) -> Array:
+    """np.fft.rfft(traces, size), for no fewer than their samples, in their own precision or in that of `kind`.
+
+    NumPy is faster if it need not pad them itself.
+    """
+    padded = np.zeros((*traces.shape[:-1], size), kind or traces.dtype)
     padded[..., : traces.shape[-1]] = traces
     return np.fft.rfft(padded, norm=norm)
 

@@ -1,4 +1,4 @@
-"""What 95 % errors need: how many independent samples band-limited noise holds, and Student's t."""
+"""Quantiles; and what 95 % errors need: how many independent samples band-limited noise holds, and Student's t."""
 
 from __future__ import annotations
 
@@ -6,6 +6,13 @@ import numpy as np
 
 from supolar.methods.gather import divide
 from supolar.native import Array
+
+
+def quantile(values: Array, share: float = 0.5) -> Array:
+    """np.quantile along the last axis, of values that hold no NaN. That one takes a tenth of a start-up to load."""
+    ranked, (below, beyond) = np.sort(values), divmod(share * (values.shape[-1] - 1), 1)
+    lower = ranked[..., int(below)]
+    return lower + beyond * (ranked[..., int(below) + 1] - lower) if beyond else lower
 
 
 def freedom(noise: Array, count: int | Array) -> Array:

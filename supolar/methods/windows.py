@@ -11,12 +11,13 @@ imaginary parts) add the imaginary parts of zx, zy, xy, where ab means a times t
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from supolar import native
+from supolar.methods.gather import ends_of
 from supolar.native import Array, Op
 
 PAIRS = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
@@ -115,8 +116,9 @@ def _tapered(data: Array, weights: Array, demean: bool) -> Array:
 
 def kernel_flags(data: Array, demean: bool, third: bool = True) -> tuple[int, tuple[int, int, int]]:
     """The C kernel's flags for these data, and the shape of its result."""
-    is_complex = data.shape[1] == 6
-    return demean + 2 * is_complex + 4 * (not third), (len(data), 9 if is_complex else 6, data.shape[-1])
+    paired = data.dtype.kind == "c"
+    is_complex = paired or data.shape[1] == 6
+    return demean + 2 * is_complex + 4 * (not third) + 8 * paired, (len(data), 9 if is_complex else 6, data.shape[-1])
 
 
 def covariance(data: Array, n: int, demean: bool, win: str = "boxcar") -> Array:
@@ -133,18 +135,24 @@ def covariance(data: Array, n: int, demean: bool, win: str = "boxcar") -> Array:
     return in_chunks(lambda d: _tapered(d, weights, demean), data)
 
 
-def span_covariance(data: Array, spans: list[slice], demean: bool) -> Array:
-    """The covariance of one stretch of each station, shaped like that of a trace of one sample."""
+def covariances_between(data: Array, ends: Array, demean: bool) -> Array:
+    """(station, row, stretch): the covariances of several stretches of each station; 0 for an empty one.
+
+    `ends` is (station, stretch, 2): the first sample of each, and the one after its last.
+    """
+    (flags, shape), ends = kernel_flags(data, demean), np.clip(ends, 0, data.shape[-1])
+    found = np.zeros((*shape[:2], ends.shape[1]))
     if native.kernel and data.dtype == np.float32:
-        ends = np.array([span.indices(data.shape[-1])[:2] for span in spans], np.int64)
-        flags, shape = kernel_flags(data, demean)
-        return native.run(Op.SPAN, data, np.empty((*shape[:2], 1)), flags=flags, extra=ends)
-    rows = []
-    for station, span in zip(data, spans, strict=True):
-        d = station[None, :, span].astype(np.float64)
-        d = d - d[..., :1] if demean else d
-        rows.append(products(d, lambda term: term.mean(axis=-1, keepdims=True), demean))
-    return np.concatenate(rows)
+        return native.run(Op.SPAN, data, found, ends.shape[1], flags, extra=np.ascontiguousarray(ends, np.int64))
+    for i, k in np.argwhere(ends[..., 1] > ends[..., 0]).tolist():
+        d = data[i : i + 1, :, slice(*ends[i, k])].astype(np.float64)
+        found[i, :, k] = products(d - d[..., :1] if demean else d, lambda term: term.mean(axis=-1), demean)[0]
+    return found
+
+
+def span_covariance(data: Array, spans: Sequence[slice], demean: bool) -> Array:
+    """The covariance of one stretch of each station, shaped like that of a trace of one sample."""
+    return covariances_between(data, ends_of(spans).T[:, None], demean)
 
 
 def neighbour_mean(a: Array, count: int) -> Array:

@@ -18,7 +18,7 @@ class Op:
     """The kernel's loops, in the order of the enum in job.h."""
 
     ANALYSE, COVARIANCE, BEAM, AGC, MEAN, TAPERED, SPAN, EIGEN, ASPECT, CHOLESKY, ANGLE, IBM = range(12)
-    COPY, OFFSETS, SWAP, LINE, ADD, MIX, SHIFT, MOVE, CONVOLVE, FOLLOW = range(12, 22)
+    COPY, OFFSETS, SWAP, LINE, ADD, MIX, SHIFT, MOVE, OCTAVE, FOLLOW = range(12, 22)
     CELLS, POLARISED, MODES, FILTER, FRAMES, UNFRAMES, OPS = range(22, 29)
 
 

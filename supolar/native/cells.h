@@ -65,7 +65,7 @@ APART void cells(const float *s, len count, len frames, double *restrict m, floa
                 m[r * frames + i] = now[j] + now[j] + last[j] + next[j];
             }
         if (bin)
-            eigen_complex(m, frames, frames, 1, out + first - frames, count);
+            eigen_complex(m, frames, frames, 1, 1, out + first - frames, count);
     }
 }
 

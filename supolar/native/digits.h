@@ -6,6 +6,8 @@ INLINE char *number(double value, int digits, const double *tens, char *text)
     double size = fabs(value);
     if (!size)
         return *text = '0', text + 1;
+    if (isnan(size))
+        return memcpy(text, "nan", 3), text + 3;
     if (!(size > 1e-30 && size < 1e30))
         return NULL;
     int power = (int)floor(ilogb(size) * 0.30103);

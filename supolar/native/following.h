@@ -1,55 +1,44 @@
-/* What wl=auto needs: a short filter, and windows whose length changes along the trace. */
+/* Windows whose length changes along the trace, for wl=auto. A sample is a `quad` of z, x, y and z again. */
 
-#define REACH 12 /* samples on each side of the filter's centre */
-
-/* See _filtered in supolar/methods/spectral/octaves.py. `taps` runs from the centre outwards. */
-APART void convolve(const float *padded, len count, const float *taps, float *restrict out)
-{
-    const float *d = padded + REACH;
-    for (len i = 0; i < count; i++) {
-        float sum = taps[0] * d[i];
-        _Pragma("GCC unroll 12") for (len lag = 1; lag <= REACH; lag++)
-            sum += taps[lag] * ((d - lag)[i] + (d + lag)[i]);
-        out[i] = sum;
-    }
-}
-
-/* The nine sums of sums.h, three to a vector. */
+/* The nine sums of sums.h, three to a vector. The crosses are zx, xy and yz. */
 typedef struct { quad squares, crosses, plain; } Sums;
 
-INLINE void add_sample(Sums *sum, quad sample, quad origin)
-{
-    quad v = sample - origin;
-    sum->squares += v * v;
-    sum->crosses += (quad){v[0], v[0], v[1], v[3]} * (quad){v[1], v[2], v[2], v[3]};
-    sum->plain += v;
-}
+#define ROLLED(sample) (*(const quad *)((const double *)(sample) + 1)) /* x, y, z */
+#define ADD_SAMPLE(j) \
+    do { \
+        quad v = d[j] - origin; \
+        sum.squares += v * v, sum.crosses += v * (ROLLED(d + (j)) - rolled_origin), sum.plain += v; \
+    } while (0)
 
 /* The covariances of samples lo up to hi, whose windows of n samples hold the same anchor. They are summed as in boxcar. */
-INLINE void about_anchor(const quad *d, len ns, len n, len anchor, len lo, len hi, int demean, Sums *behind, double *m)
+INLINE void about_anchor(const quad *d, len ns, len n, len anchor, len lo, len hi, int demean, int at_an_end,
+                         Sums *restrict behind, double *restrict m)
 {
-    len half = n / 2, last = anchor - 1;
-    quad origin = demean ? d[MIN(anchor, ns - 1)] : (quad){0};
+    len half = n / 2;
+    const quad *at = d + MIN(anchor, ns - 1), origin = demean ? *at : (quad){0}, rolled_origin = demean ? ROLLED(at) : (quad){0};
+    const double whole = 1.0 / n;
     Sums sum = behind[0] = (Sums){{0}};
     for (len j = anchor - 1; j >= lo - half; j--) {
-        if (j >= 0 && j < ns)
-            add_sample(&sum, d[j], origin);
+        if (!at_an_end || (j >= 0 && j < ns))
+            ADD_SAMPLE(j);
         behind[anchor - j] = sum;
     }
     sum = (Sums){{0}};
-    for (len i = lo; i < hi; i++, m++) {
-        while (last < MIN(i + half, ns - 1))
-            add_sample(&sum, d[++last], origin);
-        const Sums *before = behind + anchor - (i - half);
-        double part = share(i, half, ns);
+    for (len j = anchor; j < MIN(lo + half, ns); j++)
+        ADD_SAMPLE(j);
+    const Sums *before = behind + anchor - (lo - half);
+    for (len i = lo; i < hi; i++, m++, before--) {
+        if (!at_an_end || i + half < ns)
+            ADD_SAMPLE(i + half);
+        double part = at_an_end ? share(i, half, ns) : whole;
         quad squares = (before->squares + sum.squares) * part, crosses = (before->crosses + sum.crosses) * part;
         if (demean) {
             quad v = (before->plain + sum.plain) * part;
-            squares -= v * v;
-            crosses -= (quad){v[0], v[0], v[1], v[3]} * (quad){v[1], v[2], v[2], v[3]};
+            squares -= v * v, crosses -= v * (quad){v[1], v[2], v[3], v[0]};
         }
         UNROLLED for (int r = 0; r < 3; r++)
-            m[r * FOLLOW_PITCH] = squares[r], m[(r + 3) * FOLLOW_PITCH] = crosses[r];
+            m[r * FOLLOW_PITCH] = squares[r];
+        m[3 * FOLLOW_PITCH] = crosses[0], m[4 * FOLLOW_PITCH] = crosses[2], m[5 * FOLLOW_PITCH] = crosses[1];
     }
 }
 
@@ -60,6 +49,9 @@ APART void following(const quad *d, len ns, const int32_t *lengths, len first, l
         len n = lengths[lo], anchor = (lo + n / 2) / n * n, stop = MIN(anchor + n - n / 2, first + count);
         for (hi = lo + 1; hi < stop && lengths[hi] == n; hi++)
             continue;
-        about_anchor(d, ns, n, anchor, lo, hi, demean, behind, m + lo - first);
+        if (lo < n / 2 || hi + n / 2 > ns)
+            about_anchor(d, ns, n, anchor, lo, hi, demean, 1, behind, m + lo - first);
+        else /* the same, compiled without the checks */
+            about_anchor(d, ns, n, anchor, lo, hi, demean, 0, behind, m + lo - first);
     }
 }

@@ -25,16 +25,21 @@
 #include "beams.h"
 #include "cells.h"
 #include "following.h"
+#include "octaves.h"
 
 /* The table lists the rows that are wanted. A part of the trace at a time stays in the first-level cache. */
 INLINE void analyse(const Job *job, const double *m, len pitch, const float *d, len ns, const int cplx, float *out)
 {
+    const int32_t *wanted = job->table.buf;
     float e[10][PART];
+    int with_axis = 0;
+    for (len r = 0; r < job->table.shape[0]; r++)
+        with_axis |= wanted[r] >= AXIS && wanted[r] != LIN_SQRT && wanted[r] != LIN;
     for (len start = 0; start < ns; start += PART) {
         len count = MIN(PART, ns - start);
-        (cplx ? eigen_complex : eigen_real)(m + start, pitch, count, job->flags & NO_THIRD ? 2 : 3, e[0], PART);
+        (cplx ? eigen_complex : eigen_real)(m + start, pitch, count, job->flags & NO_THIRD ? 2 : 3, with_axis, e[0], PART);
         for (len r = 0; r < job->table.shape[0]; r++)
-            derive(((int32_t *)job->table.buf)[r], e, d + start, gap(&job->in), count, out + r * gap(&job->out) + start);
+            derive(wanted[r], e, d + start, gap(&job->in), count, out + r * gap(&job->out) + start);
     }
 }
 
@@ -55,7 +60,7 @@ INLINE void in_lanes(const Job *job, const int cplx)
             else if (job->op == AGC)
                 agc(&lanes, in, gap(&job->in), scale, lo, hi, (float *)m, out, gap(&job->out));
             else
-                boxcar_of(&lanes, in + lanes.first, gap(&job->in), job->flags, m, pitch);
+                boxcar_of(&lanes, in + lanes.first * (job->flags & PAIRED ? 2 : 1), gap(&job->in), job->flags, m, pitch);
             if (job->op == ANALYSE)
                 analyse(job, m + lo - from, pitch, in + lo, hi - lo, cplx, out + lo);
             for (len r = 0; r < (cplx ? 9 : 6) && job->op == COVARIANCE; r++)
@@ -71,10 +76,11 @@ INLINE void follow(const Job *job, const float *in, const int32_t *lengths, floa
     double *m = job->scratch;
     quad *samples = (quad *)(m + 6 * FOLLOW_PITCH);
     for (len i = 0; i < ns; i++)
-        samples[i] = (quad){in[i], in[apart + i], in[2 * apart + i]};
+        samples[i] = (quad){in[i], in[apart + i], in[2 * apart + i], in[i]};
+    samples[ns] = (quad){0};
     for (len start = 0; start < ns; start += PART) {
         len count = MIN(PART, ns - start);
-        following(samples, ns, lengths, start, count, job->flags & DEMEAN, (Sums *)(samples + ns), m);
+        following(samples, ns, lengths, start, count, job->flags & DEMEAN, (Sums *)(samples + ns + 1), m);
         analyse(job, m, FOLLOW_PITCH, in + start, count, 0, out + start);
     }
 }
@@ -89,9 +95,11 @@ INLINE void covariances(const Job *job, const int cplx)
         if (job->op == TAPERED)
             tapered(row(&job->in, k), ns, job->n, job->extra.buf, job->flags & DEMEAN, cplx, row(&job->out, k), ns);
         else if (job->op == SPAN)
-            of_span(row(&job->in, k), gap(&job->in), row(&job->extra, k), job->flags & DEMEAN, cplx, row(&job->out, k));
+            for (len s = 0, n = job->n; s < n; s++)
+                of_span(row(&job->in, k), gap(&job->in), (int64_t *)row(&job->extra, k) + 2 * s, job->flags & DEMEAN, cplx,
+                        (double *)row(&job->out, k) + s, n);
         else
-            (cplx ? eigen_complex : eigen_real)(row(&job->in, k), ns, ns, 3, row(&job->out, k), ns);
+            (cplx ? eigen_complex : eigen_real)(row(&job->in, k), ns, ns, 3, 1, row(&job->out, k), ns);
 }
 
 TARGET void WORK(const Job *job)
@@ -116,7 +124,7 @@ TARGET void WORK(const Job *job)
         case LINE: line(in, ns, job->table.buf, out); break;
         case MIX: mix(in, ns, gap(&job->in), extra, out, gap(&job->out)); break;
         case SHIFT: shift(in, ns, job->table.buf, 0, ns, out); break;
-        case CONVOLVE: convolve(in, ns - 2 * REACH, job->table.buf, out); break;
+        case OCTAVE: octave(in, ns - 2 * REACH, job->table.buf, (float *)job->scratch, extra, out); break;
         case FOLLOW: follow(job, in, extra, out); break;
         case CELLS: cells(in, ns, n, job->scratch, out); break;
         case POLARISED: polarised(in, ns, out); break;

@@ -64,8 +64,8 @@ APART void mix(const float *d, len ns, len gap, const float *m, float *restrict 
             out[i] = m[0] * d[i] + m[1] * d[gap + i] + m[2] * d[2 * gap + i];
 }
 
-/* In the order of supolar.methods.polarisation.fused.ROWS, after the nine rows that the eigensolver gives. */
-enum { LIN_SQRT = 9, LIN, DIP, INCIDENCE, AZIMUTH, BAZ, KEPT_Z, KEPT_X, KEPT_Y };
+/* In the order of supolar.methods.polarisation.fused.ROWS, whose first nine are those that the eigensolver gives. */
+enum { AXIS = 3, LIN_SQRT = 9, LIN, DIP, INCIDENCE, AZIMUTH, BAZ, KEPT_Z, KEPT_X, KEPT_Y };
 
 /* A row of the eigensolver's results `e`, whose tenth is spare; or what follows from them and the samples `d`. */
 APART void derive(int what, float e[10][PART], const float *d, len gap, len count, float *restrict out)

@@ -11,7 +11,7 @@
 #define PICK(a, b, c) (e2 > e0 && e2 > e1 ? (c) : e1 > e0 ? (b) : (a))
 #define OUT(r) out[r * pitch + i]
 
-INLINE void SOLVE(real b[9][TILE], const real *mean, len count, const int cplx, float *restrict out, len pitch)
+INLINE void SOLVE(real b[9][TILE], const real *mean, len count, const int cplx, int with_axis, float *restrict out, len pitch)
 {
     real scale[TILE], root[TILE], v[9][TILE], half[TILE];
     float e[9][TILE];
@@ -75,6 +75,8 @@ INLINE void SOLVE(real b[9][TILE], const real *mean, len count, const int cplx, 
         float r2 = l2 * square, r3 = l3 * square;
         OUT(0) = MAX(l1, 0) * inverse, OUT(1) = r2 < 1e-13f ? 0 : MIN(r2, 1), OUT(2) = r3 < 1e-13f ? 0 : MIN(r3, 1);
     }
+    if (!with_axis)
+        return;
     for (len i = 0; i < count; i++) {
         real rest = root[i] > 0 ? 0 : 1, identity = rest * (half[i] + 1e-9f), lone = 1 - rest - identity;
         UNROLLED for (int r = 0; r < rows; r++)

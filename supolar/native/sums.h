@@ -25,6 +25,8 @@ INLINE double share(len i, len h, len ns) { return 1.0 / (MIN(i + h, ns - 1) - M
  * summed side by side. Place j of a stretch is its sample j - (n - 1). A long trace takes several such tiles. */
 typedef double quad __attribute__((vector_size(32), aligned(8)));
 
+typedef float four __attribute__((vector_size(16), aligned(4)));
+
 typedef struct {
     len ns, n, stretch, places;
     quad *inside, *share, *behind, *data; /* 1 within the trace; 1/count; the sums up to an anchor; the samples */
@@ -54,25 +56,34 @@ INLINE Lanes make_lanes(len ns, len n, len stretch, int covariance, double *scra
 {
     len places = stretch + n;
     quad *q = (quad *)scratch, *data = q + 2 * places + (covariance ? 9 : 1) * n;
-    Lanes lanes = {ns, n, stretch, places, q, q + places, q + 2 * places, data, (float *)(data + (covariance ? 6 : 1) * places)};
+    Lanes lanes = {ns, n, stretch, places, q, q + places, q + 2 * places, data, (float *)(data + (covariance ? 6 : 1) * places + 3)};
     move_lanes(&lanes, 0);
     return lanes;
 }
 
-/* `d` begins at the first sample that the tile reads. Beyond the trace its end values are repeated, so that an anchor
- * there has one to measure from. */
-APART void fill_lanes(const Lanes *lanes, const float *d, double *restrict woven)
+/* `d` begins at the first sample that the tile reads; if `paired`, every other value is a sample. Beyond the trace its
+ * end values are repeated, so that an anchor there has one to measure from. */
+APART void fill_lanes(const Lanes *lanes, const float *d, int paired, double *restrict woven)
 {
     len count = lanes->stop - lanes->first, step = lanes->stretch, lead = lanes->first - (lanes->from - (lanes->n - 1));
     float *restrict line = lanes->line;
     for (len i = 0; i < lead; i++)
         line[i] = d[0];
-    memcpy(line + lead, d, count * sizeof(float));
+    if (paired)
+        for (len i = 0; i < count; i++)
+            line[lead + i] = d[2 * i];
+    else
+        memcpy(line + lead, d, count * sizeof(float));
     for (len i = lead + count; i < 3 * step + lanes->places; i++)
-        line[i] = d[count - 1];
-    for (len j = 0; j < lanes->places; j++)
-        UNROLLED for (int l = 0; l < 4; l++)
-            woven[4 * j + l] = line[l * step + j];
+        line[i] = d[(count - 1) << paired];
+    for (len j = 0; j < lanes->places; j += 4) { /* four places at a time; there is room for three too many */
+        four a = *(four *)(line + j), b = *(four *)(line + step + j), c = *(four *)(line + 2 * step + j), e = *(four *)(line + 3 * step + j);
+        four ab[2] = {{a[0], b[0], a[1], b[1]}, {a[2], b[2], a[3], b[3]}}, ce[2] = {{c[0], e[0], c[1], e[1]}, {c[2], e[2], c[3], e[3]}};
+        UNROLLED for (int k = 0; k < 4; k++) {
+            four place = {ab[k / 2][k % 2 * 2], ab[k / 2][k % 2 * 2 + 1], ce[k / 2][k % 2 * 2], ce[k / 2][k % 2 * 2 + 1]};
+            ((quad *)woven)[j + k] = __builtin_convertvector(place, quad);
+        }
+    }
 }
 
 #define ADD_PLACE(j) \
@@ -85,7 +96,7 @@ APART void fill_lanes(const Lanes *lanes, const float *d, double *restrict woven
     } while (0)
 
 /* Rows of `d` are `gap` apart. Those of `m` need room for n / 2 values before their start, and for four stretches. */
-INLINE void boxcar(const Lanes *lanes, const float *d, len gap, int demean, const int cplx, double *restrict m, len pitch)
+INLINE void boxcar(const Lanes *lanes, const float *d, len gap, int demean, const int cplx, int paired, double *restrict m, len pitch)
 {
     const int parts = cplx ? 6 : 3;
     const len n = lanes->n, stretch = lanes->stretch, places = lanes->places;
@@ -93,7 +104,7 @@ INLINE void boxcar(const Lanes *lanes, const float *d, len gap, int demean, cons
     const char *next = lanes->next, *out = lanes->out;
     quad *restrict behind = lanes->behind, zero = {0};
     for (int p = 0; p < parts; p++)
-        fill_lanes(lanes, d + p * gap, (double *)(lanes->data + p * places));
+        fill_lanes(lanes, paired ? d + p % 3 * gap + p / 3 : d + p * gap, paired, (double *)(lanes->data + p * places));
     for (len first = 0; first < stretch; first += n) {
         len anchor = first + n - 1;
         quad origin[6] = {zero}, sum[9] = {zero};
@@ -126,8 +137,8 @@ INLINE void boxcar(const Lanes *lanes, const float *d, len gap, int demean, cons
 APART void boxcar_of(const Lanes *lanes, const float *d, len gap, int flags, double *restrict m, len pitch)
 {
     if (flags & COMPLEX)
-        return boxcar(lanes, d, gap, 0, 1, m, pitch);
-    flags & DEMEAN ? boxcar(lanes, d, gap, 1, 0, m, pitch) : boxcar(lanes, d, gap, 0, 0, m, pitch);
+        return boxcar(lanes, d, gap, 0, 1, !!(flags & PAIRED), m, pitch);
+    flags & DEMEAN ? boxcar(lanes, d, gap, 1, 0, 0, m, pitch) : boxcar(lanes, d, gap, 0, 0, 0, m, pitch);
 }
 
 /* A weighted window is summed in full, measured from its own centre sample. */
@@ -168,7 +179,7 @@ APART void window_mean(const Lanes *lanes, const float *a, float *restrict part)
     const len n = lanes->n, stretch = lanes->stretch;
     const quad *data = lanes->data, *inside = lanes->inside, *shares = lanes->share;
     quad *restrict behind = lanes->behind, zero = {0};
-    fill_lanes(lanes, a, (double *)lanes->data);
+    fill_lanes(lanes, a, 0, (double *)lanes->data);
     for (len first = 0; first < stretch; first += n) {
         quad sum = behind[n - 1] = zero;
         for (len k = n - 2; k >= 0; k--)
@@ -210,13 +221,13 @@ APART void agc(const Lanes *lanes, const float *d, len gap, float scale, len lo,
     }
 }
 
-/* One covariance of the samples from span[0] up to span[1], measured from the first of them. */
-INLINE void of_span(const float *d, len gap, const int64_t *span, int demean, const int cplx, double *out)
+/* One covariance of the samples from span[0] up to span[1], measured from the first of them; 0 if there are none. */
+INLINE void of_span(const float *d, len gap, const int64_t *span, int demean, const int cplx, double *out, len pitch)
 {
     const int parts = cplx ? 6 : 3;
     quad sum[9] = {{0}}, v[6] = {{0}}, t[9];
     double origin[6] = {0};
-    for (int p = 0; p < 3 && demean && !cplx; p++)
+    for (int p = 0; p < 3 && demean && !cplx && span[1] > span[0]; p++)
         origin[p] = d[p * gap + span[0]];
     for (len i = span[0]; i < span[1]; i += 4) {
         len left = span[1] - i;
@@ -230,8 +241,9 @@ INLINE void of_span(const float *d, len gap, const int64_t *span, int demean, co
         NINE sum[r] += t[r];
     }
     double mean[9];
-    NINE mean[r] = (sum[r][0] + sum[r][1] + sum[r][2] + sum[r][3]) / (span[1] - span[0]);
+    NINE mean[r] = (sum[r][0] + sum[r][1] + sum[r][2] + sum[r][3]) / MAX(span[1] - span[0], 1);
     if (demean && !cplx)
         REMOVE_MEANS(mean);
-    memcpy(out, mean, (parts + 3) * sizeof(double));
+    for (int r = 0; r < parts + 3; r++)
+        out[r * pitch] = mean[r];
 }

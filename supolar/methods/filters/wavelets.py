@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supolar.methods.gather import COMPONENTS, Gather, divide
+from supolar.methods.gather import COMPONENTS, Gather, divide, ends_of
 from supolar.methods.picking import vertex
 from supolar.methods.polarisation.eigen import eigen
 from supolar.methods.resample import delaying, fast_length, padded_spectra
@@ -43,13 +43,14 @@ class Wavelets(NamedTuple):
     @classmethod
     def of(cls, gather: Gather, spans: Sequence[slice], by: str) -> Wavelets:
         """The motion in each window: along its principal axis, which points up, or on the component `by`."""
-        axes = principal = eigen(span_covariance(gather.data, list(spans), demean=False)).axis[..., 0].astype(float)
+        axes = principal = eigen(span_covariance(gather.data, spans, demean=False)).axis[..., 0].astype(float)
         if by != "axis":
             gather[by]  # which the stations must have
             axes = np.tile(np.eye(3)[COMPONENTS.index(by)], (len(gather), 1))
-        lengths = np.array([span.stop - span.start for span in spans])[:, None]
+        firsts, stops = ends_of(spans)
+        lengths = (stops - firsts)[:, None]
         fades = np.ceil(_FADE * lengths).astype(int)
-        starts = np.array([span.start for span in spans]) - fades[:, 0]
+        starts = firsts - fades[:, 0]
         along = np.arange((lengths + 2 * fades).max())
         from_an_end = np.minimum(along + 1, lengths + 2 * fades - along)
         taper = np.sin(np.pi / 2 * np.clip(from_an_end / (fades + 1), 0, 1)) ** 2
@@ -87,7 +88,7 @@ class Arrivals(NamedTuple):
     @classmethod
     def of(cls, data: Array, spans: Sequence[slice], rows: Array) -> Arrivals:
         """Those of the stations in these rows."""
-        starts, stops = np.array([(span.start, span.stop) for span in spans])[rows].T
+        starts, stops = ends_of(spans)[:, rows]
         places = starts[:, None] + np.arange((stops - starts).max(initial=1))
         inside = (places < stops[:, None])[:, None]
         motion = _taken(data, rows, places).astype(float) * inside

@@ -12,12 +12,13 @@ import numpy as np
 
 from supolar.messages import DataError
 from supolar.methods.angles import ramp
-from supolar.methods.gather import Gather, divide, peak_scale
+from supolar.methods.gather import Gather, divide, ends_of, peak_scale
 from supolar.methods.orientation.rotation import matrices, signs_of
 from supolar.methods.polarisation.eigen import eigen
 from supolar.methods.quality import faults
 from supolar.methods.quality.faults import block_power, quiet_power
 from supolar.methods.resample import fast_length
+from supolar.methods.statistics import quantile
 from supolar.native import Array
 
 FEWEST = 10  # samples in a window
@@ -228,7 +229,7 @@ def rayleigh_waves(gather: Gather, band: Sequence[float], spans: Sequence[slice]
         near = total[..., np.minimum(steps + reach, steps[-1])] - total[..., np.maximum(steps - reach, 0)]
         ends = np.clip(places[np.hypot(near[:, 0], near[:, 1]).argmax(axis=-1), None] + [-half, half], 0, gather.ns)
     else:
-        ends = np.array([(span.start, span.stop) for span in spans])
+        ends = ends_of(spans).T
     inside = ((places >= ends[:, :1]) & (places < ends[:, 1:]))[:, None]
     travel, sums = (turning * inside).sum(axis=-1), (power * inside).sum(axis=-1)
     size = np.hypot(*travel.T)
@@ -237,7 +238,7 @@ def rayleigh_waves(gather: Gather, band: Sequence[float], spans: Sequence[slice]
     match = divide(size, np.sqrt(sums[:, 0] * radial))
     free = np.maximum(np.ptp(ends, axis=1) * gather.dt * (band[1] - band[0]), 2)
     scatter = np.sqrt(divide(np.maximum(sums[:, 1:].sum(axis=1) - radial, 0), radial * match**2) / free)
-    stands_out = sums[:, 0] > 3 * np.quantile(power[:, 0], 0.3, axis=-1) * inside.sum(axis=(1, 2))
+    stands_out = sums[:, 0] > 3 * quantile(power[:, 0], 0.3) * inside.sum(axis=(1, 2))
     doubtful = np.full(len(gather), band[1] > _MAY_BE_PROGRADE)
     if doubtful.any():  # unless an earlier P wave, which rises away from its source, says the same
         first = p_waves(gather, 0.5 / band[1], np.zeros(len(gather), int))

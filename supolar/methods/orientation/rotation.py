@@ -8,7 +8,7 @@ import numpy as np
 
 from supolar import native
 from supolar.messages import notice
-from supolar.methods.gather import ROTATION, Gather, divide
+from supolar.methods.gather import ROTATION, Gather, divide, ends_of
 from supolar.methods.windows import span_covariance
 from supolar.native import Array, Op
 
@@ -69,7 +69,7 @@ def signs_of(wavelets: Array) -> Array:
 
 def first_motions(traces: Array, spans: Sequence[slice]) -> Array:
     """The same for a window of each trace."""
-    starts, stops = np.array([(span.start, span.stop) for span in spans]).T
+    starts, stops = ends_of(spans)
     places = np.minimum(starts[:, None] + np.arange((stops - starts).max()), stops[:, None] - 1)
     return signs_of(np.take_along_axis(traces, places, axis=1))
 
@@ -91,7 +91,7 @@ def orient(data: Array, spans: Sequence[slice], downgoing: bool) -> dict[str, Ar
     quality is 1 - (energy left on y)/(energy on x). polarity is the size of the correlation of x with z,
     on which the choice between two opposite angles rests.
     """
-    zz, xx, yy, zx, zy, xy = span_covariance(data, list(spans), demean=True)[..., 0].T
+    zz, xx, yy, zx, zy, xy = span_covariance(data, spans, demean=True)[..., 0].T
     angle = np.arctan2(2 * xy, xx - yy) / 2
     mean, half = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
     along, with_z = mean + half, zx * np.cos(angle) + zy * np.sin(angle)

@@ -9,6 +9,7 @@ from supolar.methods.orientation import frames, headings, robust
 from supolar.methods.orientation.arrivals import Arrivals
 from supolar.methods.orientation.rotation import odd_ones
 from supolar.methods.quality.faults import gain_limit
+from supolar.methods.statistics import quantile
 from supolar.native import Array
 
 _FLOOR = np.radians(1)  # no direction counts as better known than this
@@ -116,7 +117,7 @@ class Solution:
                 fits.append((some, rows, weights, fit))
         # What most sensors share is the earth's doing, and no gain.
         known = self._stretch[np.isfinite(self._stretch)]
-        usual = float(np.median(known)) if len(known) >= 3 else 0.0
+        usual = float(quantile(known)) if len(known) >= 3 else 0.0
         usual *= (np.abs(known - usual) < 0.2).sum() > len(known) / 2
         for some, rows, weights, fit in fits:
             self._accept(some, rows, weights, self._with_gains(rows, weights, fit, usual, len(known) >= 3))
@@ -137,7 +138,7 @@ class Solution:
         if not len(some):
             return fit
         found = frames.refined(axes[some], rays[some], weights[some], fit.frame[some], stretch[some], True, 12)
-        gains = found.gains - np.median(found.gains, axis=1, keepdims=True)
+        gains = found.gains - quantile(found.gains)[:, None]
         odd = np.abs(gains) > np.maximum(_ODD[:3], 2 * found.slack[:, None])
         odd[:, 0] &= ~(level[some] * gains[:, 0] < gains[:, 0] ** 2 / 2)
         explained = (found.misfit[:, 1] < 2 * found.misfit[:, 0] + _FLOOR) | odd[:, 1:].any(axis=1)
@@ -208,7 +209,8 @@ class Solution:
         levels = np.full(self.count, np.nan)
         for some, rows, weights in self._groups(wanted):
             levels[some] = np.log(np.maximum(robust.median(ratio[rows], weights > 0), 1e-35))
-        return levels - (np.nanmedian(levels) if np.isfinite(levels).sum() >= 3 else np.nan)
+        known = levels[np.isfinite(levels)]
+        return levels - (quantile(known) if len(known) >= 3 else np.nan)
 
     def _hydrophones(self) -> None:
         """Pressure over motion is the same for all sensors on one floor."""

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from supolar.methods import angles
 from supolar.methods.cached import cached_property
-from supolar.methods.gather import PLANES, Gather, divide
+from supolar.methods.gather import PLANES, Gather, divide, ends_of
 from supolar.methods.polarisation import attributes
 from supolar.methods.polarisation.eigen import upward
 from supolar.methods.polarisation.estimators import Estimator, Polarisation
@@ -27,11 +27,17 @@ _SPECTRUM = 256  # samples that are enough to show how broad the noise's band is
 
 
 def _matrices(rows: Array) -> Array:
-    """Covariances, (station, 6 or 9, 1), as (station, 3, 3)."""
-    zz, xx, yy, zx, zy, xy = rows[:, :6, 0].T
-    if rows.shape[1] == 9:
-        zx, zy, xy = (rows[:, 3:6, 0] + 1j * rows[:, 6:, 0]).T
+    """Covariances, (station, 6 or 9, k), as (station x k, 3, 3)."""
+    terms = rows.swapaxes(0, 1).reshape(rows.shape[1], -1)
+    zz, xx, yy, zx, zy, xy = terms[:6]
+    if len(terms) == 9:
+        zx, zy, xy = terms[3:6] + 1j * terms[6:]
     return np.array([[zz, zx, zy], [zx.conj(), xx, xy], [zy.conj(), xy.conj(), yy]]).transpose(2, 0, 1)
+
+
+def _complex(parts: Array) -> Array:
+    """(station, 3, ...), from the same or from three real parts and then their imaginary parts."""
+    return parts[:, :3] + 1j * parts[:, 3:] if parts.shape[1] == 6 else parts
 
 
 def _ellipse(vectors: Array) -> Array:
@@ -43,12 +49,12 @@ def _ellipse(vectors: Array) -> Array:
 
 def _independent(signal: Array, spans: Sequence[slice], across: Array) -> Array:
     """How many independent samples each window holds, judged by the motion across its axis."""
-    lengths, found = np.array([span.stop - span.start for span in spans]), np.zeros(len(spans))
+    firsts, stops = ends_of(spans)
+    lengths, found = stops - firsts, np.zeros(len(spans))
     for length in set(lengths.tolist()):
         rows, size = np.flatnonzero(lengths == length), min(length, _SPECTRUM)
-        starts = np.array([spans[i].start for i in rows.tolist()]) + (length - size) // 2
-        d = sliding_window_view(signal, size, axis=-1)[rows, :, starts]
-        d = d[:, :3] + 1j * d[:, 3:] if d.shape[1] == 6 else d
+        starts = firsts[rows] + (length - size) // 2
+        d = _complex(sliding_window_view(signal, size, axis=-1)[rows, :, starts])
         found[rows] = freedom((across[rows].conj().swapaxes(1, 2).astype(d.dtype) @ d).real, length)
     return found
 
@@ -79,7 +85,7 @@ class Fit:
         live = np.array(gather.data[np.arange(len(gather)), :, [span.start for span in spans]].any(axis=1))
         for i in np.flatnonzero(~live).tolist():
             live[i] = gather.data[i, :, spans[i]].any()
-        own = span_covariance(self.whole.signal, list(spans), self.whole.method.demean) * live[:, None, None]
+        own = span_covariance(self.whole.signal, spans, self.whole.method.demean) * live[:, None, None]
         self.single = Polarisation(gather._replace(data=np.ones_like(gather.data[..., :1])), how)
         self.single.measured = neighbour_mean(own, how.nsta)
         if how.noise:
@@ -128,28 +134,49 @@ class Fit:
     @cached_property
     def _quiet(self) -> Array | None:
         """(station, 2): the samples of noise=, if that is given."""
-        return np.array([(span.start, span.stop) for span in self.whole.quiet]) if self.how.noise else None
+        return ends_of(self.whole.quiet).T if self.how.noise else None
+
+    def _pulls(self, tiles: noise.Tiles, principal: Array) -> Array:
+        """(station, tile, 3): how each tile, added to the window, would change its covariance with the axis.
+
+        That is as a share of the window's variance along the axis.
+        """
+        signal, demean = self.whole.signal, self.whole.method.demean
+        starts, stops = ends_of(self.spans)
+        lengths = stops - starts
+        pulls, variances = np.zeros((*tiles.ends.shape[:2], 3), principal.dtype), np.zeros(len(principal))
+        for length in set(lengths[tiles.counts > 0].tolist()):
+            rows = np.flatnonzero((lengths == length) & (tiles.counts > 0))
+            own = _complex(sliding_window_view(signal, length, axis=-1)[rows, :, starts[rows]].astype(np.float64))
+            wave = (principal[rows, None].conj() @ own)[:, 0]
+            wave -= demean * wave.mean(axis=-1, keepdims=True)
+            variances[rows] = np.square(np.abs(wave)).mean(axis=-1)
+            share = divide(wave.conj(), length * variances[rows, None])
+            parts = share.view(np.float64).reshape(len(rows), length, -1).astype(np.float32)  # real, and any imaginary
+            products = tiles.products(signal, rows, parts).astype(np.float64).view(share.dtype)[..., 0]
+            pulls[rows] = _complex(products).swapaxes(1, 2)
+        if not self.how.noise:  # polarised noise pulls by itself too
+            by_itself = _matrices(tiles.covariances(signal, demean)).reshape(*pulls.shape, 3)
+            pulls += np.einsum("skab,sb->ska", by_itself, divide(principal, variances[:, None]))
+        return pulls
 
     def _outer_shifts(self, values: Array, vectors: Array, axis: Array) -> Array:
         """The same from the noise outside the window: the shift that each of some windows of it would make.
 
         Noise that is slower than the window looks like a line within it, and so escapes the estimate from inside.
         """
-        signal, how = self.whole.signal, self.how
-        quiet = noise.beside(self.spans, signal.shape[-1]) if self._quiet is None else self._quiet
-        pulls, degrees = np.zeros((len(axis), noise.TILES, 3), vectors.dtype), np.full(len(axis), 2.0)
-        for rows, own, beside, independent in noise.tiles(signal, self.spans, quiet, self.whole.method.demean, True):
-            if own.shape[1] == 6:
-                own, beside = own[:, :3] + 1j * own[:, 3:], beside[:, :3] + 1j * beside[:, 3:]
-            principal = vectors[rows, None, :, 2].conj().astype(own.dtype)
-            wave, beside = (principal @ own)[:, None], beside.swapaxes(1, 2)
-            along = wave if how.noise else wave + principal[:, None] @ beside  # polarised noise pulls by itself too
-            power = np.maximum((np.abs(wave) ** 2).sum(axis=-1, keepdims=True), 1e-20)
-            found = (beside @ along.conj().swapaxes(2, 3) / power)[..., 0]
-            size = np.square(np.abs(found), dtype=np.float64).sum(axis=-1)
-            kept = size <= _ARRIVAL * np.sort(size)[:, size.shape[1] // 2, None]
-            pulls[rows, : kept.shape[1]] = found * (kept / np.sqrt(kept.sum(axis=1, keepdims=True)))[..., None]
-            degrees[rows] = np.maximum(np.minimum(kept.sum(axis=1), independent), 2)
+        how = self.how
+        quiet = noise.beside(self.spans, self.whole.gather.ns) if self._quiet is None else self._quiet
+        tiles = noise.Tiles.over(quiet, self.spans, whole=True)
+        if not tiles.counts.any():
+            return np.zeros((len(axis), 1, 3))
+        pulls = self._pulls(tiles, vectors[..., 2])
+        used = np.arange(pulls.shape[1]) < tiles.counts[:, None]
+        sizes = np.where(used, np.square(np.abs(pulls)).sum(axis=-1), np.inf)
+        usual = np.take_along_axis(np.sort(sizes), tiles.counts[:, None] // 2, axis=1)
+        kept = used & (sizes <= _ARRIVAL * usual)
+        pulls *= divide(kept, np.sqrt(kept.sum(axis=1, keepdims=True)))[..., None]
+        degrees = np.maximum(np.minimum(kept.sum(axis=1), tiles.independent), 2)
         across, gains = vectors[..., :2], divide(values[:, 2:], values[:, 2:] - values[:, :2])
         shifts = (neighbour_mean(pulls, how.nsta) @ across.conj() * gains[:, None]) @ across.swapaxes(1, 2)
         return _of_the_major_axis(shifts * student(degrees)[:, None, None], vectors, axis)

@@ -83,7 +83,7 @@ def in_spans(gather: Gather, spans: Sequence[slice], motion: str) -> dict[str, A
     """The columns of a table, with a value for each station's window."""
     found: dict[str, Array] = {}
     for family in families(gather):
-        found |= Wave.of(span_covariance(triple(gather, family, motion), list(spans), True), family).columns(family)
+        found |= Wave.of(span_covariance(triple(gather, family, motion), spans, True), family).columns(family)
     return {name: values[:, 0].astype(np.float32) for name, values in found.items()}
 
 

@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from supolar.methods.gather import COMPONENTS, Gather
+from supolar.methods.gather import COMPONENTS, Gather, ends_of
+from supolar.methods.statistics import quantile
 from supolar.native import Array
 
 
@@ -59,7 +60,7 @@ def gain_limit(departures: Array, least: float) -> float:
     That is `least`, or more where the `departures` of all of them are large. A departure of NaN is not known.
     """
     known = np.abs(departures[np.isfinite(departures)])
-    return max(least, 6 * float(np.median(known))) if len(known) else least
+    return max(least, 6 * float(quantile(known))) if len(known) else least
 
 
 def _free_of_noise(station: Array) -> bool:
@@ -73,7 +74,7 @@ def dead_beside_live(gather: Gather, spans: Sequence[slice] | None = None) -> Ar
 
     In a model without noise none is dead, since a wave may truly miss a component.
     """
-    first, stop = np.array([(span.start, span.stop) for span in spans or [slice(0, gather.ns)]]).T
+    first, stop = ends_of(spans or [slice(0, gather.ns)])
     probes = gather.data[np.arange(len(gather)), :, np.array([first, (first + stop) // 2, stop - 1])]
     dead = (probes == probes[0]).all(axis=0) & [name in gather.components for name in COMPONENTS]
     for i in np.flatnonzero(dead.any(axis=1)).tolist():

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from supolar.methods.gather import divide
+from supolar.frozen import Frozen
+from supolar.methods.gather import divide, ends_of
+from supolar.methods.windows import covariances_between
 from supolar.native import Array
 
 REACH = 1 << 14  # samples beside a window that are looked at
@@ -18,64 +19,61 @@ _FEWEST = 3  # samples
 _NOISELESS = 1e6  # the snr of a wave that follows zeros
 
 
-class Tiles(NamedTuple):
-    """Windows of noise for some stations, whose own windows have one length."""
-
-    rows: Array  # of those stations
-    own: Array  # (station, component, sample): their windows
-    noise: Array  # (station, component, tile, sample)
-    independent: Array  # how many tiles there would be room for without overlap
-
-
 def before(spans: Sequence[slice]) -> Array:
     """(station, 2): the first sample of the record before each window, and the one after its last."""
-    starts = np.array([span.start for span in spans])
+    starts = ends_of(spans)[0]
     return np.column_stack([np.maximum(starts - REACH, 0), starts])
 
 
 def beside(spans: Sequence[slice], ns: int) -> Array:
     """The same; but the record after a window, if that before it is shorter than the window."""
-    found, stops = before(spans), np.array([span.stop for span in spans])
+    found, stops = before(spans), ends_of(spans)[1]
     too_short = np.diff(found) < (stops - found[:, 1])[:, None]
     return np.where(too_short, np.column_stack([stops, np.minimum(stops + REACH, ns)]), found)
 
 
-def _centre(samples: Array) -> None:
-    samples -= np.einsum("...t->...", samples)[..., None] / samples.shape[-1]  # faster than mean, on short rows
+class Tiles(Frozen):
+    """Windows of noise for each station."""
 
+    ends: Array  # (station, tile, 2): each one's first sample, and the one after its last. Those not in use are empty
+    counts: Array  # of each station's that are in use
+    independent: Array  # how many there would be room for without overlap
 
-def tiles(signal: Array, spans: Sequence[slice], quiet: Array, demean: bool, whole: bool) -> Iterator[Tiles]:
-    """Spread evenly over each station's `quiet` samples, and scaled with its window so that they can be squared.
+    @classmethod
+    def over(cls, quiet: Array, spans: Sequence[slice], whole: bool) -> Tiles:
+        """Spread evenly over each station's `quiet` samples, and as long as its span.
 
-    Where those samples are fewer than a window's, they are one short tile; or, if tiles must be `whole`, none.
-    """
-    starts, lengths = np.array([(span.start, span.stop - span.start) for span in spans]).T
-    room = quiet[:, 1] - quiet[:, 0]
-    sizes = np.minimum(lengths, room)
-    counts = np.clip(2 * room // np.maximum(lengths, 1) - 1, 1, TILES)
-    usable = sizes >= (np.maximum(lengths, _FEWEST) if whole else _FEWEST)
-    kinds = np.column_stack([lengths, sizes, counts])
-    for length, size, count in {*map(tuple, kinds[usable].tolist())}:
-        alike = np.flatnonzero(usable & (kinds == (length, size, count)).all(axis=1))
-        windows, quiet_windows = (sliding_window_view(signal, n, axis=-1) for n in (length, size))
-        for rows in np.array_split(alike, min(-(-len(alike) * size * count // _AT_ONCE), len(alike))):
-            firsts = quiet[rows, 1:] - size - np.arange(count) * (room[rows, None] - size) // max(count - 1, 1)
-            own, noise = windows[rows, :, starts[rows]], quiet_windows[rows[:, None], :, firsts]
-            if demean:
-                _centre(own)
-                _centre(noise)
-            peak = np.maximum(np.abs(own).max(axis=(1, 2)), np.abs(noise).max(axis=(1, 2, 3)))
-            scale = 1 / np.maximum(peak, np.float32(1e-30))[:, None, None]
-            own *= scale
-            noise *= scale[..., None]
-            yield Tiles(rows, own, noise.swapaxes(1, 2), room[rows] / length)
+        Where those samples are fewer than the span's, they are one short tile; or, if tiles must be `whole`, none.
+        """
+        lengths, room = np.diff(ends_of(spans), axis=0)[0], quiet[:, 1] - quiet[:, 0]
+        sizes = np.minimum(lengths, room)
+        counts = np.clip(2 * room // np.maximum(lengths, 1) - 1, 1, TILES)
+        counts *= sizes >= (np.maximum(lengths, _FEWEST) if whole else _FEWEST)
+        tiles = np.arange(max(counts.max(), 1))
+        stops = quiet[:, 1:] - tiles * (room - sizes)[:, None] // np.maximum(counts - 1, 1)[:, None]
+        ends = np.stack([stops - sizes[:, None], stops], axis=-1) * (tiles < counts[:, None])[..., None]
+        return cls(ends, counts, room / np.maximum(lengths, 1))
+
+    def covariances(self, signal: Array, demean: bool) -> Array:
+        """(station, row, tile)"""
+        return covariances_between(signal, self.ends, demean)
+
+    def products(self, signal: Array, rows: Array, waves: Array) -> Array:
+        """(station, component, tile, wave): the sums of whole tiles times each of some (station, sample, wave)."""
+        windows, step = sliding_window_view(signal, waves.shape[1], axis=-1), max(_AT_ONCE // waves[0].size // TILES, 1)
+        found = [
+            windows[rows[k : k + step, None], :, self.ends[rows[k : k + step], :, 0]].swapaxes(1, 2)
+            @ waves[k : k + step, None]
+            for k in range(0, len(rows), step)
+        ]
+        return np.concatenate(found)
 
 
 def snr(signal: Array, spans: Sequence[slice], quiet: Array, demean: bool) -> Array:
     """Each window's rms over that of its tiles. It is NaN where there are none."""
-    found = np.full(len(spans), np.nan, np.float32)
-    for rows, own, noise, _ in tiles(signal, spans, quiet, demean, whole=False):
-        above = np.einsum("sct,sct->s", own, own) / own[0].size
-        below = np.einsum("sckt,sckt->s", noise, noise) / noise[0].size
-        found[rows] = np.sqrt(divide(above, np.maximum(below, above / _NOISELESS**2)))
-    return found
+    tiles = Tiles.over(quiet, spans, whole=False)
+    used = tiles.counts > 0
+    own = (ends_of(spans) * used).T[:, None]
+    above = np.maximum(covariances_between(signal, own, demean)[:, :3].sum(axis=(1, 2)), 0)
+    below = divide(tiles.covariances(signal, demean)[:, :3].sum(axis=(1, 2)), tiles.counts)
+    return np.where(used, np.sqrt(divide(above, np.maximum(below, above / _NOISELESS**2))), np.nan).astype(np.float32)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from supolar import native
 from supolar.methods.gather import Gather
 from supolar.methods.polarisation.estimators import LENGTHS, Estimator
-from supolar.methods.spectral.periods import AUTO, FRAME, TAPERED, WINDOW, local
+from supolar.methods.spectral.periods import AUTO, FRAME, TAPERED, WINDOW, local_logs
 from supolar.methods.windows import clip_length
 from supolar.native import Array
 
@@ -19,9 +20,11 @@ _FEWEST = 5  # samples in a window
 Compute = Callable[[Gather, Estimator], Sequence[Array]]
 
 
-def rungs(lengths: Array) -> Array:
-    """Where each length lies on the ladder of windows, whose rungs are whole numbers."""
-    return _STEPS * np.log2(np.maximum(lengths, _FEWEST) / np.float32(_FEWEST))
+def _places(gather: Gather, periods: float, shortest: int, steps: int) -> Array:
+    """Where a length of so many periods lies at each sample, on a ladder with `steps` rungs to an octave."""
+    places = local_logs(gather) + np.float32(math.log2(periods / shortest))
+    places *= steps
+    return np.maximum(places, 0, out=places) if places.min() < 0 else places
 
 
 def length(rung: int) -> int:
@@ -53,21 +56,23 @@ def _in_own_windows(gather: Gather, how: Estimator, compute: Compute, rung: Arra
     """The results of the wanted samples, each from its own rung, in one pass of the kernel."""
     ladder = [clip_length(length(each), gather.ns) for each in range(int(rung.max()) + 1)]
     near = gather.around(gather.wanted, ladder[-1])
-    lengths = np.ones((len(near), near.ns), np.int32)
-    lengths[:, near.wanted] = np.array(ladder, np.int32).take(rung.astype(np.intp))
+    lengths = np.array(ladder, np.int32).take(rung.astype(np.intp), mode="clip")
+    if near.ns > rung.shape[-1]:
+        lengths = np.pad(lengths, ((0, 0), (near.wanted.start, near.ns - near.wanted.stop)), constant_values=1)
     return [part[..., near.wanted] for part in compute(near._replace(others={**near.others, LENGTHS: lengths}), how)]
 
 
 def _combined_at_once(gather: Gather, places: Array, how: Estimator, compute: Compute, blend: bool) -> list[Array]:
     """What `combined` gives, without computing a rung where it is not used."""
-    rung = np.floor(places) if blend else np.rint(places)
+    # Of the rungs on either side of a place, one is even. Taking those together changes the length least often.
+    rung = 2 * np.rint(places / 2) if blend else np.rint(places)
     found = _in_own_windows(gather, how, compute, rung)
     if blend:
-        share = places - rung
-        for lower, upper in zip(found, _in_own_windows(gather, how, compute, rung + 1), strict=True):
-            upper -= lower
-            upper *= share if upper.ndim == 2 else share[:, None]
-            lower += upper
+        share = np.abs(places - rung)
+        for even, odd in zip(found, _in_own_windows(gather, how, compute, 2 * np.floor(places / 2) + 1), strict=True):
+            odd -= even
+            odd *= share if odd.ndim == 2 else share[:, None]
+            even += odd
     if not gather.kept:
         return found
     margins = (gather.kept.start, gather.ns - gather.kept.stop)
@@ -84,7 +89,7 @@ def following(
     """
     if how.wl != AUTO or how.method == "inst":
         return compute(gather, how)
-    places = rungs(local(gather) * np.float32(WINDOW if how.win == "boxcar" else TAPERED))
+    places = _places(gather, WINDOW if how.win == "boxcar" else TAPERED, _FEWEST, _STEPS)
     if pointwise and how.takes_lengths and native.kernel:
         return _combined_at_once(gather, places, how, compute, blend)
 
@@ -96,7 +101,7 @@ def following(
 
 def following_frames(gather: Gather, compute: Callable[[Gather, int], Array]) -> Array:
     """The same for compute(gather, samples in a frame). Frames are 8, 12, 16, 24, 32 and so on."""
-    places = 2 * np.log2(np.maximum(local(gather) * np.float32(FRAME / 8), 1))
+    places = _places(gather, FRAME, shortest=8, steps=2)
 
     def on(some: Gather, rung: int) -> list[Array]:
         frame = (8, 12)[rung % 2] << rung // 2

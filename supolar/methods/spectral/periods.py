@@ -22,24 +22,29 @@ WINDOW, TAPERED, FRAME = 1.5, 2.2, 5.0  # periods in a boxcar, in a tapered wind
 GRID = 3 * LONGEST * 2  # every hop between frames divides this
 
 _COARSEST = LONGEST // 4  # samples between the weights of the longest period
-_AT_ONCE = 1 << 17  # samples
+_AT_ONCE = 1 << 18  # samples
 
 
 def _periods(ns: int) -> Array:
     return 2 ** (np.arange(3, 2 * np.log2(min(max(ns / 2, 4), LONGEST)) + 0.01) / 2)
 
 
-def _local(gather: Gather) -> list[Array]:
+def _local_logs(gather: Gather) -> list[Array]:
     lead = gather.skipped % _COARSEST  # so that part of a record is halved at the same samples as the whole
     data = gather.data * peak_scale(gather.data)
     if lead:
         data = np.pad(data, ((0, 0), (0, 0), (lead, 0)), "edge")
-    return [octaves.mean_period(data, _periods(gather.ns).tolist())[:, lead:][:, gather.wanted]]
+    return [octaves.mean_log_period(data, _periods(gather.ns).tolist())[:, lead:][:, gather.wanted]]
+
+
+def local_logs(gather: Gather) -> Array:
+    """(station, sample): the logarithm, to base 2, of the period of the motion around each sample that is wanted."""
+    return in_slices(_local_logs, gather, _AT_ONCE)[0]
 
 
 def local(gather: Gather) -> Array:
-    """(station, sample): the period of the motion around each sample that is wanted."""
-    return in_slices(_local, gather, _AT_ONCE)[0]
+    """Those periods themselves."""
+    return np.exp(local_logs(gather) * np.float32(np.log(2)))
 
 
 def _power(data: Array, edge: int) -> Array:

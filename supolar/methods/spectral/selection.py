@@ -13,7 +13,7 @@ import numpy as np
 from supolar.methods.angles import ramp
 from supolar.methods.gather import Gather, dot, in_slices
 from supolar.methods.polarisation.estimators import Estimator
-from supolar.methods.spectral.transform import Frequencies
+from supolar.methods.spectral.transform import Frequencies, in_parts
 from supolar.methods.spectral.voices import Transform, Voice
 from supolar.native import Array
 
@@ -47,7 +47,8 @@ def _band(transform: Transform, k: int) -> Array:
         return inside * np.exp(-0.5 * ((at - centres[k]) / width) ** 2) / total
 
     f = transform.f[k : k + 1]
-    return transform.spectra.analytic(f, np.exp(lo), np.exp(hi), _RINGS * cycles / np.exp(max(lo, centres[0])), gain)
+    room = _RINGS * cycles / np.exp(max(lo, centres[0]))
+    return in_parts(transform.spectra.analytic(f, np.exp(lo), np.exp(hi), room, gain))
 
 
 def select(gather: Gather, frequencies: Frequencies, how: Estimator, choose: Choice, beyond: bool) -> Array:

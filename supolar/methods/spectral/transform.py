@@ -7,6 +7,7 @@ left out, since it is the same on all components. A sinusoid keeps its amplitude
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable
 
@@ -77,9 +78,17 @@ def _rounded(value: float, way: Callable[[float], int]) -> float:
     return way(round(value / unit, 6)) * unit
 
 
-class _Padded(Frozen):
-    spectrum: Array  # (station, 3, frequency)
-    ends: Array  # (2, frequency): of a 1 that lasts before the trace and dies away, and of one after it
+@functools.lru_cache(4)
+def _ends(ns: int, size: int) -> Array:
+    """(2, frequency): the spectra of a 1 that lasts before the trace and dies away, and of one after it."""
+    after = np.zeros(size)
+    after[ns:] = np.cos(np.pi / 2 * np.linspace(0, 1, size - ns)) ** 2
+    return np.fft.rfft([(1 - after) * (np.arange(size) >= ns), after]).astype(np.complex64)
+
+
+def in_parts(signal: Array) -> Array:
+    """Complex (station, 3, sample) as (station, 6, sample): the traces, then their Hilbert transforms."""
+    return np.concatenate([signal.real, signal.imag], axis=1)
 
 
 class Spectra:
@@ -91,7 +100,7 @@ class Spectra:
     """
 
     def __init__(self, data: Array) -> None:
-        self.data, self._padded = data, dict[int, _Padded]()
+        self.data, self._padded = data, dict[int, Array]()
 
     def size(self, room: float) -> int:
         """The padded length for a filter that rings for this many samples. Few are used, to share their spectra."""
@@ -99,42 +108,38 @@ class Spectra:
         least = max(ns // 16, 64)
         return fast_length(ns + (least << max(math.ceil(math.log2(room / least)), 0)))
 
-    def _of_size(self, size: int) -> _Padded:
+    def _of_size(self, size: int) -> Array:
+        """(station, 3, frequency): the spectra, after padding with zeros."""
         if (found := self._padded.get(size)) is None:
-            ns, after = self.data.shape[-1], np.zeros(size)
-            after[ns:] = np.cos(np.pi / 2 * np.linspace(0, 1, size - ns)) ** 2
-            ends = np.fft.rfft([(1 - after) * (np.arange(size) >= ns), after])
-            spectrum = padded_spectra(self.data.astype(float), size, "backward")
-            found = _Padded(spectrum.astype(np.complex64), ends.astype(np.complex64))
+            found = padded_spectra(self.data, size, "backward", np.float64).astype(np.complex64)
             self._padded = {size: found}  # frequencies come in order, so no other is needed again
         return found
 
-    def _bands(self, f: Array, lo: float, hi: float, size: int, gain: Gain, count: int) -> Array:
-        """(filter x station, 3, count): filtered spectra. NumPy is faster if it need not pad them itself."""
-        padded = self._of_size(size)
-        spectrum, ends = padded.spectrum, padded.ends
-        some = slice(max(int(lo * size), 0), min(int(hi * size) + 2, size // 2 + 1))
-        nu, periods = np.arange(some.start, some.stop) / size, np.minimum(np.rint(1 / f), self.data.shape[-1])
-        weights = gain(nu) if hi < 0.5 - _EDGE else gain(nu) * ramp(nu - (0.5 - _EDGE), _EDGE)
-        bands = np.zeros((len(f), *self.data.shape[:2], count), np.complex64)
-        inside = np.broadcast_to(spectrum[..., some], (len(f), *spectrum.shape[:2], len(nu))).copy()
-        for end, samples in zip(ends, (self.data, self.data[..., ::-1]), strict=True):
-            inside.view(np.float32)[...] += end_levels(samples, periods)[..., None] * end[some].view(np.float32)
-        np.multiply(inside, weights.astype(np.complex64).reshape(len(f), 1, 1, -1), out=bands[..., some])
-        return bands.reshape(-1, 3, count)
+    def _levels(self, periods: Array) -> Array:
+        """(period, station x 3, 2): those at which the traces go on before their start and after their end."""
+        most = max(int(periods.max()), 4)
+        ends = np.concatenate([self.data[..., :most], self.data[..., ::-1][..., :most]])
+        return end_levels(ends, periods).reshape(len(periods), 2, -1).swapaxes(1, 2)
 
     def analytic(self, f: Array, lo: float, hi: float, room: float, gain: Gain) -> Array:
-        """(filter x station, 6, sample): the traces after filters about each f, then their Hilbert transforms.
+        """(filter x station, 3, sample): the analytic signals of the traces after filters about each f.
 
         The filters pass nothing outside lo to hi, and ring for `room` samples.
         """
-        size = self.size(room)
-        bands = self._bands(f, lo, hi, size, lambda nu: 2 * gain(nu), size)
-        signal = np.fft.ifft(bands, out=bands)[..., : self.data.shape[-1]]
-        return np.concatenate([signal.real, signal.imag], axis=1)
+        size, ns = self.size(room), self.data.shape[-1]
+        some = slice(max(int(lo * size), 0), min(int(hi * size) + 2, size // 2 + 1))
+        nu = np.arange(some.start, some.stop) / size
+        weights = 2 * gain(nu) if hi < 0.5 - _EDGE else 2 * gain(nu) * ramp(nu - (0.5 - _EDGE), _EDGE)
+        # As pairs of real numbers, since NumPy would make every factor complex.
+        inside = self._levels(np.minimum(np.rint(1 / f), ns)) @ _ends(ns, size)[:, some].view(np.float32)
+        inside += self._of_size(size)[..., some].view(np.float32).reshape(inside.shape[1:])
+        bands: Array = np.zeros((*inside.shape[:2], size), np.complex64)  # NumPy pads more slowly
+        weights = weights.astype(np.float32).reshape(len(f), 1, -1).repeat(2, axis=-1)
+        np.multiply(inside, weights, out=bands[..., some].view(np.float32))
+        return np.fft.ifft(bands, out=bands).reshape(-1, 3, size)[..., :ns]
 
     def voices(self, f: Array, cycles: float) -> Array:
-        """(frequency x station, 6, sample), for rising frequencies."""
+        """(frequency x station, 3, sample), complex, for rising frequencies."""
 
         def gain(nu: Array) -> Array:
             apart = np.square(nu / width[:, None] - 2 * np.pi * cycles, dtype=np.float32)

@@ -15,7 +15,7 @@ from supolar.methods.polarisation.attributes import ATTRIBUTES
 from supolar.methods.polarisation.eigen import Ellipsoid, analyse, eigen, from_kernel
 from supolar.methods.polarisation.estimators import Estimator, Polarisation
 from supolar.methods.polarisation.wavetypes import BAZ
-from supolar.methods.spectral.transform import TAIL, Frequencies, Spectra
+from supolar.methods.spectral.transform import TAIL, Frequencies, Spectra, in_parts
 from supolar.methods.windows import PAIRS, covariance, kernel_flags, odd_length
 from supolar.native import Array
 
@@ -56,18 +56,6 @@ class Voice(Polarisation):
         super().__init__(gather, how)
         vars(self).update(signal=signal, n=n, live=np.array(True))  # a voice rightly reaches into a muted zone
         self.triple: Callable[[str], Voice] | None = None  # gives the same voice of a triple of motion and rotation
-        self._runs = [(slice(None), n)]  # the stations that share a length of window, and that length
-
-    def attributes(self, names: Sequence[str]) -> list[Array]:
-        """Each is (station, sample). The commonest come straight from the kernel, as in fused.py."""
-        codes = fused.codes(self.how._replace(method="data"), names)  # which has the same rows as method=complex
-        if not codes or len(codes) > len(names) or max(n for _, n in self._runs) > _LONG:
-            return [attributes.compute(self, name) for name in names]
-        found = np.empty((len(self.signal), len(names), self.signal.shape[-1]), np.float32)
-        flags = kernel_flags(self.signal, demean=False, third=False)[0]
-        for rows, n in self._runs:
-            from_kernel(self.signal[rows], found[rows], n, flags, np.array(codes, np.int32))
-        return list(found.swapaxes(0, 1))
 
     def of_triple(self, family: str) -> Array:
         assert self.triple
@@ -87,14 +75,18 @@ class Voice(Polarisation):
         return np.sqrt(np.einsum("sct,sct->st", self.signal, self.signal, dtype=np.float64))
 
 
+def _runs(lengths: Sequence[int], stations: int) -> list[tuple[slice, int]]:
+    """Of the stations at several frequencies in turn: the rows that share a length of window, and that length."""
+    starts = [k for k, n in enumerate(lengths) if not k or n != lengths[k - 1]]
+    return [(slice(a * stations, b * stations), lengths[a]) for a, b in itertools.pairwise([*starts, len(lengths)])]
+
+
 class _Chord(Voice):
     """The voices of several frequencies, as if they were more stations. That saves NumPy many small calls."""
 
     def __init__(self, gather: Gather, how: Estimator, signal: Array, lengths: Sequence[int]) -> None:
         super().__init__(gather, how, signal, lengths[0])
-        each = len(gather)
-        starts = [k for k, n in enumerate(lengths) if not k or n != lengths[k - 1]]
-        self._runs = [(slice(a * each, b * each), lengths[a]) for a, b in itertools.pairwise([*starts, len(lengths)])]
+        self._runs = _runs(lengths, len(gather))
 
     @cached_property
     def measured(self) -> Array:
@@ -149,10 +141,16 @@ class Transform:
             self._triples[family] = Transform(gather, self.frequencies, Estimator(nsta=self.how.nsta))
         return self._triples[family]
 
+    def _signal(self, group: range) -> Array:
+        return self.spectra.voices(self.f[group.start : group.stop], self.frequencies.cycles)
+
+    def _lengths(self, group: range) -> list[int]:
+        """Those of the windows, in samples."""
+        return [odd_length(self.frequencies.periods, f) for f in self.f[group.start : group.stop].tolist()]
+
     def __getitem__(self, group: range) -> Voice:
         """Its stations are those of the gather at the first frequency, then at the next, and so on."""
-        f, frequencies = self.f[group.start : group.stop], self.frequencies
-        signal, lengths = self.spectra.voices(f, frequencies.cycles), [odd_length(frequencies.periods, v) for v in f]
+        signal, lengths = in_parts(self._signal(group)), self._lengths(group)
         if len(group) == 1:
             voice = Voice(self.gather, self.how, signal, lengths[0])
         else:
@@ -160,9 +158,22 @@ class Transform:
         voice.triple = lambda family: self._of_triple(family)[group]
         return voice
 
-    def attributes(self, group: range, names: Sequence[str]) -> list[Array]:
-        """Each is (frequency, station, sample)."""
-        return [values.reshape(len(group), len(self.gather), -1) for values in self[group].attributes(names)]
+    def fill(self, out: Array, group: range, names: Sequence[str]) -> Array:
+        """Put the attributes in `out`, which is (station, attribute, frequency, sample).
+
+        The commonest come straight from the kernel, as in fused.py.
+        """
+        codes = fused.codes(self.how._replace(method="data"), names)  # which has the same rows as method=complex
+        lengths, by_frequency = self._lengths(group), (len(group), len(self.gather))
+        if codes and len(codes) == len(names) and max(lengths) <= _LONG:
+            signals, wanted = self._signal(group).reshape(*by_frequency, 3, -1), np.array(codes, np.int32)
+            for k, (signal, n) in enumerate(zip(signals, lengths, strict=True)):
+                from_kernel(signal, out[:, :, k], n, kernel_flags(signal, demean=False, third=False)[0], wanted)
+            return out
+        voice = self[group]
+        for place, name in enumerate(names):
+            out[:, place] = attributes.compute(voice, name).reshape(*by_frequency, -1).swapaxes(0, 1)
+        return out
 
 
 class Part(NamedTuple):
@@ -172,7 +183,8 @@ class Part(NamedTuple):
 
     def attributes(self, names: Sequence[str]) -> list[Array]:
         """Each is (frequency, sample)."""
-        return [values[:, 0, self.span] for values in self.transform.attributes(self.group, names)]
+        out = np.empty((len(self.transform.gather), len(names), len(self.group), self.transform.gather.ns), np.float32)
+        return list(self.transform.fill(out, self.group, names)[0, ..., self.span])
 
 
 def is_ratio(name: str) -> bool:

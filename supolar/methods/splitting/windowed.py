@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from supolar.methods.gather import divide
+from supolar.methods.gather import divide, ends_of
 from supolar.methods.resample import fast_length, shift_taps, upsampled
 from supolar.methods.statistics import freedom
 from supolar.methods.windows import window_mean
@@ -150,7 +150,7 @@ class Windowed(NamedTuple):
 
 def by_length(traces: Array, spans: Sequence[slice], dt: float) -> Iterator[tuple[Array, Windowed]]:
     """The stations in groups whose windows have one length, each with its stations' places."""
-    starts, stops = np.array([(span.start, span.stop) for span in spans]).T
+    starts, stops = ends_of(spans)
     for length in sorted(set((stops - starts).tolist())):
         alike = np.flatnonzero(stops - starts == length)
         step = int(np.clip(_TOGETHER // length, 1, 256))

@@ -123,7 +123,7 @@ class WindowFiltering(Operation[ShapeSettings]):
 
     def needs(self) -> Needs:
         settings = self.settings
-        plain = settings.type == "project" and not (settings.sl or settings.spread) and settings.wl != AUTO
+        plain = settings.type == "project" and not (settings.sl or settings.spread)
         in_one_pass = plain and bool(fused.codes(self._method.how, fused.KEPT))
         return self._domain.needs(self._method.neighbours, zero_copy=in_one_pass)
 

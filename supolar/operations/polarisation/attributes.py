@@ -6,7 +6,7 @@ from supolar.messages import UsageError, notice
 from supolar.methods.gather import Gather
 from supolar.methods.polarisation import attributes, fused
 from supolar.methods.polarisation.estimators import Estimator, Polarisation
-from supolar.methods.spectral import ladder, periods
+from supolar.methods.spectral import ladder
 from supolar.native import Array
 from supolar.operations.contract import Needs, Operation, Result
 from supolar.operations.shared import dead_channels, estimation
@@ -81,7 +81,7 @@ class Attributes(Operation[AttributeSettings]):
 
     def needs(self) -> Needs:
         settings, names = self.settings, self.settings.attr
-        in_one_pass = bool(fused.codes(self._how, names)) and settings.wl != periods.AUTO
+        in_one_pass = bool(fused.codes(self._how, names))
         neighbours = attributes.neighbours(names, self._how)
         needs = estimation.sliding_needs(settings, names, neighbours, self._positions, zero_copy=in_one_pass)
         return self._waves.added_to(needs._replace(others="p") if settings.needs_pressure else needs)

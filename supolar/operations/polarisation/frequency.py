@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from supolar.methods.gather import Gather, in_slices
+from supolar.methods.gather import Gather
 from supolar.methods.polarisation import attributes
 from supolar.methods.polarisation.estimators import Estimator
 from supolar.methods.spectral.transform import Frequencies
@@ -80,22 +81,32 @@ class Analysis:
 
         return Transform(gather, self.frequencies, self.estimator(gather.components))
 
-    def cells(self, gather: Gather) -> list[Array]:
-        """One array: (station, attribute, frequency, sample)."""
-        transform = self.transform(gather)
+    def _slices(self, gather: Gather) -> list[slice]:
+        """The stations that are transformed together."""
+        from supolar.methods.spectral.voices import SLICE
+
+        count = max(round(len(gather) * gather.ns / SLICE), 1) if self.by_station else 1
+        step = max(math.ceil(len(gather) / count), 1)
+        return [slice(first, first + step) for first in range(0, len(gather), step)]
+
+    def cells(self, gather: Gather) -> Array:
+        """(station, attribute x frequency, sample)"""
         cells = np.empty((len(gather), len(self.names), len(self.frequencies), gather.ns), np.float32)
+        for rows in self._slices(gather):
+            self._fill(cells[rows], gather.rows(rows) if self.by_station else gather)
+        return cells.reshape(len(gather), -1, gather.ns)
+
+    def _fill(self, out: Array, gather: Gather) -> None:
+        transform = self.transform(gather)
         for group in transform.groups(self.names):
-            for place, values in enumerate(transform.attributes(group, self.names)):
-                cells[:, place, group.start : group.stop] = values.swapaxes(0, 1)
-        return [cells]
+            transform.fill(out[:, :, group.start : group.stop], group, self.names)
 
     def sums(self, gather: Gather, spans: Sequence[slice]) -> Array:
         """(station, frequency, term): the sums over each station's window, as `voices.sums` gives them."""
         from supolar.methods.spectral import voices
 
-        step = max(voices.SLICE // gather.ns, 1) if self.by_station else len(gather)
         found = np.zeros((len(gather), len(self.frequencies), voices.term_count(self.names)))
-        for rows in (slice(i, i + step) for i in range(0, len(gather), step)):
+        for rows in self._slices(gather):
             first, *others = spans[rows]
             if any(span.stop > span.start for span in spans[rows]):
                 whole = self.transform(gather.rows(rows) if self.by_station else gather)
@@ -132,5 +143,4 @@ class FrequencyAttributes(Operation[AttributeSettings]):
         gather = self._positions.of(analysis.checked(gather))
         if self._deferred and analysis.by_station and len(gather) * gather.ns * self._count > _AT_ONCE:
             return Result(details=[analysis.transform(gather.rows(slice(i, i + 1))) for i in range(len(gather))])
-        (cells,) = in_slices(analysis.cells, gather) if analysis.by_station else analysis.cells(gather)
-        return Result(traces=list(cells.reshape(len(gather), -1, gather.ns).swapaxes(0, 1)))
+        return Result(traces=list(analysis.cells(gather).swapaxes(0, 1)))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from supolar.messages import DataError, UsageError, about, tally
-from supolar.methods.gather import length
+from supolar.methods.gather import ends_of, length
 from supolar.methods.spectral import periods
 from supolar.native import Array
 from supolar.operations.contract import NO_WINDOW, Limits, Margin, Picker, WholeRecord, Window
@@ -188,19 +188,25 @@ class Windows:
         )
         return found
 
-    def _each_limits(
-        self, gather: HeadedGather, picks: Array | None, local: Array | None
-    ) -> list[Sequence[Time | None]]:
-        """Each station's first and last time. `local` holds the periods, for wl=auto."""
+    def _own_limits(self, gather: HeadedGather, picks: Array | None, local: Array | None) -> Array:
+        """(station, 2): each one's first and last time, after its pick or by the `local` periods of wl=auto."""
         if local is not None:
             starts = gather.headers.seconds(self.tmin or 0.0) + (0 if picks is None else picks)
-            return np.column_stack([starts, starts + self._following_lengths(gather, local, starts)]).tolist()
-        if picks is None:
-            return [(self.tmin, self.tmax)] * len(gather)
+            return np.column_stack([starts, starts + self._following_lengths(gather, local, starts)])
+        assert picks is not None
         start, end = self._after_a_pick
         lengths = gather.headers.picked.get("length")
-        ends = picks + end if lengths is None else picks + start + lengths
-        return np.column_stack([picks + start, ends]).tolist()
+        return np.column_stack([picks + start, picks + end if lengths is None else picks + start + lengths])
+
+    def _stated_spans(self, gather: HeadedGather) -> list[slice]:
+        """Those from tmin= to tmax=."""
+        all_alike = not np.ptp(gather.t0) and Moment not in (type(self.tmin), type(self.tmax))
+        spans = [_span(gather, i, self.tmin, self.tmax) for i in range(1 if all_alike else len(gather))]
+        spans *= len(gather) // len(spans)
+        if None in (self.tmin, self.tmax):  # of an open window, each piece of a record takes its own part
+            own = zip(spans, gather.own_spans.tolist(), strict=True)
+            spans = [slice(max(span.start, first), min(span.stop, stop)) for span, (first, stop) in own]
+        return spans
 
     def spans(self, gather: HeadedGather) -> tuple[list[slice], dict[str, Array]]:
         """Each station's window; and the columns that end a table, if the first breaks were picked."""
@@ -210,19 +216,28 @@ class Windows:
         if self._length_check.applies and self._wl and self._wl < gather.interval():
             raise DataError(f"the default wl={self._wl:g} s holds fewer than 3 samples; raise it, or give wl=auto")
 
-        limits, fixed = self._each_limits(gather, picks, local), local is None and picks is None
-        all_alike = fixed and not np.ptp(gather.t0) and Moment not in map(type, limits[0])
-        spans = []
-        for i, number in enumerate(gather.numbers[:1] if all_alike else gather.numbers):
-            with about(f"station {number}"):
-                spans.append(gather.span(i, limits[i][0], limits[i][1], least=_FEWEST))
-        if all_alike:
-            spans *= len(gather)
-        if fixed and None in (self.tmin, self.tmax):  # of an open window, each piece of a record takes its own part
-            own = zip(spans, gather.own_spans.tolist(), strict=True)
-            spans = [slice(max(span.start, first), min(span.stop, stop)) for span, (first, stop) in own]
+        if local is None and picks is None:
+            spans = self._stated_spans(gather)
+        else:
+            spans = _spans(gather, self._own_limits(gather, picks, local))
         self._length_check(gather, spans)
         return spans, {"pick": breaks.time, "confidence": breaks.confidence} if breaks else {}
+
+
+def _span(gather: HeadedGather, row: int, tmin: Time | None, tmax: Time | None) -> slice:
+    try:
+        return gather.span(row, tmin, tmax, least=_FEWEST)
+    except DataError:
+        with about(f"station {gather.numbers[row]}"):
+            raise
+
+
+def _spans(gather: HeadedGather, limits: Array) -> list[slice]:
+    """Each station's samples between its own two times."""
+    ends = gather.ends_between(np.where(np.isnan(limits), -np.inf, limits))
+    for row in np.flatnonzero(ends[:, 1] - ends[:, 0] < _FEWEST).tolist():
+        _span(gather, row, *limits[row].tolist())  # which says what is wrong
+    return [slice(first, stop) for first, stop in ends.tolist()]
 
 
 def seconds(headers: Headers, tmin: Time | None, tmax: Time | None) -> Limits:
@@ -234,5 +249,5 @@ def seconds(headers: Headers, tmin: Time | None, tmax: Time | None) -> Limits:
 
 def ends(gather: HeadedGather, spans: Sequence[slice]) -> dict[str, Array]:
     """The columns that give each window's first and last time."""
-    first, last = gather.t0 + gather.interval() * np.array([(span.start, span.stop - 1) for span in spans]).T
+    first, last = gather.t0 + gather.interval() * (ends_of(spans) - [[0], [1]])
     return {"tmin": first, "tmax": last}
