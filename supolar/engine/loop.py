@@ -175,7 +175,7 @@ def run(operation: Operation[Any], source: Input, *writers: Writer) -> None:
 
     def emit(done: list[_Prepared]) -> None:
         if reordering:
-            write(reordering.due((each.numbers, each.parts) for each in done))
+            write(reordering.due([(each.numbers, each.parts) for each in done]))
         else:
             write(each.parts for each in done)
 

@@ -92,7 +92,7 @@ def test_each_fault_is_named_and_mended_or_left_without_an_angle(tmp_path):
     assert np.flatnonzero(lost).tolist() == [0, 1, 2, 13, 14]
     assert {row["shots"] for row, gone in zip(found, lost, strict=True) if gone} == {"0"}
     done = shell("supolrot <a.su table=a.csv to=zne", cwd=tmp_path)
-    assert b"180 stations have no frame" in done.stderr
+    assert b"180 stations have no axes" in done.stderr
     turned, plain = Stream(done.stdout), Stream(survey(np.tile(np.eye(3), (len(true), 1, 1)), grid(6), 0)).array(4)
     codes = np.reshape(turned["trid"], (36, -1, 4))
     assert (codes[:, lost] == [2, 2, 2, 11]).all()

@@ -98,8 +98,9 @@ CALLS = [
     Call(f"supolsplit stackkey=counit method=transverse {WINDOW}", "splitting"),
     Call(f"supolsplit stackkey=counit format=png {SHORT_WINDOW}", "plot_splitting", ARRAY),
     Call("supolsplit format=unsplit fast=30 delay=0.012 below=71.9", "unsplit"),
-    # Two sources are paired station by station, and so are not joined across cuts.
-    Call(f"supolsplit format=log srckey=ep key=gelev {SHORT_WINDOW}", "orientation_log", ARRAY, in_pieces=False),
+    Call(f"supolsplit srckey=ep key=gelev {SHORT_WINDOW}", "splitting", ARRAY),
+    Call(f"supolsplit format=split srckey=ep key=gelev {SHORT_WINDOW}", "fast_and_slow", ARRAY),
+    Call(f"supolsplit format=log srckey=ep key=gelev {SHORT_WINDOW}", "orientation_log", ARRAY),
 ]
 each_call = pytest.mark.parametrize("call", CALLS, ids=[call.command for call in CALLS])
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -59,11 +59,45 @@ class _Samples(NamedTuple):
     stop: float
 
 
+def _offsets_of(opening: Sequence[Batch]) -> Array:
+    """The constant offset of each component of a record that begins with these pieces."""
+    samples = np.hstack([piece.samples(trace_rows(piece), False) for piece in opening])[:, :_OPENING]
+    size = len(opening[0].components)  # the motion is judged together, and each further component alone
+    rest = np.vstack([without_offsets(rows[None])[0][0] for rows in (samples[:size], *samples[size:, None])])
+    removed = samples.astype(np.float64) - rest
+    offsets = np.median(removed, axis=1) if removed.any() else np.zeros(len(removed))
+    if offsets.any():
+        tally(SET_ASIDE)
+    return offsets
+
+
+def _joined(span: slice, stands_for: Sequence[Part], lenders: Sequence[Part]) -> PaddedPiece:
+    piece, start = stands_for[0].piece, stands_for[0].start
+    shape = piece.traces.shape._replace(ns=span.stop - span.start)
+    return PaddedPiece(
+        Traces(shape, piece.traces.raw[:, : shape.header], piece.traces.t0 - start * shape.dt, piece.traces.numbers),
+        piece.index,
+        piece.components,
+        piece.dead,
+        piece.first,
+        further=piece.further,
+        place_in_record=span.start + start,
+        stands_for=stands_for,
+        lenders=lenders,
+    )
+
+
+def _partners(parts: Sequence[Part]) -> list[Part]:
+    """The same parts as the second source gave them."""
+    return [Part(part.piece.partner, part.start) for part in parts if part.piece.partner]
+
+
 class _Stations(LongRecord[Batch]):
     """A record whose pieces are stations."""
 
     key: RecordKey
     offsets: Array | None = None  # of each component
+    partner_offsets: Array | None = None  # and of those from a second source
 
     def nearest_samples(self, limits: Limits) -> _Samples:
         first, last = (float(np.rint((t - self.t0) / self.dt)) for t in limits)
@@ -71,32 +105,19 @@ class _Stations(LongRecord[Batch]):
 
     def find_offsets(self) -> None:
         opening = [piece for _, piece in self.overlapping(0, _OPENING)]
-        samples = np.hstack([piece.samples(trace_rows(piece), False) for piece in opening])[:, :_OPENING]
-        size = len(opening[0].components)  # the motion is judged together, and each further component alone
-        rest = np.vstack([without_offsets(rows[None])[0][0] for rows in (samples[:size], *samples[size:, None])])
-        removed = samples.astype(np.float64) - rest
-        self.offsets = np.median(removed, axis=1) if removed.any() else np.zeros(len(removed))
-        if self.offsets.any():
-            tally(SET_ASIDE)
+        self.offsets = _offsets_of(opening)
+        if partners := [piece.partner for piece in opening if piece.partner]:
+            self.partner_offsets = _offsets_of(partners)
 
     def padded(self, span: slice, stands_for: list[tuple[Placed, Batch]], rank: int) -> PaddedPiece:
         """These samples of the record, under the headers of the first piece that they stand for."""
-        place, piece = stands_for[0]
-        shape = piece.traces.shape._replace(ns=span.stop - span.start)
-        t0 = piece.traces.t0 + (span.start - place.start) * self.dt
-        return PaddedPiece(
-            Traces(shape, piece.traces.raw[:, : shape.header], t0, piece.traces.numbers),
-            piece.index,
-            piece.components,
-            piece.dead,
-            piece.first,
-            further=piece.further,
-            place_in_record=place.start,
-            stands_for=[Part(each, at.start - span.start) for at, each in stands_for],
-            lenders=[Part(each, at.start - span.start) for at, each in self.overlapping(span.start, span.stop)],
-            rank=rank,
-            offsets=self.offsets,
-        )
+        own = [Part(each, at.start - span.start) for at, each in stands_for]
+        lenders = [Part(each, at.start - span.start) for at, each in self.overlapping(span.start, span.stop)]
+        found = _joined(span, own, lenders)._replace(rank=rank, offsets=self.offsets)
+        if not own[0].piece.partner:
+            return found
+        partner = _joined(span, _partners(own), _partners(lenders))
+        return found._replace(partner=partner._replace(offsets=self.partner_offsets))
 
 
 class _Waiting(NamedTuple):
@@ -130,7 +151,7 @@ class _Padder:
 
     def add(self, batch: Batch) -> None:
         self._queued_bytes += batch.traces.raw.size
-        if batch.partner or not (len(batch) and batch.traces.shape.dt and in_pieces(batch)):
+        if not (len(batch) and batch.traces.shape.dt and in_pieces(batch)):
             self._queue.append(batch)
             return
         for k, key in enumerate(self._keys(batch)):

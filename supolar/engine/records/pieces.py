@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -93,8 +93,10 @@ class StreamOrder(Generic[Item]):
         self._waiting: list[tuple[range, Item]] = []
         self._next = 1
 
-    def due(self, items: Iterable[tuple[range, Item]]) -> Iterator[Item]:
-        """Take more items, and give those whose turn has come."""
+    def due(self, items: Sequence[tuple[range, Item]]) -> Iterator[Item]:
+        """Take more items, and give those whose turn has come. No number below the first one's is still to come."""
+        if items:
+            self._next = max(self._next, items[0][0].start)
         waiting = deque(sorted([*self._waiting, *items], key=lambda each: each[0].start))
         while waiting and waiting[0][0].start <= self._next:
             numbers, item = waiting.popleft()

@@ -110,7 +110,7 @@ def common(what: str, members: Mapping[int, Sequence[Stretch]]) -> list[dict[int
 
 def _mention_directions(sensor: Sensor, ways: dict[int, Direction | None], rotated: bool, choices: Choices) -> None:
     """Say where channels that are left as they are do not point as their letters suggest."""
-    advice = f"the samples stay in its own frame, unless you give {choices.advice('to', 'zne')}"
+    advice = f"the samples stay on its own axes, unless you give {choices.advice('to', 'zne')}"
     if sensor.letters.get(1) == "Q":
         notice("Q is read as x with its sign; in ObsPy's convention it points against a radial x")
     elif rotated and directions.astray_when_rotated(ways):

@@ -88,21 +88,21 @@ def own_origin(trace: Any) -> int | None:
 
 def _factor(trace: Any) -> float:
     """What turns the samples into the format's physical unit; 1 if that is not stated."""
-    stats = trace.stats
+    stats, stated = trace.stats, _stated(trace)
     found = float(str(stats.calib))
-    if "seg2" in vars(stats):
+    if "seg2" in stated:
         if "DESCALING_FACTOR" not in stats.seg2:
             found *= 10 ** (-seg2.number(trace, "FIXED_GAIN", 0) / 20)
         found *= (-1 if seg2.number(trace, "POLARITY", 1) == -1 else 1) / max(seg2.number(trace, "STACK", 1), 1)
-    elif "reftek130" in vars(stats) and (number := stats.reftek130.get("channel_number")) is not None and number < 16:
+    elif "reftek130" in stated and (number := stats.reftek130.get("channel_number")) is not None and number < 16:
         weight = str(stats.reftek130.channel_true_bit_weights[number]).upper().split()
         if len(weight) == 2 and weight[1] in _VOLTS and math.isfinite(_number(weight[0])):
             found *= float(weight[0]) * _VOLTS[weight[1]] / (stats.reftek130.channel_sensor_vpu[number] or 1)
-    elif "ah" in vars(stats) and "station" in vars(stats).ah:
+    elif "ah" in stated and "station" in stats.ah:
         found /= float(stats.ah.station.get("gain", 0)) or 1
-    elif "y" in vars(stats) and "tag_station_parameters" in vars(stats).y:
+    elif "y" in stated and "tag_station_parameters" in stats.y:
         found /= float(stats.y.tag_station_parameters.sensitivity) or 1
-    done = vars(stats).get("_scaled") or any(": remove_" in step for step in vars(stats).get("processing", ()))
+    done = stated.get("_scaled") or any(": remove_" in step for step in stated.get("processing", ()))
     return found if math.isfinite(found) and found and not done else 1.0
 
 
@@ -125,8 +125,8 @@ def direction(trace: Any, azimuth: float | None, from_up: float | None) -> Direc
 
 def parts(trace: Any) -> list[Part]:
     """A trace's stretches of samples; there are several if it is masked."""
-    stats = trace.stats
-    if "sac" in vars(stats) and (stats.sac.get("leven", 1) == 0 or stats.sac.get("iftype", 1) in (2, 3, 51)):
+    stats, stated = trace.stats, _stated(trace)
+    if "sac" in stated and (stats.sac.get("leven", 1) == 0 or stats.sac.get("iftype", 1) in (2, 3, 51)):
         raise DataError(f"{trace.id} is a SAC spectrum, grid or uneven series; give samples that are even in time")
     start = _start(trace) + round((seg2.number(trace, "DELAY", 0) + seg2.number(trace, "SKEW", 0)) * 1e9)
     data = trace.data.data if np.ma.isMaskedArray(trace.data) else trace.data
@@ -195,19 +195,19 @@ def _from_sac(trace: Any, coords: Sequence[str] | None) -> tuple[dict[str, float
     return found, degrees and has_position
 
 
-def _on_the_globe(stats: Any) -> dict[str, Any]:
-    if "knet" in vars(stats):
-        k = stats.knet
+def _on_the_globe(stated: dict[str, Any]) -> dict[str, Any]:
+    if "knet" in stated:
+        k = stated["knet"]
         return {"gx": k.stlo, "gy": k.stla, "gelev": k.stel, "sx": k.evlo, "sy": k.evla, "sdepth": 1000 * k.evdp}
-    lat, lon, elevation, depth = (vars(stats).get("gse2", {}).get(key) for key in ("lat", "lon", "elev", "edepth"))
+    lat, lon, elevation, depth = (stated.get("gse2", {}).get(key) for key in ("lat", "lon", "elev", "edepth"))
     if lat is not None and lon is not None and abs(lat) <= 90 and abs(lon) <= 360:
         elevation = 0 if elevation in (None, -0.999) else elevation
         return {"gx": lon, "gy": lat, "gelev": 1000 * (elevation - max(depth or 0, 0))}
     found: dict[str, Any] = {}
     for side, where in (
-        ("g", vars(stats).get("kinemetrics_evt") or vars(stats).get("y", {}).get("tag_station_location")),
-        ("g", vars(stats).get("ah", {}).get("station")),
-        ("s", vars(stats).get("ah", {}).get("event")),
+        ("g", stated.get("kinemetrics_evt") or stated.get("y", {}).get("tag_station_location")),
+        ("g", stated.get("ah", {}).get("station")),
+        ("s", stated.get("ah", {}).get("event")),
     ):
         if where and abs(where.latitude) <= 90 and abs(where.longitude) <= 360 and (where.latitude or where.longitude):
             found |= {side + "x": where.longitude, side + "y": where.latitude}
@@ -217,10 +217,10 @@ def _on_the_globe(stats: Any) -> dict[str, Any]:
 
 def geometry(part: Part, coords: Sequence[str] | None) -> tuple[dict[str, float], bool]:
     """Positions under SU's keys, and whether they are degrees."""
-    stats, degrees = part.trace.stats, False
-    if "sac" in vars(stats):
+    stated, degrees = _stated(part.trace), False
+    if "sac" in stated:
         found, degrees = _from_sac(part.trace, coords)
-    elif "seg2" in vars(stats):
+    elif "seg2" in stated:
         found = dict(zip(("gx", "gy", "gelev"), seg2.numbers(part.trace, "RECEIVER_LOCATION"), strict=False))
         found |= dict(zip(("sx", "sy", "selev"), seg2.numbers(part.trace, "SOURCE_LOCATION"), strict=False))
         if "sx" in found and "gx" in found:
@@ -228,14 +228,14 @@ def geometry(part: Part, coords: Sequence[str] | None) -> tuple[dict[str, float]
             found["offset"] = math.copysign(math.hypot(along, found.get("gy", 0) - found.get("sy", 0)), along)
         metres = _METRES.get(seg2.text(part.trace, "UNITS"), 1)
         found = {key: value * metres for key, value in found.items()}
-    elif "rg16" in vars(stats):
-        headers = stats.rg16.get("trace_headers", {})
+    elif "rg16" in stated:
+        headers = stated["rg16"].get("trace_headers", {})
         names = {"gx": "receiver_point_final_x", "gy": "receiver_point_final_y"}
         names |= {"sx": "shot_point_final_x", "sy": "shot_point_final_y", "sdepth": "shot_point_final_depth"}
         found = {key: float(headers[name]) for key, name in names.items() if headers.get(name)}
         found["gelev"] = -float(headers.get("receiver_point_final_depth", 0))
     else:
-        found = {key: float(value) for key, value in _on_the_globe(stats).items()}
+        found = {key: float(value) for key, value in _on_the_globe(stated).items()}
         degrees = bool(found)
     if part.place and not coords:
         found, degrees = (found if degrees else {}) | part.place, True

@@ -22,7 +22,7 @@ from supolar.native import Array
 
 _ARC_SECONDS = 2
 _TENTH = 10**8  # of a second, in nanoseconds: records that start within the same one share their fldr
-_AT_ONCE = 1 << 17  # samples of each component, for which headers are made together
+_AT_ONCE = 1 << 18  # samples of each component, for which headers are made together
 _OF_THE_SENSOR = ("gx", "gy", "gelev")
 _FURTHER = {PRESSURE: "p", **dict(zip(RATES, "uvw", strict=True))}  # their letters in headers/codes.txt
 

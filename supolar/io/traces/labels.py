@@ -68,7 +68,8 @@ def dated(traces: Traces) -> Array:
     """Which traces have a date in UTC."""
     year, day = traces.get("year"), traces.get("day")
     years = ((year > 0) & (year < 100)) | ((year >= _EARLIEST) & (year <= _LATEST))
-    in_utc = np.isin(traces.get("timbas"), (_NOT_STATED, _GMT, spare.UTC))
+    basis = traces.get("timbas")
+    in_utc = (basis == _NOT_STATED) | (basis == _GMT) | (basis == spare.UTC)
     placeholder = (year == 1970) & (day == 1)  # what ObsPy gives an undated file
     return in_utc & years & (day >= 1) & (day <= 366) & ~placeholder
 
@@ -76,7 +77,7 @@ def dated(traces: Traces) -> Array:
 def origins(traces: Traces) -> Array:
     """When each trace's time axis is 0, in microseconds since 1970. Without a date, the day is the first of 1970."""
     year, day, hour, minute, sec = (traces.get(key) for key in ("year", "day", "hour", "minute", "sec"))
-    year = np.select([(year <= 0) | (year > _LATEST), year < 50, year < 100], [1970, year + 2000, year + 1900], year)
+    year = np.where((year <= 0) | (year > _LATEST), 1970, year + 1900 * (year < 100) + 100 * (year < 50))
     days = (year - 1970).astype("M8[Y]").astype("M8[D]").astype(np.int64) + np.maximum(day, 1) - 1
     fraction = spare.microseconds(traces.shape.format, traces.raw)
     if traces.shape.header > 240:

@@ -72,7 +72,8 @@ class Tiles(Frozen):
 def snr(signal: Array, spans: Sequence[slice], quiet: Array, demean: bool) -> Array:
     """Each window's rms over that of its tiles. It is NaN where there are none."""
     tiles = Tiles.over(quiet, spans, whole=False)
-    used = tiles.counts > 0
+    if not (used := tiles.counts > 0).any():
+        return np.full(len(spans), np.nan, np.float32)
     own = (ends_of(spans) * used).T[:, None]
     above = np.maximum(covariances_between(signal, own, demean)[:, :3].sum(axis=(1, 2)), 0)
     below = divide(tiles.covariances(signal, demean)[:, :3].sum(axis=(1, 2)), tiles.counts)

@@ -18,52 +18,71 @@ from supolar.native import Array
 
 _TAPER = 0.05  # of a segment, at each end
 _BANDWIDTH = 40  # Konno & Ohmachi's b
+_FARTHEST = 4 * np.pi  # of its window's argument, so that a strong microseism does not leak over the decades
+_TOGETHER = 32  # centres
 _MOMENTS = 60  # into which a segment is divided, to find its loudest
 # SESAME's limits for a peak below each frequency: on its frequency's scatter, as a share; on its height's, a factor.
 _LIMITS = ((0.2, 0.25, 3.0), (0.5, 0.2, 2.5), (1.0, 0.15, 2.0), (2.0, 0.1, 1.78), (np.inf, 0.05, 1.58))
 
 
-@functools.lru_cache(maxsize=2)
-def _smoothing(size: int, centres: tuple[float, ...]) -> Array:
-    """(frequency of the transform, centre): Konno & Ohmachi's weights. The centres are in cycles per sample."""
-    away = _BANDWIDTH * np.log10(np.fft.rfftfreq(size)[1:, None] / centres).astype(np.float32)
-    weights = np.sinc(away / np.float32(np.pi)) ** 2
-    weights *= weights
-    weights[np.abs(away) > 4 * np.pi] = 0  # so that a strong microseism does not leak over the decades
-    return divide(weights, weights.sum(axis=0))
+class _Smoothing:
+    """Konno & Ohmachi's, for a transform of `size` samples. The centres are in cycles per sample.
+
+    Each centre reaches only the frequencies near it, so the weights are kept for a few centres at a time.
+    """
+
+    def __init__(self, size: int, centres: tuple[float, ...]) -> None:
+        nu, factor = np.fft.rfftfreq(size)[1:], 10 ** (_FARTHEST / _BANDWIDTH)
+        self._parts: list[tuple[slice, Array]] = []  # frequencies, and their weights: (frequency, centre)
+        for some in (centres[k : k + _TOGETHER] for k in range(0, len(centres), _TOGETHER)):
+            near = slice(*np.searchsorted(nu, [0.99 * some[0] / factor, 1.01 * some[-1] * factor]))
+            away = _BANDWIDTH * np.log10(nu[near, None] / some).astype(np.float32)
+            weights = np.square(np.sinc(away / np.float32(np.pi)) ** 2) * (np.abs(away) <= _FARTHEST)
+            self._parts.append((near, divide(weights, weights.sum(axis=0))))
+
+    def __call__(self, values: Array) -> Array:
+        """(..., centre) from (..., frequency), which lacks the frequency 0."""
+        return np.concatenate([values[..., near] @ weights for near, weights in self._parts], axis=-1)
+
+
+_smoothing = functools.lru_cache(maxsize=2)(_Smoothing)
 
 
 class Segments(NamedTuple):
     values: dict[str, Array]  # of each attribute: (segment, frequency)
-    loudest: Array  # (segment, 3): the rms of each component's loudest moment, within the band
+    loudest: Array  # (segment, 3): the rms of each component's loudest moment
 
     @classmethod
-    def of(cls, data: Array, centres: Array, names: Sequence[str], how: Estimator) -> Segments:
-        """`data` is (segment, 3, sample), and `centres` are in cycles per sample."""
+    def of(cls, data: Array, centres: Array, names: Sequence[str], how: Estimator, in_band: bool) -> Segments:
+        """`data` is (segment, 3, sample), and `centres` are in cycles per sample.
+
+        The loudest moments are sought `in_band`, that of the centres, or else at all frequencies.
+        """
         size, along = data.shape[-1], np.linspace(-1, 1, data.shape[-1], dtype=np.float32)
         data = data - data.mean(axis=-1, keepdims=True)
         data -= (data @ along / (along @ along))[..., None] * along
         scale = np.abs(data).max(axis=(1, 2), keepdims=True).clip(1e-30)
         taper = np.sin(np.pi / 2 * np.minimum((1 - np.abs(along)) / (2 * _TAPER), 1)) ** 2
-        spectra = np.fft.rfft(data * (taper / scale), norm="ortho")
-        weights = _smoothing(size, tuple(centres.tolist()))
+        data *= taper / scale
+        spectra = np.fft.rfft(data, norm="ortho")
+        smoothed = _smoothing(size, tuple(centres.tolist()))
 
         values = {}
         if "hv" in names:
-            power = spectra.real[..., 1:] ** 2 + spectra.imag[..., 1:] ** 2
-            values["hv"] = divide(np.sqrt(power[:, 1:].mean(axis=1)) @ weights, np.sqrt(power[:, 0]) @ weights)
+            z, x, y = np.square(np.abs(spectra[..., 1:])).swapaxes(0, 1)
+            values["hv"] = divide(*np.split(smoothed(np.sqrt(np.concatenate([(x + y) / 2, z]))), 2))
         if others := [name for name in names if name != "hv"]:
             parts = np.concatenate([spectra.real, spectra.imag], axis=1)[..., 1:]
-            rows = products(parts, lambda terms: terms @ weights) * scale.astype(np.float64) ** 2
+            rows = products(parts, smoothed) * scale.astype(np.float64) ** 2
             mean = voices.Mean(np.hstack(list(rows)), np.zeros((0, 1)), how)
             values |= {name: attributes.compute(mean, name).reshape(len(data), -1) for name in others}
 
-        nu = np.fft.rfftfreq(size)
-        in_band = np.fft.irfft(
-            spectra * ((nu >= centres[0]) & (nu <= max(centres[-1], 2 * centres[0]))), size, norm="ortho"
-        )
+        if in_band:
+            nu = np.fft.rfftfreq(size)
+            spectra *= (nu >= centres[0]) & (nu <= max(centres[-1], 2 * centres[0]))
+            data = np.fft.irfft(spectra, size, norm="ortho")
         count = min(_MOMENTS, size)
-        moments = in_band[..., : size // count * count].reshape(len(data), 3, count, -1)
+        moments = data[..., : size // count * count].reshape(len(data), 3, count, -1)
         loudest = np.sqrt(np.einsum("scmt,scmt->scm", moments, moments).max(axis=-1)) * scale[..., 0]
         return cls({name: values[name] for name in names}, loudest)
 

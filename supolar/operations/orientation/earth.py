@@ -133,7 +133,10 @@ class EarthRotation(Operation[RotationSettings]):
             again = int(gather.headers.radial.sum())
             tally("{} stations are coded as rotated already; the angles must be theirs now", again)
         known = np.isfinite(sensors.axes.sum(axis=(1, 2)))
-        tally("{} stations have no frame in the table; they are left as they are, and coded dead", int((~known).sum()))
+        tally(
+            "{} stations have no axes in the table; they are left as they are, and coded dead",
+            int((~known).sum()),
+        )
         table = {**frames.described(sensors.axes), **sensors.columns, **frames.cosines(sensors.axes)}
         if settings.format == "table":
             return Result(table=table, last_columns=("snr",))

@@ -50,7 +50,9 @@ class _Measured(NamedTuple):
 class _Segmenter(Watcher):
     """Segments follow one another from tmin=, or from the start of a record or of what follows a gap in it."""
 
-    def __init__(self, settings: SpectraSettings | PlotSettings) -> None:
+    def __init__(self, settings: SpectraSettings | PlotSettings, labelled: bool = False) -> None:
+        """Only a figure needs its stations `labelled`."""
+        self._labelled = labelled
         assert settings.segment and settings.attr
         self._settings, self._seconds, self._names = settings, settings.segment, settings.attr
         self.frequencies = settings.make(Frequencies)
@@ -80,14 +82,15 @@ class _Segmenter(Watcher):
         how = Estimator("complex", gamma=self._settings.gamma, plane=self._settings.plane_for(gather.components))
         check_answerable(self._names, gather.components, how)
         dead_channels.mention(gather)
-        names, pieces = gather.labels(self._settings.key), gather.headers.flagged(labels.PIECE)
+        names = gather.labels(self._settings.key) if self._labelled else [""] * len(gather)
+        pieces = gather.headers.flagged(labels.PIECE)
         rows, ends, details = [], [], []
         for row, record in enumerate(records_or_numbers(gather.headers)):
             if not len(starts := self._starts(gather, row, size)):
                 tally("{} stations are shorter than one segment, and were left out", not pieces[row])
                 continue
             data = gather.data[row, :, starts[0] : starts[-1] + size].reshape(3, -1, size).swapaxes(0, 1)
-            found = Segments.of(data, f * gather.dt, self._names, how)
+            found = Segments.of(data, f * gather.dt, self._names, how, in_band=bool(self._settings.transient))
             details.append(_Measured(record, names[row].partition("  0 s is")[0], found, gather.slots, pieces[row]))
             rows.append(row)
             ends.append(gather.t0[row] + gather.dt * np.array([starts[0], starts[-1] + size - 1]))
@@ -165,7 +168,7 @@ class SegmentFigure(Drawing[PlotSettings]):
 
     def __init__(self, settings: PlotSettings) -> None:
         super().__init__(settings)
-        self._segmenter = _Segmenter(settings)
+        self._segmenter = _Segmenter(settings, labelled=True)
 
     def needs(self) -> Needs:
         return self._segmenter.needs()

@@ -204,8 +204,8 @@ class Windows:
         spans = [_span(gather, i, self.tmin, self.tmax) for i in range(1 if all_alike else len(gather))]
         spans *= len(gather) // len(spans)
         if None in (self.tmin, self.tmax):  # of an open window, each piece of a record takes its own part
-            own = zip(spans, gather.own_spans.tolist(), strict=True)
-            spans = [slice(max(span.start, first), min(span.stop, stop)) for span, (first, stop) in own]
+            (firsts, stops), own = ends_of(spans), gather.own_spans
+            spans = list(map(slice, np.maximum(firsts, own[:, 0]).tolist(), np.minimum(stops, own[:, 1]).tolist()))
         return spans
 
     def spans(self, gather: HeadedGather) -> tuple[list[slice], dict[str, Array]]:
@@ -237,7 +237,7 @@ def _spans(gather: HeadedGather, limits: Array) -> list[slice]:
     ends = gather.ends_between(np.where(np.isnan(limits), -np.inf, limits))
     for row in np.flatnonzero(ends[:, 1] - ends[:, 0] < _FEWEST).tolist():
         _span(gather, row, *limits[row].tolist())  # which says what is wrong
-    return [slice(first, stop) for first, stop in ends.tolist()]
+    return list(map(slice, *ends.T.tolist()))
 
 
 def seconds(headers: Headers, tmin: Time | None, tmax: Time | None) -> Limits:

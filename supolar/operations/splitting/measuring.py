@@ -180,7 +180,14 @@ class SplitFigure(_Measuring, Drawing[SplitSettings]):
         return diagnoses(details, self.settings.title)
 
 
-class OrientationLog(_Measuring):
+class _Changing(_Measuring):
+    """The measurement in a window changes all of a station's samples."""
+
+    def needs(self) -> Needs:
+        return super().needs()._replace(time=self._windows.whole_record())
+
+
+class OrientationLog(_Changing):
     """The fast direction at every sample of four components."""
 
     def __call__(self, gather: HeadedGather) -> Result:
@@ -188,17 +195,6 @@ class OrientationLog(_Measuring):
         each = zip(found.horizontals, found.fits["fast"], strict=True)
         logs = [alford.orientation_log(four, fast, smoothing) for four, fast in each]
         return found.result._replace(traces=[np.array(logs, np.float32)])
-
-
-class _Changing(_Measuring):
-    """The measurement in a window changes all of a station's horizontals."""
-
-    def needs(self) -> Needs:
-        return (
-            super().needs()
-            if self.settings.four_components
-            else super().needs()._replace(time=self._windows.whole_record())
-        )
 
 
 def with_horizontals(gather: HeadedGather, horizontals: Array) -> Array:
