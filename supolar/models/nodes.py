@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from supolar.methods.orientation import frames
+from supolar.methods.orientation import attitudes
 from supolar.models.arrivals import Arrival, Sampling, Shot
 from supolar.native import Array
 
@@ -16,9 +16,9 @@ _LINES, _BEYOND = (-300, -150, 0, 150, 300), 6  # m north of the nodes; shots be
 
 
 def lying(count: int, tilt: float, random: np.random.Generator) -> Array:
-    """Frames with any heading, and tilts of up to this many degrees."""
+    """Attitudes with any heading, and tilts of up to this many degrees."""
     xaz, towards, lean = random.uniform(size=(3, count)) * np.array([[360], [2 * np.pi], [np.radians(tilt)]])
-    return frames.from_angles(xaz) @ frames.turned(
+    return attitudes.from_angles(xaz) @ attitudes.turned(
         np.column_stack([0 * lean, np.cos(towards), np.sin(towards)]) * lean[:, None]
     )
 
@@ -53,9 +53,9 @@ def _events(apart: Array) -> Iterator[tuple[Array, Array, Array]]:
         yield t, size[:, None] * np.column_stack([up, level[:, None] * away]), size * abs(rising)
 
 
-def shots(frame: Array, dx: float, sampling: Sampling) -> Iterator[Shot]:
-    count = len(frame)
-    gx, truth = EAST + dx * np.arange(count), frames.described(frame) | frames.cosines(frame)
+def shots(attitude: Array, dx: float, sampling: Sampling) -> Iterator[Shot]:
+    count = len(attitude)
+    gx, truth = EAST + dx * np.arange(count), attitudes.described(attitude) | attitudes.cosines(attitude)
     places = [(north, dx * (k + 0.5)) for north in _LINES for k in range(-_BEYOND, count + _BEYOND - 1)]
     for number, (north, east) in enumerate(places, 1):
         apart = np.column_stack([np.full(count, -north), gx - EAST - east])
@@ -63,6 +63,6 @@ def shots(frame: Array, dx: float, sampling: Sampling) -> Iterator[Shot]:
         keys = {"fldr": number, "ep": number, "tracf": np.arange(count) + 1, "sx": EAST + east, "sy": NORTH + north}
         keys |= {"gx": gx, "gy": NORTH, "gelev": -DEPTH, "offset": np.hypot(*apart.T) * np.sign(apart[:, 1])}
         keys["cdp"] = np.floor((gx - EAST + east) / dx) + _BEYOND + 1
-        arrivals = [Arrival(t, np.einsum("sij,sj->si", frame, motion)) for t, motion, _ in events]
+        arrivals = [Arrival(t, np.einsum("sij,sj->si", attitude, motion)) for t, motion, _ in events]
         heard = Shot({}, [Arrival(t, np.outer(p, [1, 0, 0])) for t, _, p in events], []).traces(sampling)[:, 0]
         yield Shot(keys, arrivals, [{"t": events[0][0], **truth}], pressure=HYDROPHONE * heard)

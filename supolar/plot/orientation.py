@@ -19,7 +19,7 @@ class Check(NamedTuple):
     name: str
     predicted: Array  # degrees, for each arrival
     recorded: Array  # from the sensor's x towards its y
-    measured: Array  # after its frame is applied
+    measured: Array  # after its attitude is applied
     kept: Array
 
 

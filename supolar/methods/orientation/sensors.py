@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from supolar.methods.gather import divide, dot
-from supolar.methods.orientation import frames, headings, robust
+from supolar.methods.orientation import attitudes, headings, robust
 from supolar.methods.orientation.arrivals import Arrivals
 from supolar.methods.orientation.rotation import odd_ones
 from supolar.methods.quality.faults import gain_limit
@@ -13,7 +13,8 @@ from supolar.methods.statistics import quantile
 from supolar.native import Array
 
 _FLOOR = np.radians(1)  # no direction counts as better known than this
-_LOOSEST, _WORST = np.radians(12), np.radians(25)  # the error of a frame, and the misfit, beyond which there is none
+# The error of an attitude, and the misfit, beyond which there is none.
+_LOOSEST, _WORST = np.radians(12), np.radians(25)
 _FAR = 20e3  # m, beyond which no ray is straight
 _CONES = (0.0, 0.7, 0.82, 0.9, 0.94)  # cosines of the incidence: all rays, then those within 45, 35, 26 and 20 degrees
 _ODD = np.log([1.4, 1.25, 1.25, 1.5])  # gains that are out of line: of z, x, y and p
@@ -30,7 +31,7 @@ class Solution:
         self, arrivals: Arrivals, sensor: Array, count: int, rays: Array, rising: Array, straight: bool | None
     ) -> None:
         self.arrivals, self.sensor, self.count, self.rays, self.rising = arrivals, sensor, count, rays, rising
-        self.frame, self.gains = np.full((count, 3, 3), np.nan), np.ones((count, 3))
+        self.attitude, self.gains = np.full((count, 3, 3), np.nan), np.ones((count, 3))
         self.xaz_error, self.tilt_error, self.misfit, self._stretch = np.full((4, count), np.nan)
         self.kept, self.whole = np.zeros(len(sensor)), np.zeros(count, bool)
         self.flags: dict[str, Array] = {}
@@ -38,16 +39,16 @@ class Solution:
         self.weights = self._checked() / (arrivals.scatter.astype(np.float64) ** 2 + _FLOOR**2)
         self.signed = divide(self._sum(arrivals.flow * (self.weights > 0)), self._sum(self.weights > 0)) > 0.4
         if straight is not False:
-            self._frames(bool(straight))
+            self._attitudes(bool(straight))
         for some, rows, weights in self._groups(~self.whole):
             self._heading(some, rows, weights)
-        lost = np.isnan(self.frame[:, 0, 0])
+        lost = np.isnan(self.attitude[:, 0, 0])
         self._flag("no_arrival", lost & ~self._dead[:, 1:3].any(axis=1) & ~self.flags.get("inconsistent", ~lost))
         self._flag("no_arrival", self._sum(arrivals.usable) == 0)
         self._hydrophones()
         self._polarities()
         self._flag(
-            "unresolved_180", ~np.isnan(self.frame[:, 0, 0]) & (self._mostly(arrivals.doubtful) | self._on_rock())
+            "unresolved_180", ~np.isnan(self.attitude[:, 0, 0]) & (self._mostly(arrivals.doubtful) | self._on_rock())
         )
 
     def _sum(self, values: Array) -> Array:
@@ -63,7 +64,7 @@ class Solution:
 
     def _checked(self) -> Array:
         """Flag dead and clipped components, and give the arrivals that can be used."""
-        a, rays = self.arrivals, frames.unit(self.rays)
+        a, rays = self.arrivals, attitudes.unit(self.rays)
         usable, live = a.usable & rays.any(axis=1), np.where(a.dead[:, :3].all(axis=1), 0, 1)
         # A trace of noise is a dead one only if the rays came from enough directions for some to have moved it.
         spread = np.array([self._sum(usable * rays[:, i] * rays[:, k]) for i in (1, 2) for k in (1, 2)])
@@ -85,9 +86,9 @@ class Solution:
 
     def _directions(self, rows: Array) -> tuple[Array, Array]:
         axes, rays = (np.ascontiguousarray(v[rows].swapaxes(1, 2), float) for v in (self.arrivals.axis, self.rays))
-        return axes, frames.unit(rays)
+        return axes, attitudes.unit(rays)
 
-    def _frames(self, insist: bool) -> None:
+    def _attitudes(self, insist: bool) -> None:
         used, length = self.weights > 0, np.linalg.norm(self.rays, axis=1)
         count = self._sum(used)
         cosine = divide(np.abs(self.rays[:, 0]), length)
@@ -108,11 +109,11 @@ class Solution:
         fits = []
         for some, rows, weights in self._groups(wanted, chosen):
             axes, rays = self._directions(rows)
-            varied = frames.scatter(rays, weights)[0][:, 1] > 0.03
+            varied = attitudes.scatter(rays, weights)[0][:, 1] > 0.03
             some, rows, weights, axes, rays = (values[varied] for values in (some, rows, weights, axes, rays))
             if len(some):
-                frame = frames.start(axes, rays, weights, self.signed[some])
-                fit = frames.refined(axes, rays, weights, frame, np.zeros(len(some)), False, 4)
+                attitude = attitudes.start(axes, rays, weights, self.signed[some])
+                fit = attitudes.refined(axes, rays, weights, attitude, np.zeros(len(some)), False, 4)
                 self._stretch[some] = np.where(fit.misfit.max(axis=1) < 0.15, fit.stretch, np.nan)
                 fits.append((some, rows, weights, fit))
         # What most sensors share is the earth's doing, and no gain.
@@ -122,22 +123,22 @@ class Solution:
         for some, rows, weights, fit in fits:
             self._accept(some, rows, weights, self._with_gains(rows, weights, fit, usual, len(known) >= 3))
 
-    def _with_gains(self, rows: Array, weights: Array, fit: frames.Fit, usual: float, many: bool) -> frames.Fit:
+    def _with_gains(self, rows: Array, weights: Array, fit: attitudes.Fit, usual: float, many: bool) -> attitudes.Fit:
         """Where one component's gain explains the arrivals, the fit that has it.
 
         Along one line of shots, x's and y's cannot be told from a turn, and z's only shows beside `many` other sensors.
         """
         (axes, rays), stretch = self._directions(rows), np.full(len(rows), usual)
         level = self._z_level[self.sensor[rows[:, 0]]]  # a floor may steepen the motion, but z then keeps step with p
-        first = frames.refined(axes, rays, weights, fit.frame, stretch, True, 1)
-        enough, planar = (weights > 0).sum(axis=1) >= 7, frames.scatter(rays, weights * fit.kept)[0][:, 0] < 0.04
-        apart = many & enough & planar & (np.abs(fit.stretch - usual) > _ODD[0]) & (np.abs(fit.frame[:, 0, 0]) > 0.9)
+        first = attitudes.refined(axes, rays, weights, fit.attitude, stretch, True, 1)
+        enough, planar = (weights > 0).sum(axis=1) >= 7, attitudes.scatter(rays, weights * fit.kept)[0][:, 0] < 0.04
+        apart = many & enough & planar & (np.abs(fit.stretch - usual) > _ODD[0]) & (np.abs(fit.attitude[:, 0, 0]) > 0.9)
         apart &= ~(level * (fit.stretch - usual) < (fit.stretch - usual) ** 2 / 2)
         fit.gains[apart, 0] = fit.stretch[apart] - usual
         some = np.flatnonzero((np.ptp(first.gains, axis=1) > 0.12) & enough & ~planar)
         if not len(some):
             return fit
-        found = frames.refined(axes[some], rays[some], weights[some], fit.frame[some], stretch[some], True, 12)
+        found = attitudes.refined(axes[some], rays[some], weights[some], fit.attitude[some], stretch[some], True, 12)
         gains = found.gains - quantile(found.gains)[:, None]
         odd = np.abs(gains) > np.maximum(_ODD[:3], 2 * found.slack[:, None])
         odd[:, 0] &= ~(level[some] * gains[:, 0] < gains[:, 0] ** 2 / 2)
@@ -146,17 +147,19 @@ class Solution:
         better = odd.any(axis=1) & explained & (gains[:, 0] < np.log(12))  # more is a wave that came up steeply
         return fit.where(some[better], found._replace(gains=gains * odd).rows(better))
 
-    def _accept(self, some: Array, rows: Array, weights: Array, fit: frames.Fit) -> None:
-        sizes, principal = frames.scatter(self._directions(rows)[1], weights * fit.kept)
+    def _accept(self, some: Array, rows: Array, weights: Array, fit: attitudes.Fit) -> None:
+        sizes, principal = attitudes.scatter(self._directions(rows)[1], weights * fit.kept)
         misfit, count = np.hypot(*fit.misfit.T), fit.kept.sum(axis=1)
         good = (misfit < np.minimum(0.7 * sizes[:, 1], _WORST)) & (count > np.maximum(3, (weights > 0).sum(axis=1) / 2))
         good &= (np.einsum("sii->s", fit.covariance) < _LOOSEST**2) & (fit.stretch > -1.2)
         good &= fit.stretch < np.where(self.signed[some], 2.5, 1.2)  # a firm sea floor hardly moves sideways
         planar = sizes[:, 0] < np.maximum(0.02, 4 * misfit / np.sqrt(count + 1e-9))
-        fit = fit._replace(frame=frames.settled(fit.frame, principal[..., 0], planar, self.signed[some])).rows(good)
+        fit = fit._replace(attitude=attitudes.settled(fit.attitude, principal[..., 0], planar, self.signed[some])).rows(
+            good
+        )
         some, rows, valid = some[good], rows[good], weights[good] > 0
-        self.whole[some], self.frame[some], self.gains[some] = True, fit.frame, np.exp(fit.gains)
-        self.xaz_error[some], self.tilt_error[some] = frames.errors(fit)
+        self.whole[some], self.attitude[some], self.gains[some] = True, fit.attitude, np.exp(fit.gains)
+        self.xaz_error[some], self.tilt_error[some] = attitudes.errors(fit)
         self.misfit[some], self.kept[rows[valid]] = np.degrees(misfit[good]), fit.kept[valid]
         self._flag("unresolved_y", some[planar[good]])
         self._flag("z_up", some[~self.signed[some]], self.assumed)
@@ -185,11 +188,11 @@ class Solution:
         good = (count > 0) & ~scattered
         # Only pressure shows a reversed z, and only where the ray is too steep to have turned.
         steep = found.kept * signed * (np.abs(rays[:, 0]) > 0.5) * (np.abs(axes[:, 0]) > 0.2)
-        frame = frames.from_angles(np.degrees(found.xaz), 90.0 * mirror)
-        frame[robust.mean(np.sign(axes[:, 0] * rays[:, 0]), steep) < -0.6, 0, 0] = -1
+        attitude = attitudes.from_angles(np.degrees(found.xaz), 90.0 * mirror)
+        attitude[robust.mean(np.sign(axes[:, 0] * rays[:, 0]), steep) < -0.6, 0, 0] = -1
         for values, own in ((self.xaz_error, found.error), (self.misfit, found.misfit)):
             values[some[good]] = np.degrees(own[good])
-        self.frame[some[good]], self.gains[some[good], 2] = frame[good], np.exp(gain[good])
+        self.attitude[some[good]], self.gains[some[good], 2] = attitude[good], np.exp(gain[good])
         self.kept[rows[valid]] = (found.kept * good[:, None])[valid]
         unsure = (
             (found.vote < 0.2)
@@ -220,8 +223,8 @@ class Solution:
 
     def _polarities(self) -> None:
         """Without pressure, reverse a sensor whose wavelets all have the sign opposite to that of most sensors'."""
-        a, frame = self.arrivals, np.nan_to_num(self.frame)[self.sensor]
-        seen = np.einsum("sij,si->sj", frame, a.axis)
+        a, attitude = self.arrivals, np.nan_to_num(self.attitude)[self.sensor]
+        seen = np.einsum("sij,si->sj", attitude, a.axis)
         ahead = np.where(self.whole[self.sensor], dot(seen, self.rays), dot(seen * [0, 1, 1], self.rays))
         count = self._sum(self.kept)
         polarity = divide(self._sum(self.kept * a.signs[:, 0] * np.sign(ahead)), count)[able := count >= 3.5]
@@ -229,7 +232,7 @@ class Solution:
         if len(polarity) >= 3 and np.mean(usual * polarity > 0.7) > 0.6:
             odd = np.flatnonzero(able)[(usual * polarity < -0.7) & ~self.signed[able]]
             odd = odd[~self._dead[odd, 0]]
-            self.frame[odd] *= -1
+            self.attitude[odd] *= -1
             if len(odd):
                 self._flag("polarity", odd, self.assumed)
                 self.assumed.get("z_up", np.zeros(self.count, bool))[odd] = False
@@ -244,9 +247,9 @@ class Solution:
         On rock, steep rays give motion that is much steeper still. And its critical angle is under 35 degrees, beyond
         which the motion lies flat or falls out of step with pressure. One sign is enough where the other cannot show.
         """
-        a, rays = self.arrivals, frames.unit(self.rays)
+        a, rays = self.arrivals, attitudes.unit(self.rays)
         incidence = np.degrees(np.arccos(np.clip(-rays[:, 0], -1, 1)))
-        up = np.abs(np.einsum("si,si->s", np.nan_to_num(self.frame)[self.sensor, :, 0], a.axis))
+        up = np.abs(np.einsum("si,si->s", np.nan_to_num(self.attitude)[self.sensor, :, 0], a.axis))
         lean = divide(np.sqrt(np.maximum(1 - up * up, 0)), up * np.tan(np.radians(np.minimum(incidence, 89))))
 
         def share(which: Array, least: float, most: float) -> Array:
@@ -265,16 +268,16 @@ class Solution:
         order = order[self.kept[order] > 0]
         odd = np.zeros(len(events), bool)
         if len(order):
-            upright = np.where(self.frame[self.sensor[order], 0, :1] < 0, -1, 1)
+            upright = np.where(self.attitude[self.sensor[order], 0, :1] < 0, -1, 1)
             odd[order] = odd_ones(self.arrivals.signs[order] * upright, events[order])
         self._flag("unresolved_180", self._mostly(odd) & ~self.signed & ~self.whole)
 
     def keep_y(self, nominal: float | None) -> None:
         """Along one line, a sensor that seems turned round may as well have only its in-line channel reversed.
 
-        That is taken to be so. The frames are compared with an x at the `nominal` azimuth, or as most sensors have it.
+        That is taken to be so. The attitudes are compared with an x at the `nominal` azimuth, or as most sensors have it.
         """
-        ways = np.exp(1j * np.radians(frames.described(self.frame)["xaz"]))
+        ways = np.exp(1j * np.radians(attitudes.described(self.attitude)["xaz"]))
         if nominal is None:
             usual = np.nansum(ways)
             if np.isfinite(ways).sum() < 3 or not np.mean(np.abs(np.angle(ways * usual.conj())) < 0.5) > 0.6:
@@ -282,24 +285,26 @@ class Solution:
         else:
             usual = np.exp(1j * np.radians(nominal))
         turned = self.flags.get("unresolved_y", False) & ((ways * usual.conj()).real < -0.85 * np.abs(usual))
-        turned &= np.linalg.det(np.nan_to_num(self.frame)) > 0
-        bearings = frames.unit(self.rays * [0, 1, 1]) @ [0, 1, 1j]
+        turned &= np.linalg.det(np.nan_to_num(self.attitude)) > 0
+        bearings = attitudes.unit(self.rays * [0, 1, 1]) @ [0, 1, 1j]
         line = np.angle(self._sum(self.kept * (bearings**2).real) + 1j * self._sum(self.kept * (bearings**2).imag)) / 2
         across = np.column_stack([0 * line, -np.sin(line), np.cos(line)])[turned]
-        self.frame[turned] -= 2 * (self.frame[turned] @ across[..., None]) * across[:, None]
+        self.attitude[turned] -= 2 * (self.attitude[turned] @ across[..., None]) * across[:, None]
 
     def count_from(self, reference: int) -> None:
         """Make this sensor's x north. Its error is then in all the others'."""
-        known = ~np.isnan(self.frame[:, 0, 0])
+        known = ~np.isnan(self.attitude[:, 0, 0])
         if known.any() and known[reference]:
-            self.frame = self.frame @ frames.from_angles(frames.described(self.frame[[reference]])["xaz"])[0].T
+            self.attitude = (
+                self.attitude @ attitudes.from_angles(attitudes.described(self.attitude[[reference]])["xaz"])[0].T
+            )
             self.xaz_error = np.hypot(self.xaz_error, self.xaz_error[reference])
         self.assumed = {"upright": known, "relative": known, "reference": known & (np.arange(self.count) == reference)}
 
     def azimuths(self) -> tuple[Array, ...]:
-        """In degrees, each arrival's direction of travel: predicted, as recorded, and in the frame found."""
+        """In degrees, each arrival's direction of travel: predicted, as recorded, and in the attitude found."""
         axis = self.arrivals.axis
-        seen = np.einsum("sij,si->sj", self.frame[self.sensor], axis / self.gains[self.sensor])
+        seen = np.einsum("sij,si->sj", self.attitude[self.sensor], axis / self.gains[self.sensor])
         ahead = np.where(self.whole[self.sensor], dot(seen, self.rays), dot(seen * [0, 1, 1], self.rays))
         side = np.where(self.signed[self.sensor] | ~(ahead < 0), 1, -1)[:, None]
         return tuple(np.degrees(np.arctan2(v[:, 2], v[:, 1])) % 360 for v in (self.rays, axis * side, seen * side))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supolar.methods.gather import divide
-from supolar.methods.orientation import frames
+from supolar.methods.orientation import attitudes
 from supolar.native import Array
 
 _LEVEL = np.sin(np.radians(4))  # a string that is flatter than this does not show which end is up the hole
@@ -34,7 +34,7 @@ def along_receivers(places: Array) -> tuple[Array | None, bool]:
     near = np.clip(np.arange(len(points)) - size // 2, 0, len(points) - size)[:, None] + np.arange(size)
     length = np.concatenate([[0], np.cumsum(steps)])
     powers = ((length[near] - length[:, None]) / steps.mean())[..., None] ** np.arange(2 + (size > 3))
-    axes = frames.unit((np.linalg.pinv(powers) @ points[near])[:, 1])
+    axes = attitudes.unit((np.linalg.pinv(powers) @ points[near])[:, 1])
     return axes[np.argsort(order)][which.ravel()], level
 
 
@@ -54,14 +54,16 @@ class Path(NamedTuple):
         at = np.interp(fine, depth, np.arange(len(depth)))
         before, after = down[at.astype(int)], down[np.minimum(at.astype(int) + 1, len(depth) - 1)]
         bend, share = np.arccos(np.clip((before * after).sum(axis=1), -1, 1))[:, None] / np.pi, at[:, None] % 1
-        down = frames.unit((1 - share) * np.sinc((1 - share) * bend) * before + share * np.sinc(share * bend) * after)
+        down = attitudes.unit(
+            (1 - share) * np.sinc((1 - share) * bend) * before + share * np.sinc(share * bend) * after
+        )
         steps = np.vstack([[-depth[0], 0, 0], (down[1:] + down[:-1]) / 2 * np.diff(fine)[:, None]])
         return cls(fine, np.cumsum(steps, axis=0), -down)
 
     def at(self, depth: Array) -> tuple[Array, Array]:
         """Places and axes at these measured depths. Beyond its ends the well runs straight on."""
         places, axes = (np.column_stack([np.interp(depth, self.depth, v) for v in each.T]) for each in self[1:])
-        return places - axes * (depth - np.clip(depth, self.depth[0], self.depth[-1]))[:, None], frames.unit(axes)
+        return places - axes * (depth - np.clip(depth, self.depth[0], self.depth[-1]))[:, None], attitudes.unit(axes)
 
     def turns_back(self, depth: Array) -> Array:
         """Whether the well has another direction elsewhere at the elevation of these measured depths."""
@@ -78,10 +80,10 @@ class Path(NamedTuple):
 
 
 def leaning(axes: Array) -> Array:
-    """The frames of tools that lay up, north and east, and were then leant over to these axes without a twist."""
+    """The attitudes of tools that lay up, north and east, and were then leant over to these axes without a twist."""
     about = np.cross([1.0, 0, 0], axes)
     size = np.linalg.norm(about, axis=1, keepdims=True)
-    return frames.turned(-divide(about, size) * np.arctan2(size, axes[:, :1]))
+    return attitudes.turned(-divide(about, size) * np.arctan2(size, axes[:, :1]))
 
 
 def spun(measured: Array, rays: Array, axes: Array) -> tuple[Array, Array, Array]:

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from supolar.methods.orientation import frames
+from supolar.methods.orientation import attitudes
 from supolar.native import Array
 
 
-def wiring(frame: Array, nominal: Array) -> dict[str, Array]:
-    """The faults that would give these frames. `nominal` is the azimuth that each x was meant to have, or NaN.
+def wiring(attitude: Array, nominal: Array) -> dict[str, Array]:
+    """The faults that would give these attitudes. `nominal` is the azimuth that each x was meant to have, or NaN.
 
     Swapped horizontals and a reversed one differ only by a turn, so they are told apart only if that is known.
     """
-    left, up = np.linalg.det(np.nan_to_num(frame)) < 0, frame[:, :, 0]
+    left, up = np.linalg.det(np.nan_to_num(attitude)) < 0, attitude[:, :, 0]
     vertical = np.abs(np.nan_to_num(up)).argmax(axis=1)
-    quarter = np.rint((frames.described(frame)["xaz"] - nominal) / 90) % 4
+    quarter = np.rint((attitudes.described(attitude)["xaz"] - nominal) / 90) % 4
     level, inverted = (vertical == 0) & (up[:, 0] > 0), (vertical == 0) & (up[:, 0] < 0)
     return {
         "reversed_z": inverted & left,

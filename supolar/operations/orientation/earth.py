@@ -8,7 +8,7 @@ import numpy as np
 
 from supolar.messages import UsageError, notice, tally
 from supolar.methods.gather import ROTATION
-from supolar.methods.orientation import frames, rotation, wells
+from supolar.methods.orientation import attitudes, rotation, wells
 from supolar.methods.polarisation.eigen import eigen
 from supolar.methods.windows import span_covariance
 from supolar.native import Array
@@ -74,7 +74,7 @@ class EarthRotation(Operation[RotationSettings]):
         else:
             self._coordinates(gather)  # for its checks
         east, north = geometry.from_source(gather.headers)
-        return frames.unit(np.column_stack([geometry.rise(gather.headers), north, east]) + moved)
+        return attitudes.unit(np.column_stack([geometry.rise(gather.headers), north, east]) + moved)
 
     def _measured(
         self, gather: HeadedGather, arrivals: FirstArrivals, rays: Array, along_well: Array | None
@@ -115,7 +115,7 @@ class EarthRotation(Operation[RotationSettings]):
             yaz = xaz + 90 if settings.yaz is None else gather.each(settings.yaz)
         if (np.abs(np.sin(np.radians(yaz - xaz))) < 0.17).any():
             raise UsageError("xaz and yaz must be 10 degrees or more from parallel")
-        axes = frames.from_angles(xaz, yaz - xaz)
+        axes = attitudes.from_angles(xaz, yaz - xaz)
         if along_well is not None:
             axes = axes @ wells.leaning(along_well)
         return _Sensors(axes, np.ones((len(gather), 3)), rays, columns)
@@ -133,11 +133,8 @@ class EarthRotation(Operation[RotationSettings]):
             again = int(gather.headers.radial.sum())
             tally("{} stations are coded as rotated already; the angles must be theirs now", again)
         known = np.isfinite(sensors.axes.sum(axis=(1, 2)))
-        tally(
-            "{} stations have no axes in the table; they are left as they are, and coded dead",
-            int((~known).sum()),
-        )
-        table = {**frames.described(sensors.axes), **sensors.columns, **frames.cosines(sensors.axes)}
+        tally("{} stations have no axes in the table; they are left as they are, and coded dead", int((~known).sum()))
+        table = {**attitudes.described(sensors.axes), **sensors.columns, **attitudes.cosines(sensors.axes)}
         if settings.format == "table":
             return Result(table=table, last_columns=("snr",))
 

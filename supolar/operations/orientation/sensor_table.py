@@ -11,7 +11,7 @@ from supolar.io.text.tables import Table
 from supolar.io.traces.layout import scalar, table
 from supolar.io.traces.lengths import SCALAR_OF, SCALED
 from supolar.messages import DataError, UsageError
-from supolar.methods.orientation import frames
+from supolar.methods.orientation import attitudes
 from supolar.native import Array
 from supolar.stations import geometry
 from supolar.stations.headers import Headers
@@ -22,7 +22,7 @@ _UNKNOWN = ("", "nan", "-nan", "na", "n/a", "#n/a")
 
 def holds_axes(rows: Table) -> bool:
     """If so, its tilt is the sensor's own, and not the turn of z towards x that other tables mean by it."""
-    return bool({"tiltaz", *frames.COSINES} & set(rows.names))
+    return bool({"tiltaz", *attitudes.COSINES} & set(rows.names))
 
 
 def _values(rows: Table, name: str, default: float = np.nan) -> Array:
@@ -39,17 +39,17 @@ def _values(rows: Table, name: str, default: float = np.nan) -> Array:
 def _of_angles(xaz: Array, tilt: Array, tiltaz: Array) -> Array:
     lean, towards, ahead = np.radians([tilt, tiltaz, xaz])
     z = np.column_stack([np.cos(lean), np.sin(lean) * np.cos(towards), np.sin(lean) * np.sin(towards)])
-    x = frames.unit(np.column_stack([-np.tan(lean) * np.cos(ahead - towards), np.cos(ahead), np.sin(ahead)]))
+    x = attitudes.unit(np.column_stack([-np.tan(lean) * np.cos(ahead - towards), np.cos(ahead), np.sin(ahead)]))
     return np.stack([z, x, np.cross(z, x)], axis=1)
 
 
 def _axes(rows: Table) -> Array:
-    xaz, missing = _values(rows, "xaz"), [name for name in frames.COSINES if name not in rows.names]
-    if len(missing) == len(frames.COSINES) and "xaz" in rows.names:
+    xaz, missing = _values(rows, "xaz"), [name for name in attitudes.COSINES if name not in rows.names]
+    if len(missing) == len(attitudes.COSINES) and "xaz" in rows.names:
         return _of_angles(xaz, _values(rows, "tilt", 0), _values(rows, "tiltaz", 0))
     if missing:
         raise DataError(f"{rows.path} has no column {missing[0]}; it needs all nine cosines, or xaz, tilt and tiltaz")
-    axes = np.column_stack([_values(rows, name) for name in frames.COSINES]).reshape(-1, 3, 3)
+    axes = np.column_stack([_values(rows, name) for name in attitudes.COSINES]).reshape(-1, 3, 3)
     aside = axes[:, 1, 1] + 1j * axes[:, 1, 2]
     skew = np.abs(axes @ axes.swapaxes(1, 2) - np.eye(3)).max(axis=(1, 2))
     off_xaz = np.abs(aside - np.abs(aside) * np.exp(1j * np.radians(xaz)))
@@ -96,7 +96,7 @@ class SensorTable:
         for row, key in enumerate(found):
             if not np.array_equal(self.axes[self._rows.setdefault(key, row)], self.axes[row], equal_nan=True):
                 raise DataError(
-                    f"{self.path}, line {rows.rows[row][0]}: a second frame for {self._name(key)}; check tablekey="
+                    f"{self.path}, line {rows.rows[row][0]}: a second row for {self._name(key)}; check tablekey="
                 )
 
     def _name(self, key: tuple[object, ...]) -> str:

@@ -15,7 +15,7 @@ from supolar.engine.writers.screen import FigureDestination
 from supolar.io.text.writer import CsvWriter
 from supolar.io.traces.lengths import SCALAR_OF
 from supolar.messages import DataError, notice, tally
-from supolar.methods.orientation import frames, relative, robust, wells
+from supolar.methods.orientation import attitudes, relative, robust, wells
 from supolar.methods.orientation.sensors import Solution
 from supolar.methods.orientation.wiring import wiring
 from supolar.methods.quality.faults import words
@@ -99,11 +99,11 @@ class Orientation:
         if reference is None:
             solution.keep_y(settings.xaz)
         self._azimuths = solution.azimuths() if settings.format != "table" else None
-        known = ~np.isnan(solution.frame).any(axis=(1, 2))
-        solution.flags |= wiring(solution.frame, np.full(count, np.nan if settings.xaz is None else settings.xaz))
+        known = ~np.isnan(solution.attitude).any(axis=(1, 2))
+        solution.flags |= wiring(solution.attitude, np.full(count, np.nan if settings.xaz is None else settings.xaz))
         solution.flags["dead_p"] &= measured.has_pressure
         if settings.well:
-            solution.frame = solution.frame @ leaning[np.unique(self._sensor, return_index=True)[1]]
+            solution.attitude = solution.attitude @ leaning[np.unique(self._sensor, return_index=True)[1]]
             solution.assumed = {"along_well": known}
         if reference is not None:
             solution.count_from(reference)
@@ -116,7 +116,7 @@ class Orientation:
         for name, text in _ASSUMED.items():
             if np.any(solution.assumed.get(name)) and self._settings.wave == "p" and "relative" not in solution.assumed:
                 notice(text)
-        lost = int(np.isnan(solution.frame).any(axis=(1, 2)).sum())
+        lost = int(np.isnan(solution.attitude).any(axis=(1, 2)).sum())
         tally("{} sensors could not be oriented; their flags say why", lost)
         tally("{} sensors may be 180 degrees out; see unresolved_180", int(np.sum(solution.flags["unresolved_180"])))
         inverted = int((solution.flags["reversed_z"] | solution.flags["upside_down"]).sum())
@@ -126,7 +126,7 @@ class Orientation:
 
     def _table(self) -> dict[str, Array]:
         solution, measured, first, count = self._solution, self._measured, self._first, len(self._first)
-        angles = frames.described(solution.frame)
+        angles = attitudes.described(solution.attitude)
         tilt_known = solution.whole | bool(self._settings.well)
         scalars = [SCALAR_OF[key] for key in self._keys if key in SCALAR_OF]
         return {
@@ -138,7 +138,7 @@ class Orientation:
             "tiltaz": np.where(tilt_known, angles["tiltaz"], np.nan),
             "misfit": np.round(solution.misfit, 3),
             "flags": words(solution.flags, count),
-            **frames.cosines(solution.frame),
+            **attitudes.cosines(solution.attitude),
             "tilt_error": np.round(solution.tilt_error, 3),
             "angle": np.round(-angles["xaz"] % 360, 3),
             "assumed": words(solution.assumed, count),

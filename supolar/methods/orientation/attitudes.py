@@ -1,6 +1,8 @@
 """All three of a sensor's axes, from the directions that it measured and those of straight rays.
 
-A frame is (z x y, up north east): it takes the ground's motion to the sensor's. Directions are (sensor, 3, arrival).
+An attitude is (z x y, up north east): it takes the ground's motion to the sensor's.
+Directions are (sensor, 3, arrival).
+
 The orthogonal matrix that best takes rays to axes (the Procrustes problem) is the start. It is then refined together
 with a stretch of all rays along the vertical, so that rays which bend, or a sea floor, are not taken for a tilt.
 """
@@ -21,7 +23,7 @@ _STRETCH, _GAIN = 0.5, 3.0  # how large their logarithms may be expected to be
 
 
 class Fit(NamedTuple):
-    frame: Array
+    attitude: Array
     stretch: Array  # the logarithm of the factor on the rays' upward parts
     gains: Array  # (sensor, 3): the logarithms of the components'
     covariance: Array  # (sensor, 3, 3) of small turns about up, north and east, scaled to give errors at 95 %
@@ -51,21 +53,21 @@ def turned(turns: Array) -> Array:
 
 
 def from_angles(xaz: Array, between: Array | float = 90.0) -> Array:
-    """The frames of upright sensors whose y lies `between` degrees clockwise of x."""
-    frame, angles = np.zeros((len(xaz), 3, 3)), np.radians(np.column_stack([xaz, xaz + between]) % 360)
-    frame[:, 0, 0], frame[:, 1:, 1], frame[:, 1:, 2] = 1, np.cos(angles), np.sin(angles)
-    return np.round(frame, 15)
+    """The attitudes of upright sensors whose y lies `between` degrees clockwise of x."""
+    attitude, angles = np.zeros((len(xaz), 3, 3)), np.radians(np.column_stack([xaz, xaz + between]) % 360)
+    attitude[:, 0, 0], attitude[:, 1:, 1], attitude[:, 1:, 2] = 1, np.cos(angles), np.sin(angles)
+    return np.round(attitude, 15)
 
 
-def described(frame: Array) -> dict[str, Array]:
+def described(attitude: Array) -> dict[str, Array]:
     """In degrees: x's azimuth, z's angle from the vertical, and the azimuth towards which z leans."""
-    (up, north, east), x = frame[:, 0].T, frame[:, 1]
+    (up, north, east), x = attitude[:, 0].T, attitude[:, 1]
     angles = {"xaz": (x[:, 2], x[:, 1]), "tilt": (np.hypot(north, east), up), "tiltaz": (east, north)}
     return {name: np.round(np.degrees(np.arctan2(*sides)), 3) % 360 for name, sides in angles.items()}
 
 
-def cosines(frame: Array) -> dict[str, Array]:
-    return dict(zip(COSINES, np.round(frame.reshape(-1, 9).T, 7), strict=True))
+def cosines(attitude: Array) -> dict[str, Array]:
+    return dict(zip(COSINES, np.round(attitude.reshape(-1, 9).T, 7), strict=True))
 
 
 def scatter(directions: Array, weights: Array) -> tuple[Array, Array]:
@@ -76,23 +78,23 @@ def scatter(directions: Array, weights: Array) -> tuple[Array, Array]:
 
 
 def _procrustes(axes: Array, rays: Array, weights: Array, signs: Array, signed: bool) -> tuple[Array, Array]:
-    """The frames, and the median square of the misfit."""
+    """The attitudes, and the median square of the misfit."""
     shares = weights = np.sqrt(weights)  # gently, since a wrong pick may be a very clean one
     for _ in range(4):
         left, _, right = np.linalg.svd((axes * (signs * shares)[:, None]) @ rays.swapaxes(1, 2))
-        match = dot(axes, (frame := left @ right) @ rays)
+        match = dot(axes, (attitude := left @ right) @ rays)
         signs = signs if signed else np.sign(match)
         square = 2 - 2 * signs * match
         middle = robust.median(square, weights > 0)
         shares = weights / (1 + square / (2 * middle[:, None] + 1e-4)) ** 2
-    return frame, middle
+    return attitude, middle
 
 
 def start(axes: Array, rays: Array, weights: Array, signed: Array) -> Array:
     """Axes that pressure has not `signed` get signs from an upright z, their own bunching, or an upright x or y."""
-    frame = np.empty((len(axes), 3, 3))
+    attitude = np.empty((len(axes), 3, 3))
     if signed.any():
-        frame[signed] = _procrustes(axes[signed], rays[signed], weights[signed], np.ones(1), True)[0]
+        attitude[signed] = _procrustes(axes[signed], rays[signed], weights[signed], np.ones(1), True)[0]
     if not signed.all():
         u, r, w = axes[~signed], rays[~signed], weights[~signed]
         first, misfit = _procrustes(u, r, w, np.sign(u[:, 0] * r[:, 0]), False)
@@ -103,11 +105,11 @@ def start(axes: Array, rays: Array, weights: Array, signed: Array) -> Array:
                 second, other = _procrustes(*pair, w[poor], np.sign(along[0] * along[1]), False)
                 better = other < misfit[poor]
                 first[poor[better]], misfit[poor[better]] = second[better], other[better]
-        frame[~signed] = first
-    return frame
+        attitude[~signed] = first
+    return attitude
 
 
-def refined(axes: Array, rays: Array, weights: Array, frame: Array, stretch: Array, gained: bool, steps: int) -> Fit:
+def refined(axes: Array, rays: Array, weights: Array, attitude: Array, stretch: Array, gained: bool, steps: int) -> Fit:
     """By Gauss and Newton, with the stretch or, if `gained`, with the three gains. Errors come from the residuals."""
     level = np.hypot(rays[:, 1], rays[:, 2])
     north, east = np.where(level > 0, divide(rays[:, 1], level), 1), divide(rays[:, 2], level)
@@ -117,7 +119,7 @@ def refined(axes: Array, rays: Array, weights: Array, frame: Array, stretch: Arr
         cos = rays[:, 0] * np.exp(stretch)[:, None]
         cos, sin = (side / np.sqrt(cos * cos + level * level + 1e-300) for side in (cos, level))
         ray, within = np.stack([cos, sin * north, sin * east], 1), np.stack([-sin, cos * north, cos * east], 1)
-        seen = unit((frame.swapaxes(1, 2) * np.exp(-gains)[:, None]) @ axes)
+        seen = unit((attitude.swapaxes(1, 2) * np.exp(-gains)[:, None]) @ axes)
         sign = np.where(dot(seen, ray) < 0, -1, 1)
         errors = dot(seen, across) * sign, dot(seen, within) * sign
         first = robust.spread(errors[0], weights)
@@ -125,8 +127,8 @@ def refined(axes: Array, rays: Array, weights: Array, frame: Array, stretch: Arr
         deviations = np.sqrt(weights * ((errors[0] / spreads[0]) ** 2 + (errors[1] / spreads[1]) ** 2))
         kept = robust.trust(deviations) * (weights > 0) * (np.abs(dot(seen, ray)) > 0.5)
         if gained:
-            own = frame @ ray
-            more = [-(frame @ across) * own, -(frame @ within) * own]
+            own = attitude @ ray
+            more = [-(attitude @ across) * own, -(attitude @ within) * own]
         else:
             more = [0 * cos[:, None], (sin * cos)[:, None]]
         slopes = np.concatenate([-within, more[0]], axis=1), np.concatenate([across, more[1]], axis=1)
@@ -135,7 +137,7 @@ def refined(axes: Array, rays: Array, weights: Array, frame: Array, stretch: Arr
         scores = pulls[0] * errors[0][:, None] + pulls[1] * errors[1][:, None]
         held = np.column_stack([0 * gains, gains if gained else stretch]) @ prior
         step = np.clip(-inverse @ (scores.sum(axis=-1) + held)[..., None], -0.6, 0.6)[..., 0]
-        frame = frame @ turned(-step[:, :3])
+        attitude = attitude @ turned(-step[:, :3])
         gains, stretch = (gains + step[:, 3:], stretch) if gained else (gains, stretch + step[:, 3])
     # Each arrival's pull, enlarged by the share of the fit that rests on it: a jackknife, to first order.
     shares = [np.minimum(((inverse @ a) * b).sum(axis=1), 0.8) for a, b in zip(pulls, slopes, strict=True)]
@@ -145,7 +147,7 @@ def refined(axes: Array, rays: Array, weights: Array, frame: Array, stretch: Arr
     covariance = np.where(count < 8, np.maximum(1, _size(4 * inverse) / _size(covariance)), 1) * covariance
     contrasts = np.einsum("ki,sij,kj->sk", _PAIRS, covariance[:, 3:, 3:], _PAIRS) if gained else 0 * gains
     misfit = np.sqrt(np.column_stack([robust.mean(error**2, kept) for error in errors]))
-    return Fit(frame, stretch, gains, covariance[:, :3, :3], np.sqrt(np.abs(contrasts).max(axis=1)), kept, misfit)
+    return Fit(attitude, stretch, gains, covariance[:, :3, :3], np.sqrt(np.abs(contrasts).max(axis=1)), kept, misfit)
 
 
 _PAIRS = np.array([[1.0, -1, 0], [1, 0, -1], [0, 1, -1]])
@@ -157,7 +159,7 @@ def _size(covariance: Array) -> Array:
 
 def errors(fit: Fit) -> tuple[Array, Array]:
     """In degrees at 95 %: of x's azimuth, and of z's direction."""
-    (up, north, east), z = fit.frame[:, 1].T, fit.frame[:, 0]
+    (up, north, east), z = fit.attitude[:, 1].T, fit.attitude[:, 0]
     level = north * north + east * east + 1e-12
     slope = np.column_stack([np.ones(len(up)), -up * north / level, -up * east / level])
     of_xaz, about_z = (np.einsum("si,sij,sj->s", v, fit.covariance, v) for v in (slope, z))
@@ -165,13 +167,13 @@ def errors(fit: Fit) -> tuple[Array, Array]:
     return np.minimum(np.degrees(np.sqrt(np.abs(of_xaz))), 180), np.degrees(np.sqrt(np.abs(of_tilt)))
 
 
-def settled(frame: Array, normal: Array, planar: Array, signed: Array) -> Array:
-    """Of frames that fit alike: the right-handed one if the rays lie in a plane; without signs, that with z up."""
-    mirrored = frame - 2 * (frame @ normal[..., None]) * normal[:, None]
-    hand = np.sign(np.linalg.det(frame))[:, None, None]
-    proper = np.where(hand < 0, mirrored, frame)
-    opposite = -np.where(hand < 0, frame, mirrored)
+def settled(attitude: Array, normal: Array, planar: Array, signed: Array) -> Array:
+    """Of attitudes that fit alike: the right-handed one if the rays lie in a plane; without signs, that with z up."""
+    mirrored = attitude - 2 * (attitude @ normal[..., None]) * normal[:, None]
+    hand = np.sign(np.linalg.det(attitude))[:, None, None]
+    proper = np.where(hand < 0, mirrored, attitude)
+    opposite = -np.where(hand < 0, attitude, mirrored)
     proper = np.where((~signed & (opposite[:, 0, 0] > proper[:, 0, 0]))[:, None, None], opposite, proper)
     # On its side, a sensor's z says nothing, and it is taken to be wired rightly.
-    up = np.where(np.abs(frame[:, :1, :1]) > 0.5, np.sign(frame[:, :1, :1]), hand)
-    return np.where(planar[:, None, None], proper, np.where(signed[:, None, None], frame, frame * up))
+    up = np.where(np.abs(attitude[:, :1, :1]) > 0.5, np.sign(attitude[:, :1, :1]), hand)
+    return np.where(planar[:, None, None], proper, np.where(signed[:, None, None], attitude, attitude * up))
