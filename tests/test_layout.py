@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, run
 
 # From the top down. Folders on one line do not import each other.
 LAYERS = """programs
@@ -89,3 +89,13 @@ supolar.attributes(supolar.filter_shape(shot))
 print([name for name in sys.modules if name.startswith(("supolar.cli", "supolar.programs", "matplotlib", "obspy"))])
 """
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout == b"[]\n"
+
+
+@pytest.mark.parametrize("call", ["supolattr wl=0.1", "supolfilt wl=0.1", "supolrot angle=30"])
+def test_a_plain_call_loads_nothing_for_long_records_or_tables(call):
+    name, *words = call.split()
+    command = [sys.executable, "-X", "importtime", "-m", "supolar", name, *words]
+    done = subprocess.run(command, input=run("supolsynth"), capture_output=True)
+    assert done.stdout and b"supolar.engine.loop" in done.stderr
+    for module in (b"records.padding", b"writers.tables", b"text.tables", b"numpy.ma", b"numpy.fft"):
+        assert module + b"\n" not in done.stderr

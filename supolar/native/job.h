@@ -47,7 +47,7 @@ INLINE len scratch_size(const Job *job)
 {
     len ns = job->ns, n = job->n;
     if (job->op <= MEAN)
-        return rows_of(job) * pitch_of(stretch_of(job)) + n + 8 + 4 * (job->op < BEAM ? 9 : 4) * (stretch_of(job) + 2 * n);
+        return rows_of(job) * pitch_of(stretch_of(job)) + n + 32 + 4 * (job->op < BEAM ? 9 : 4) * (stretch_of(job) + 2 * n);
     if (job->op >= FILTER)
         return 17 * n;
     if (job->op == FOLLOW)

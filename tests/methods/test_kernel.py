@@ -9,8 +9,10 @@ from helpers import decibels, noise, run, su, traces_of
 import supolar
 from supolar import native
 from supolar.io.text.writer import CsvWriter
+from supolar.methods.gather import Gather
 from supolar.methods.offsets import without_offsets
-from supolar.methods.windows import covariance, window_mean
+from supolar.methods.spectral import periods
+from supolar.methods.windows import covariance, covariances_between, window_mean
 
 pytestmark = [
     pytest.mark.skipif(not native.kernel, reason="the C kernel is not built"),
@@ -91,6 +93,33 @@ def test_fused_attributes_are_those_made_one_by_one(gamma, method):
     names = ["baz", "lin", "dip", "eigamp", "azimuth", "incidence", "ez", "ex", "ey"]
     fused, plain = (supolar.attributes(DATA, names + more, nw=21, gamma=gamma, method=method) for more in ([], ["rms"]))
     np.testing.assert_equal(fused, {name: plain[name] for name in names})
+
+
+@pytest.mark.parametrize("ns", [40, 333, 7001])
+@pytest.mark.parametrize("names", [["lin"], ["dip", "eigamp", "lin"]])
+def test_fused_attributes_in_frequency_are_those_made_one_by_one(ns, names):
+    """The kernel then reads the complex signal as it lies, and finds an axis only if one is wanted."""
+    data, keywords = noise(3, 3, ns) * np.float32([[1], [0.1], [3]]), {"dt": 0.002, "freqs": (15, 250, 5)}
+    fused, plain = (supolar.attributes(data, names + more, **keywords) for more in ([], ["rms"]))
+    np.testing.assert_equal({name: fused[name] for name in names}, {name: plain[name] for name in names})
+
+
+@pytest.mark.parametrize("ns", [2, 9, 127, 128, 129, 3001])
+def test_the_twins_find_the_same_periods(ns, monkeypatch):
+    sweep = np.sin(2 * np.pi * np.cumsum(1 / np.geomspace(3, 400, ns)))
+    gather = Gather((sweep + 0.2 * noise(2, 3, ns)).astype(np.float32), 1.0, np.zeros(2))
+    ours = periods.local(gather)
+    monkeypatch.setattr(native, "kernel", None)
+    np.testing.assert_allclose(ours, periods.local(gather), rtol=1e-4)
+
+
+@pytest.mark.parametrize("rows", [3, 6])
+def test_the_twins_agree_on_several_stretches_of_which_one_is_empty(rows, monkeypatch):
+    data, ends = noise(2, rows, 50) + 7, np.array([[[0, 50], [3, 10], [0, 0]], [[49, 50], [50, 50], [20, 33]]])
+    ours = covariances_between(data, ends, demean=rows == 3)
+    monkeypatch.setattr(native, "kernel", None)
+    np.testing.assert_allclose(ours, covariances_between(data, ends, demean=rows == 3), atol=1e-12)
+    assert ours[0, :, 1].any() and not ours[0, :, 2].any()
 
 
 def test_every_instruction_set_gives_the_same_bits():

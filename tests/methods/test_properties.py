@@ -14,6 +14,8 @@ from supolar.io.traces.convert import converted, output_format
 from supolar.io.traces.format import Overrides
 from supolar.io.traces.reader import Reader, open_source
 from supolar.io.traces.writer import Writer
+from supolar.methods.resample import delaying
+from supolar.methods.statistics import quantile
 from supolar.stations.grouping import Grouper, look_ahead
 from supolar.stations.rules import Rules
 
@@ -157,3 +159,15 @@ def test_any_corrupt_header_byte_gives_a_result_or_one_line(raw, place, value):
 def test_a_count_of_traces_beyond_63_bits_is_no_count():
     raw = STREAMS[3]
     assert survives(raw[:3512] + b"\x80" * 8 + raw[3520:]) == survives(raw)
+
+
+@given(count=st.integers(1, 20), share=st.sampled_from([0, 0.3, 0.5, 1]))
+def test_our_quantile_is_numpys(count, share):
+    values = noise(2, count)
+    np.testing.assert_allclose(quantile(values, share), np.quantile(values, share, axis=-1), atol=1e-6)
+
+
+@given(size=st.integers(1, 3000), samples=st.floats(-5000, 5000))
+def test_a_delay_made_of_coarse_and_fine_turns_is_the_exponential(size, samples):
+    expected = np.exp(-2j * np.pi * samples * np.fft.rfftfreq(size))
+    np.testing.assert_allclose(delaying(np.array(samples), size), expected, atol=1e-6)

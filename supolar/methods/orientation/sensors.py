@@ -275,7 +275,7 @@ class Solution:
     def keep_y(self, nominal: float | None) -> None:
         """Along one line, a sensor that seems turned round may as well have only its in-line channel reversed.
 
-        That is taken to be so. The attitudes are compared with an x at the `nominal` azimuth, or as most sensors have it.
+        That is taken to be so. Each is compared with an x at the `nominal` azimuth, or as most sensors have it.
         """
         ways = np.exp(1j * np.radians(attitudes.described(self.attitude)["xaz"]))
         if nominal is None:
