@@ -5,6 +5,7 @@ Each time is the least of several runs, taken in turn so that a change in the ma
 """
 
 import argparse
+import functools
 import importlib.util
 import os
 import pathlib
@@ -77,6 +78,16 @@ CASES = [
     Case("supolcat outfmt=su", "segyread tape=in.sgy", "in.sgy"),
     Case(f"supolsynth ns={NS} stations={SHOT} shots=10 noise=0.1", file="tenth.su"),
 ]
+
+
+@functools.cache
+def version():
+    return subprocess.run(["supolattr", "--version"], capture_output=True, text=True, check=True).stdout.strip()
+
+
+def wider_than_avx2():
+    """Whether it is worth timing the AVX2 kernel apart."""
+    return "avx512" in version()
 
 
 def timed(command):
@@ -152,7 +163,7 @@ def programs(size, has_su, before, repeats, only):
     commands = {"cat": "cat in.su | cat"}
     for case in chosen:
         commands[case.command] = case.line()
-        commands["avx2", case.command] = AVX2 + case.line()
+        commands |= {("avx2", case.command): AVX2 + case.line()} if wider_than_avx2() else {}
         commands |= {("before", case.command): before + case.line()} if before and case.released else {}
         commands |= {case.su_line(): case.su_line()} if has_su and case.su else {}
     found, rows = measure(commands, repeats), []
@@ -163,7 +174,7 @@ def programs(size, has_su, before, repeats, only):
         )
         names = " \\| ".join(dict.fromkeys(re.findall(r"\b(?:su|segy)[a-z]+(?= |$)", case.su))) if su else ""
         name = "`" + case.command.replace("|", "\\|") + "`"
-        narrow = found["avx2", case.command][0]
+        narrow = found.get(("avx2", case.command), found[case.command])[0]
         peer = (f"`{names}`", su, su * seconds / narrow) if su else ("", "", "")
         rows.append((name, megabytes, seconds, narrow, megabytes / seconds, memory, *peer, old))
     print(f"`cat FILE | cat` takes {found['cat'][0]:.2g} s on {size:.0f} MB")
@@ -220,7 +231,7 @@ def scale(size, short, repeats):
     """A longer stream. SU's supolar takes the same time for each station, so its time is scaled from `short`."""
     timed("cat " + "in.su " * LONGER + ">long.su; sync")
     commands = {"cat FILE \\| cat": "cat long.su | cat"}
-    for kernel, prefix in (("", ""), (", AVX2", AVX2)):
+    for kernel, prefix in [("", ""), (", AVX2", AVX2)] if wider_than_avx2() else [("", "")]:
         commands[f"supolattr{kernel}"] = f"{prefix}{ATTR} <long.su"
         commands[f"supolattr threads=1{kernel}"] = f"{prefix}{ATTR} threads=1 <long.su"
     flow = "supolrot angle=30 | supolfilt wl=0.1"
@@ -243,11 +254,10 @@ def main():
     parser.add_argument("--release", default="2d10f7e", help="the commit to compare with; empty for none")
     parser.add_argument("--only", nargs="+", help="time only the commands that have one of these words")
     args, order = parser.parse_args(), su_order()
-    version = subprocess.run(["supolattr", "--version"], capture_output=True, text=True, check=True).stdout.strip()
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         size = make_stream(args.mb, order or "native")
-        print(f"{size:.0f} MB; {version}; {os.cpu_count()} cores; Python {platform.python_version()}")
+        print(f"{size:.0f} MB; {version()}; {os.cpu_count()} cores; Python {platform.python_version()}")
         before = args.release and released(args.release)
         found = programs(size, bool(order), before, args.repeats, args.only)
         if not args.only:
