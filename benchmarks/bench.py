@@ -121,7 +121,7 @@ def show(title, head, rows):
 
 
 def make_stream(megabytes, order):
-    """in.su; its first fifth and tenth; the same as IBM SEG-Y, by cdp and as one record; and a node survey."""
+    """in.su; its first station, fifth and tenth; the same as IBM SEG-Y, by cdp and as one record; and a node survey."""
     shots = max(round(megabytes * 1e6 / STATION / SHOT), 1)
     timed(
         f"supolsynth ns={NS} dt=0.002 stations={SHOT} shots={shots} t=0.5,1.3,2.2,3 slow=0.0002,0.0004,-0.0001,0 "
@@ -129,6 +129,7 @@ def make_stream(megabytes, order):
     )
     timed(f"supolcat <in.su outfmt=segy | {sys.executable} {HERE}/peers.py ibm {NS} >in.sgy")
     timed(f"supolsynth model=nodes ns={NS} noise=0.02 outendian={order} >nodes.su")
+    timed(f"head -c {STATION} in.su >one.su")
     for name, share in (("fifth", 5), ("tenth", 10)):
         timed(f"head -c {max(shots // share, 1) * SHOT * STATION} in.su >{name}.su")
     timed(f"{sys.executable} {HERE}/peers.py by_cdp {NS} <in.su >cdp.su")
@@ -157,9 +158,13 @@ def released(commit):
     return 'export PATH="$PWD/release/bin:$PATH" PYTHONPATH="$PWD/release"; '
 
 
+def chosen_cases(only):
+    return [case for case in CASES if not only or any(word in case.command for word in only)]
+
+
 def programs(size, has_su, before, repeats, only):
     """Print the table, and give the times by command."""
-    chosen = [case for case in CASES if not only or any(word in case.command for word in only)]
+    chosen = chosen_cases(only)
     commands = {"cat": "cat in.su | cat"}
     for case in chosen:
         commands[case.command] = case.line()
@@ -181,6 +186,32 @@ def programs(size, has_su, before, repeats, only):
     head = ("command", "MB", "s", "s on AVX2", "MB/s", "peak MB", "SU", "times SU", "on AVX2", "times the release")
     show("Programs", head, rows)
     return found
+
+
+def on_one_core(commands, repeats):
+    """The CPU seconds of each command. They run at once on one core, so a busy machine slows all alike."""
+    core, totals = {min(os.sched_getaffinity(0))}, [0.0] * len(commands)
+    for _ in range(repeats):
+        quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL}
+        started = [
+            subprocess.Popen(command, shell=True, preexec_fn=lambda: os.sched_setaffinity(0, core), **quiet)
+            for command in commands
+        ]
+        for k, process in enumerate(started):
+            _, process.returncode, usage = os.wait4(process.pid, 0)
+            if process.returncode:
+                sys.exit(f"failed: {commands[k]}")
+            totals[k] += (usage.ru_utime + usage.ru_stime) / repeats
+    return totals
+
+
+def beside_the_release(before, repeats, only):
+    rows = []
+    for case in [*chosen_cases(only), Case("supolattr", file="one.su")]:
+        if case.released:
+            now, old = on_one_core([case.line(), before + case.line()], repeats * (20 if case.file == "one.su" else 1))
+            rows.append(("`" + case.command.replace("|", "\\|") + f" <{case.file}`", now, old, now / old))
+    show("CPU time on one shared core", ("command", "s", "the release's s", "ratio"), rows)
 
 
 def libraries(size, found):
@@ -217,7 +248,6 @@ def records(repeats):
 
 
 def start_up(before, repeats):
-    timed(f"head -c {STATION} in.su >one.su")
     commands = {
         'python -c "import numpy"': f'{sys.executable} -c "import numpy"',
         "supolattr <one.su": "supolattr <one.su",
@@ -253,12 +283,15 @@ def main():
     parser.add_argument("--long", action="store_true", help="also time a stream four times as long")
     parser.add_argument("--release", default="2d10f7e", help="the commit to compare with; empty for none")
     parser.add_argument("--only", nargs="+", help="time only the commands that have one of these words")
+    parser.add_argument("--cpu", action="store_true", help="only compare CPU time with the release; needs Linux")
     args, order = parser.parse_args(), su_order()
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         size = make_stream(args.mb, order or "native")
         print(f"{size:.0f} MB; {version()}; {os.cpu_count()} cores; Python {platform.python_version()}")
         before = args.release and released(args.release)
+        if args.cpu and before:
+            return beside_the_release(before, args.repeats, args.only)
         found = programs(size, bool(order), before, args.repeats, args.only)
         if not args.only:
             libraries(size, found)

@@ -25,6 +25,7 @@
 #include "beams.h"
 #include "cells.h"
 #include "following.h"
+#include "moments.h"
 #include "octaves.h"
 
 /* The table lists the rows that are wanted. A part of the trace at a time stays in the first-level cache. */
@@ -125,6 +126,7 @@ TARGET void WORK(const Job *job)
         case MIX: mix(in, ns, gap(&job->in), extra, out, gap(&job->out)); break;
         case SHIFT: shift(in, ns, job->table.buf, 0, ns, out); break;
         case OCTAVE: octave(in, ns - 2 * REACH, job->table.buf, (float *)job->scratch, extra, out); break;
+        case MOMENTS: moments(in, job->table.buf, job->table.shape[0], n, out); break;
         case FOLLOW: follow(job, in, extra, out); break;
         case CELLS: cells(in, ns, n, job->scratch, out); break;
         case POLARISED: polarised(in, ns, out); break;

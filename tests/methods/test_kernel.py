@@ -12,6 +12,7 @@ from supolar.io.text.writer import CsvWriter
 from supolar.methods.gather import Gather
 from supolar.methods.offsets import without_offsets
 from supolar.methods.spectral import periods
+from supolar.methods.splitting.windowed import Lagged, Windowed
 from supolar.methods.windows import covariance, covariances_between, window_mean
 
 pytestmark = [
@@ -120,6 +121,15 @@ def test_the_twins_agree_on_several_stretches_of_which_one_is_empty(rows, monkey
     monkeypatch.setattr(native, "kernel", None)
     np.testing.assert_allclose(ours, covariances_between(data, ends, demean=rows == 3), atol=1e-12)
     assert ours[0, :, 1].any() and not ours[0, :, 2].any()
+
+
+@pytest.mark.parametrize("length", [8, 41, 42, 43])
+def test_the_twins_agree_on_the_moments_of_splitting(length, monkeypatch):
+    raw = Windowed(noise(3, 2, 200), np.array([0, 70, 200 - length]), length, 0.002)
+    lagged = Lagged.of(raw, None, raw.band((5, 80)))
+    ours = lagged.moments()
+    monkeypatch.setattr(native, "kernel", None)
+    np.testing.assert_allclose(ours, lagged.moments(), atol=1e-11)
 
 
 def test_every_instruction_set_gives_the_same_bits():

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from supolar import native
 from supolar.methods.gather import divide, ends_of
 from supolar.methods.resample import fast_length, shift_taps, upsampled
 from supolar.methods.statistics import freedom
 from supolar.methods.windows import window_mean
-from supolar.native import Array
+from supolar.native import Array, Op
 
 FURTHEST = 4000  # samples beyond a window that are looked at, and as many again for a filter to settle
 _SURROUNDINGS = 4  # lengths of the window on each side, in which another wave may be looked for
@@ -199,13 +200,15 @@ class Lagged(NamedTuple):
         (count, traces, _), length = self.fine.shape, self.near.length
         # Every `factor`th dense sample is put side by side, so that each window is one run in memory.
         phases = np.ascontiguousarray(self.fine.reshape(count, traces, -1, self.factor).swapaxes(2, 3))
-        windows = sliding_window_view(phases, length, axis=-1)
         shifts = np.arange(len(self.delays))[:, None] * np.repeat([-1, 1], traces)
         first, phase = np.divmod(self.margin * self.factor + shifts, self.factor)
         trace = np.tile(np.arange(traces), 2)
 
         products = np.empty((count, len(shifts), 2 * traces, 2 * traces))
-        sums = np.empty(products.shape[:-1])
+        if native.kernel and traces == 2 and phases.dtype == np.float64:
+            starts = np.ravel_multi_index((trace, phase, first), phases.shape[1:]).astype(np.int64, order="C")
+            return native.run(Op.MOMENTS, phases.reshape(count, -1), products, length, table=starts)
+        windows, sums = sliding_window_view(phases, length, axis=-1), np.empty(products.shape[:-1])
         step = max(_IN_CACHE // (2 * traces * length), 1)
         for station, own in enumerate(windows):
             for k in range(0, len(shifts), step):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from supolar.engine.threads import cores, in_order
 from supolar.messages import DataError, notice, tally
 from supolar.methods.splitting import evidence, joint, verdict
 from supolar.methods.splitting.axes import along
@@ -24,6 +25,7 @@ from supolar.stations.gather import HeadedGather
 from supolar.stations.headers import Headers
 
 _PATIENCE = 24 << 20  # bytes of stations that are held, to see whether the stream is sorted by bin
+_MOST_THREADS = 4  # that fit bins; more would only wait for the interpreter
 _USUALLY_DRAWN = 2  # bins
 
 
@@ -96,6 +98,7 @@ class _Bins(Pool):
 
     def __init__(self, settings: SplitSettings, key: str) -> None:
         self._key, self._how, self._hold = key, settings.make(Splitting), settings.hold
+        self._threads = settings.threads or cores()
         self._open: dict[float, _Bin] = {}
         self._closed: set[float] = set()
         self._bytes, self._latest, self._sorted = 0, np.nan, True
@@ -123,20 +126,34 @@ class _Bins(Pool):
         if self._bytes > self._hold * 2**20:
             advice = "check stackkey=" if self._sorted else f"sort the stations first, as with susort {self._key}"
             raise DataError(f"the bins that are not yet complete are over hold={self._hold:g} MB; {advice}")
-        return joined(ready)
+        return self._rows(ready)
 
     def finish(self) -> Columns:
         if list(self._open) == [0] and not self._closed and len(self._open[0].stations) > 1:
             notice(f"{self._key} is 0 throughout, so all stations were taken as one bin; check stackkey=")
-        return joined([self._close(value) for value in list(self._open)])
+        return self._rows([self._close(value) for value in list(self._open)])
 
-    def _close(self, value: float) -> Columns:
-        first, stations = self._open.pop(value)
+    def _close(self, value: float) -> _Bin:
+        closed = self._open.pop(value)
         self._closed.add(value)
         if self._key == "cdp" and 0 in self._closed and len(self._closed) > 1:
             notice("the row with cdp=0 may be no bin: supolstack gives that number to the stations outside its grid")
-        self._bytes -= _size(stations)
-        found, place = Fitted.of(self._how, stations), _place(np.array([each.ends for each in stations]))
+        self._bytes -= _size(closed.stations)
+        return closed
+
+    def _rows(self, bins: Sequence[_Bin]) -> Columns:
+        """Threads share the fits, which are most of the work."""
+        rows: list[Columns] = []
+        in_order(
+            bins,
+            work=lambda each: (each, Fitted.of(self._how, each.stations)),
+            emit=lambda done: rows.append(self._row(*done)),
+            threads=max(min(self._threads, len(bins), _MOST_THREADS), 1),
+        )
+        return joined(rows)
+
+    def _row(self, closed: _Bin, found: Fitted) -> Columns:
+        first, place = closed.first, _place(np.array([each.ends for each in closed.stations]))
         if found.joint:
             tables.remark(found.fit, "bins")
         tally("{} bins have no station that can be used, and were not measured", int(found.marks["empty"].sum()))
