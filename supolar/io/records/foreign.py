@@ -110,7 +110,8 @@ def _in_chunks(path: str, length: int, read: Any, store: Store) -> Iterator[Any]
         while len(data := file.read(CHUNK)) >= length:
             rows = np.frombuffer(data, np.int8, len(data) - len(data) % length).reshape(-1, length)
             start = file.tell() - len(data)
-            here = {bytes(name): start + k * length for k, name in enumerate(rows[:, 8:20])}
+            names = rows[:, 8:20].view("S12")[:, 0].tolist()
+            here = dict(zip(names, range(start, start + rows.size, length), strict=True))
             going_on = [last_records[name] for name in here if name in last_records]
             before = b"".join(os.pread(file.fileno(), length, place) for place in going_on)
             ends = {t.id: (t.stats.endtime + t.stats.delta).ns for t in read(io.BytesIO(before))} if before else {}
