@@ -17,14 +17,14 @@ INLINE float of_lags(int first, const float *taps, float pairs[][TILE], len i)
 /* Add one component's energy in each band to the rows of `energy`, and give every other sample of its low-pass. */
 APART void split(const float *padded, len ns, const Octave *octave, float *restrict energy, len pitch, float *restrict halved)
 {
-    float pairs[REACH + 1][TILE], low[TILE];
+    float pairs[REACH + 1][TILE] __attribute__((aligned(64))), low[TILE];
     for (len start = 0; start < ns; start += TILE) {
         const float *d = padded + REACH + start;
         len count = MIN(TILE, ns - start);
         for (len lag = 0; lag <= REACH; lag++)
             _Pragma("GCC unroll 4") for (len i = 0; i < count; i++)
                 pairs[lag][i] = (d - lag)[i] + (d + lag)[i];
-        for (len b = 0; b < octave->count; b++) {
+        for (len b = 0, bands = octave->count; b < bands; b++) {
             Band band = octave->bands[b];
             for (len i = 0; i < count; i++) {
                 float value = of_lags(0, band.taps, pairs, i) + of_lags(1, band.taps, pairs, i);

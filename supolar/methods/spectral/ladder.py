@@ -16,6 +16,7 @@ from supolar.native import Array
 
 _STEPS = 3  # window lengths to an octave
 _FEWEST = 5  # samples in a window
+_RUNGS = range(64)  # more than the longest period needs
 
 Compute = Callable[[Gather, Estimator], Sequence[Array]]
 
@@ -52,27 +53,36 @@ def combined(
     return found
 
 
-def _in_own_windows(gather: Gather, how: Estimator, compute: Compute, rung: Array) -> list[Array]:
-    """The results of the wanted samples, each from its own rung, in one pass of the kernel."""
-    ladder = [clip_length(length(each), gather.ns) for each in range(int(rung.max()) + 1)]
+def _in_own_windows(gather: Gather, how: Estimator, compute: Compute, rungs: range, which: Array) -> list[Array]:
+    """The results of the wanted samples in one pass of the kernel. `which`, rounded down, picks each one's rung."""
+    ladder = [clip_length(length(rung), gather.ns) for rung in rungs[: int(which.max()) + 1]]
     near = gather.around(gather.wanted, ladder[-1])
-    lengths = np.array(ladder, np.int32).take(rung.astype(np.intp), mode="clip")
-    if near.ns > rung.shape[-1]:
+    lengths = np.array(ladder, np.int32).take(which.astype(np.intp), mode="clip")
+    if near.ns > which.shape[-1]:
         lengths = np.pad(lengths, ((0, 0), (near.wanted.start, near.ns - near.wanted.stop)), constant_values=1)
     return [part[..., near.wanted] for part in compute(near._replace(others={**near.others, LENGTHS: lengths}), how)]
 
 
+def _blended(gather: Gather, places: Array, how: Estimator, compute: Compute) -> list[Array]:
+    """Of the rungs on either side of a place, one is even. Taking those together changes the length least often."""
+    pairs = places / 2
+    nearest = np.rint(pairs)
+    found = _in_own_windows(gather, how, compute, _RUNGS[::2], nearest)
+    share = np.abs(pairs - nearest)
+    share *= 2
+    for even, odd in zip(found, _in_own_windows(gather, how, compute, _RUNGS[1::2], pairs), strict=True):
+        odd -= even
+        odd *= share if odd.ndim == 2 else share[:, None]
+        even += odd
+    return found
+
+
 def _combined_at_once(gather: Gather, places: Array, how: Estimator, compute: Compute, blend: bool) -> list[Array]:
     """What `combined` gives, without computing a rung where it is not used."""
-    # Of the rungs on either side of a place, one is even. Taking those together changes the length least often.
-    rung = 2 * np.rint(places / 2) if blend else np.rint(places)
-    found = _in_own_windows(gather, how, compute, rung)
     if blend:
-        share = np.abs(places - rung)
-        for even, odd in zip(found, _in_own_windows(gather, how, compute, 2 * np.floor(places / 2) + 1), strict=True):
-            odd -= even
-            odd *= share if odd.ndim == 2 else share[:, None]
-            even += odd
+        found = _blended(gather, places, how, compute)
+    else:
+        found = _in_own_windows(gather, how, compute, _RUNGS, np.rint(places))
     if not gather.kept:
         return found
     margins = (gather.kept.start, gather.ns - gather.kept.stop)
