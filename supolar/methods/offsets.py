@@ -113,12 +113,16 @@ def tapered_mean(data: Array) -> Array:
 
 
 def end_levels(data: Array, periods: Array) -> Array:
-    """(period, station, 3): the mean of the first period, shortened to the length of the first few samples' motion."""
-    means = (
-        np.cumsum(data[..., : int(periods.max())], axis=-1, dtype=np.float64)[..., periods.astype(int) - 1] / periods
-    )
-    most = length(data[..., :4]).max(axis=-1, keepdims=True)
-    return np.moveaxis(means * np.minimum(divide(most, length(means)), 1)[:, None], -1, 0).astype(np.float32)
+    """(period, start or end, station, 3): the mean of the period at each end of the traces.
+
+    It is shortened to the length of the motion in the few samples at that end.
+    """
+    longest = int(periods.max())
+    ends = np.concatenate([samples[..., : max(longest, 4)] for samples in (data, data[..., ::-1])])
+    means = np.cumsum(ends[..., :longest], axis=-1, dtype=np.float64)[..., periods.astype(int) - 1] / periods
+    most = length(ends[..., :4]).max(axis=-1, keepdims=True)
+    levels = np.moveaxis(means * np.minimum(divide(most, length(means)), 1)[:, None], -1, 0)
+    return levels.astype(np.float32).reshape(len(periods), 2, *data.shape[:2])
 
 
 def of_traces(traces: Array) -> Array:

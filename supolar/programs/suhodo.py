@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from supolar.cli.program import Program
 from supolar.engine.job import Job
+from supolar.engine.writers.screen import FigureDestination
 from supolar.engine.writers.stations import InputWriter
 from supolar.engine.writers.tables import TableWriter
 from supolar.operations.polarisation.hodogram import HodogramFigure, HodogramPoints, HodogramSettings, HodogramTable
@@ -16,7 +17,6 @@ def job(settings: HodogramSettings) -> Job:
         rows = HodogramTable(settings) if settings.format == "table" else HodogramPoints(settings)
         return streams.job(rows, TableWriter(rows, settings.out), *passed_on)
     from supolar.engine.writers.figures import FigureWriter, TextWriter
-    from supolar.engine.writers.screen import FigureDestination
 
     if settings.format == "text":
         return streams.job(HodogramFigure(settings), TextWriter(settings.out, characters.hodogram), *passed_on)

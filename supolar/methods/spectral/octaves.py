@@ -52,9 +52,8 @@ def _low_pass() -> Array:
 
 def _padded(data: Array) -> Array:
     """Beyond its ends a trace goes on as it does for the S-transform."""
-    period = min(_HIGHEST, data.shape[-1])
-    ends = np.concatenate([data[..., :period], data[..., ::-1][..., :period]])
-    before, after = np.split(end_levels(ends, np.array([period]))[0, ..., None].repeat(_REACH, -1), 2)
+    period = np.array([min(_HIGHEST, data.shape[-1])])
+    before, after = end_levels(data, period)[0, ..., None].repeat(_REACH, -1)
     return np.concatenate([before, data, after], axis=-1)
 
 

@@ -115,12 +115,6 @@ class Spectra:
             self._padded = {size: found}  # frequencies come in order, so no other is needed again
         return found
 
-    def _levels(self, periods: Array) -> Array:
-        """(period, station x 3, 2): those at which the traces go on before their start and after their end."""
-        most = max(int(periods.max()), 4)
-        ends = np.concatenate([self.data[..., :most], self.data[..., ::-1][..., :most]])
-        return end_levels(ends, periods).reshape(len(periods), 2, -1).swapaxes(1, 2)
-
     def analytic(self, f: Array, lo: float, hi: float, room: float, gain: Gain) -> Array:
         """(filter x station, 3, sample): the analytic signals of the traces after filters about each f.
 
@@ -130,8 +124,9 @@ class Spectra:
         some = slice(max(int(lo * size), 0), min(int(hi * size) + 2, size // 2 + 1))
         nu = np.arange(some.start, some.stop) / size
         weights = 2 * gain(nu) if hi < 0.5 - _EDGE else 2 * gain(nu) * ramp(nu - (0.5 - _EDGE), _EDGE)
+        levels = end_levels(self.data, np.minimum(np.rint(1 / f), ns)).reshape(len(f), 2, -1).swapaxes(1, 2)
         # As pairs of real numbers, since NumPy would make every factor complex.
-        inside = self._levels(np.minimum(np.rint(1 / f), ns)) @ _ends(ns, size)[:, some].view(np.float32)
+        inside = levels @ _ends(ns, size)[:, some].view(np.float32)
         inside += self._of_size(size)[..., some].view(np.float32).reshape(inside.shape[1:])
         bands: Array = np.zeros((*inside.shape[:2], size), np.complex64)  # NumPy pads more slowly
         weights = weights.astype(np.float32).reshape(len(f), 1, -1).repeat(2, axis=-1)

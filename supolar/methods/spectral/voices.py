@@ -75,18 +75,15 @@ class Voice(Polarisation):
         return np.sqrt(np.einsum("sct,sct->st", self.signal, self.signal, dtype=np.float64))
 
 
-def _runs(lengths: Sequence[int], stations: int) -> list[tuple[slice, int]]:
-    """Of the stations at several frequencies in turn: the rows that share a length of window, and that length."""
-    starts = [k for k, n in enumerate(lengths) if not k or n != lengths[k - 1]]
-    return [(slice(a * stations, b * stations), lengths[a]) for a, b in itertools.pairwise([*starts, len(lengths)])]
-
-
 class _Chord(Voice):
     """The voices of several frequencies, as if they were more stations. That saves NumPy many small calls."""
 
     def __init__(self, gather: Gather, how: Estimator, signal: Array, lengths: Sequence[int]) -> None:
         super().__init__(gather, how, signal, lengths[0])
-        self._runs = _runs(lengths, len(gather))
+        each = len(gather)
+        starts = [k for k, n in enumerate(lengths) if not k or n != lengths[k - 1]]
+        # The stations that share a length of window, and that length.
+        self._runs = [(slice(a * each, b * each), lengths[a]) for a, b in itertools.pairwise([*starts, len(lengths)])]
 
     @cached_property
     def measured(self) -> Array:
