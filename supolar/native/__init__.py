@@ -19,7 +19,7 @@ class Op:
 
     ANALYSE, COVARIANCE, BEAM, AGC, MEAN, TAPERED, SPAN, EIGEN, ASPECT, CHOLESKY, ANGLE, IBM = range(12)
     COPY, OFFSETS, SWAP, LINE, ADD, MIX, SHIFT, MOVE, OCTAVE, FOLLOW = range(12, 22)
-    CELLS, POLARISED, MOMENTS, MODES, FILTER, FRAMES, UNFRAMES, OPS = range(22, 30)
+    CELLS, POLARISED, MOMENTS, TRIALS, MODES, FILTER, FRAMES, UNFRAMES, OPS = range(22, 31)
 
 
 # In these, any gap may lie between a station's traces, as their headers do in a block.

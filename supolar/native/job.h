@@ -16,7 +16,7 @@ typedef Py_ssize_t len;
 
 /* In the order of supolar.native.Op, which checks their count. */
 enum { ANALYSE, COVARIANCE, BEAM, AGC, MEAN, TAPERED, SPAN, EIGEN, ASPECT, CHOLESKY, ANGLE, IBM, COPY, OFFSETS,
-       SWAP, LINE, ADD, MIX, SHIFT, MOVE, OCTAVE, FOLLOW, CELLS, POLARISED, MOMENTS, MODES, FILTER, FRAMES, UNFRAMES, OPS };
+       SWAP, LINE, ADD, MIX, SHIFT, MOVE, OCTAVE, FOLLOW, CELLS, POLARISED, MOMENTS, TRIALS, MODES, FILTER, FRAMES, UNFRAMES, OPS };
 enum { DEMEAN = 1, COMPLEX = 2, NO_THIRD = 4, PAIRED = 8 }; /* flags; the last says that real and imaginary parts alternate */
 
 typedef struct {
@@ -56,6 +56,8 @@ INLINE len scratch_size(const Job *job)
         return (2 + n) * (ns + 96) / 2 + 1;
     if (job->op == MODES)
         return n;
+    if (job->op == TRIALS)
+        return 3 * n;
     if (job->op == CELLS)
         return 27 * (n + 2);
     if (job->op == ASPECT)

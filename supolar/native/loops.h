@@ -27,6 +27,7 @@
 #include "following.h"
 #include "moments.h"
 #include "octaves.h"
+#include "trials.h"
 
 /* The table lists the rows that are wanted. A part of the trace at a time stays in the first-level cache. */
 INLINE void analyse(const Job *job, const double *m, len pitch, const float *d, len ns, const int cplx, float *out)
@@ -127,6 +128,7 @@ TARGET void WORK(const Job *job)
         case SHIFT: shift(in, ns, job->table.buf, 0, ns, out); break;
         case OCTAVE: octave(in, ns - 2 * REACH, job->table.buf, (float *)job->scratch, extra, out); break;
         case MOMENTS: moments(in, job->table.buf, job->table.shape[0], n, out); break;
+        case TRIALS: trials(job, in, extra, out); break;
         case FOLLOW: follow(job, in, extra, out); break;
         case CELLS: cells(in, ns, n, job->scratch, out); break;
         case POLARISED: polarised(in, ns, out); break;

@@ -12,6 +12,7 @@ from supolar.io.text.writer import CsvWriter
 from supolar.methods.gather import Gather
 from supolar.methods.offsets import without_offsets
 from supolar.methods.spectral import periods
+from supolar.methods.splitting.search import AZIMUTHS, Trials
 from supolar.methods.splitting.windowed import Lagged, Windowed
 from supolar.methods.windows import covariance, covariances_between, window_mean
 
@@ -130,6 +131,19 @@ def test_the_twins_agree_on_the_moments_of_splitting(length, monkeypatch):
     ours = lagged.moments()
     monkeypatch.setattr(native, "kernel", None)
     np.testing.assert_allclose(ours, lagged.moments(), atol=1e-11)
+
+
+@pytest.mark.parametrize("method", ["eigen", "transverse", "xcorr"])
+def test_the_twins_agree_on_the_misfits_of_splitting(method, monkeypatch):
+    raw = Windowed(noise(3, 2, 200), np.array([0, 70, 120]), 80, 0.002)
+    lagged, found = Lagged.of(raw, None, raw.band((5, 80))), []
+    trials = Trials.of(lagged.moments(), lagged.delays, method, np.array([10.0, 95, 200]))
+    delays = lagged.delays[-1] * np.array([[0, 0.01, 0.37, 0.99, 1]])
+    for kernel in (native.kernel, None):
+        monkeypatch.setattr(native, "kernel", kernel)
+        found.append((trials.everywhere(AZIMUTHS), trials.at(delays, 90 * noise(3, 7).astype(float))))
+    np.testing.assert_allclose(found[0][0], found[1][0], atol=1e-6)
+    np.testing.assert_allclose(found[0][1], found[1][1], atol=1e-12)
 
 
 def test_every_instruction_set_gives_the_same_bits():

@@ -108,7 +108,7 @@ def _tried(how: Splitting, group: Group, many: bool) -> Iterator[tuple[Trials, A
         radials = group.radials[rows]
         unfiltered = Band(0.0, np.full(len(radials), np.inf))
         lagged = Lagged.of(windows.rows(rows), lag * raw.dt, unfiltered, 10, widest)
-        window, stations = lagged.window(), np.zeros(len(radials), _STATION)
+        window, stations = np.ascontiguousarray(lagged.window()), np.zeros(len(radials), _STATION)
         stations["polarisation"] = polarisation(window)
         stations["azimuth"] = np.where(np.isnan(radials), stations["polarisation"], radials)
         stations["energy"], stations["period"] = energy(window) / windows.length, period(window, raw.dt)

@@ -7,10 +7,11 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from supolar import native
 from supolar.methods.gather import divide
 from supolar.methods.picking import vertex
 from supolar.methods.splitting.axes import apart
-from supolar.native import Array
+from supolar.native import Array, Op
 
 AZIMUTHS = np.linspace(0, 180, 121)  # of the first grid. The last is the first again
 FLOOR = 1e-6  # of the energy: a misfit below this is rounding, and means nothing
@@ -18,6 +19,7 @@ _CLOSE_UPS = (1, 1 / 5, 1 / 25)  # the sizes of the grids that follow, each arou
 _ACROSS = np.linspace(-1, 1, 13)  # places in such a grid
 _WIDEST = 4.5  # degrees to each side in the first of them, which has one delay's step to each side
 _IN_CACHE = 1 << 15  # trials
+_METHODS = ("eigen", "transverse", "xcorr")  # in the order of the enum in trials.h
 
 # With c and s the cosine and sine of twice the fast azimuth, the energy ff + ss of the fast and slow waves, half their
 # difference and their covariance are each a sum of 1, c and s. These are the three factors of each, from the moments.
@@ -102,7 +104,19 @@ class Trials(NamedTuple):
         excess /= total  # the wave's axis has half of the energy and this much more
         return np.maximum(np.subtract(0.5 + FLOOR, excess, out=excess), FLOOR, out=excess)
 
+    def _by_kernel(self, places: Array, azimuths: Array, kind: type) -> Array:
+        """At delays that are counted in steps of the first grid."""
+        count, delays, n = len(self.factors), places.shape[-1], azimuths.shape[-1]
+        asked, twice = np.zeros((count, 2 + delays + 2 * n)), np.radians(2 * azimuths)
+        asked[:, 2 : -2 * n], asked[:, -2 * n : -n], asked[:, -n:] = places, np.cos(twice), np.sin(twice)
+        if self.radials is not None:
+            asked[:, 0], asked[:, 1] = np.cos(np.radians(2 * self.radials)), np.sin(np.radians(2 * self.radials))
+        found = np.empty((count, delays, n), kind)
+        return native.run(Op.TRIALS, self.factors, found, n, _METHODS.index(self.method), extra=asked)
+
     def everywhere(self, azimuths: Array) -> Array:
+        if native.kernel:
+            return self._by_kernel(np.arange(len(self.delays)), azimuths, np.float32)
         found = np.empty((len(self.factors), len(self.delays), len(azimuths)), np.float32)
         step = max(_IN_CACHE // found[0].size, 1)
         for k in range(0, len(found), step):
@@ -111,6 +125,8 @@ class Trials(NamedTuple):
         return found
 
     def at(self, delays: Array, azimuths: Array) -> Array:
+        if native.kernel:
+            return self._by_kernel(delays / self.delays[1], azimuths, np.float64)
         return self._misfits(self.factors_at(delays), azimuths)
 
 

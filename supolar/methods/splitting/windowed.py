@@ -39,10 +39,13 @@ def period(wave: Array, dt: float) -> Array:
 
 
 def _taken(traces: Array, starts: Array, length: int) -> Array:
-    """So many samples of each station from its own start. Beyond a trace's ends, its end values go on."""
-    before, after = max(-int(starts.min()), 0), max(int(starts.max()) + length - traces.shape[-1], 0)
+    """So many samples of each station from its own start, perhaps as a view. Beyond its ends, its end values go on."""
+    first, last = int(starts.min()), int(starts.max())
+    before, after = max(-first, 0), max(last + length - traces.shape[-1], 0)
     if before or after:
         traces = np.pad(traces, ((0, 0), (0, 0), (before, after)), "edge")
+    if first == last:
+        return traces[..., first + before : first + before + length]
     return sliding_window_view(traces, length, axis=-1)[np.arange(len(traces)), :, starts + before]
 
 
@@ -102,13 +105,14 @@ class Windowed(NamedTuple):
         near = self.around(margin + settling)
         traces, chosen = near.traces.astype(np.float64), np.isfinite(band.high)
         if chosen.any():
-            ns = traces.shape[-1]
+            ns, rows = traces.shape[-1], slice(None) if chosen.all() else chosen
             f = np.fft.rfftfreq(2 * ns, self.dt)
-            spectra = np.fft.rfft(np.concatenate([traces[chosen], traces[chosen, :, ::-1]], axis=-1))
-            spectra /= 1 + np.square(np.square(f / band.high[chosen, None, None]))
+            response = 1 / (1 + np.square(np.square(f / band.high[rows, None, None])))
             if band.low:
-                spectra *= f**4 / (f**4 + band.low**4)
-            traces[chosen] = np.fft.irfft(spectra)[..., :ns]
+                response *= f**4 / (f**4 + band.low**4)
+            spectra = np.fft.rfft(np.concatenate([traces[rows], traces[rows, :, ::-1]], axis=-1))
+            spectra *= response
+            traces[rows] = np.fft.irfft(spectra)[..., :ns]
         near = near._replace(traces=traces)
         return near.around(margin) if settling else near
 
@@ -180,7 +184,7 @@ class Lagged(NamedTuple):
         near = raw.filtered(band, max(min(raw.length, FURTHEST), margin))
         size = fast_length(raw.length + 2 * margin)
         taken = _taken(near.traces, near.starts - margin, size)
-        taken -= taken[..., margin : margin + raw.length].mean(axis=-1, keepdims=True)
+        taken = taken - taken[..., margin : margin + raw.length].mean(axis=-1, keepdims=True)
         return cls(band, near, upsampled(taken, factor), factor, margin, delays)
 
     def rows(self, which: Array | slice) -> Lagged:

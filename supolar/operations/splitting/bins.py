@@ -25,6 +25,7 @@ from supolar.stations.gather import HeadedGather
 from supolar.stations.headers import Headers
 
 _PATIENCE = 24 << 20  # bytes of stations that are held, to see whether the stream is sorted by bin
+_AT_ONCE = 8  # complete bins wait until there are so many, to keep the threads busy
 _MOST_THREADS = 4  # that fit bins; more would only wait for the interpreter
 _USUALLY_DRAWN = 2  # bins
 
@@ -101,6 +102,7 @@ class _Bins(Pool):
         self._threads = settings.threads or cores()
         self._open: dict[float, _Bin] = {}
         self._closed: set[float] = set()
+        self._ready: list[_Bin] = []
         self._bytes, self._latest, self._sorted = 0, np.nan, True
 
     def _begin(self, value: float, rows: Columns, row: int) -> None:
@@ -120,29 +122,32 @@ class _Bins(Pool):
             self._open[station.bin].stations.append(station)
             self._latest = station.bin
         self._bytes += _size(details)
-        ready = []
         while self._sorted and self._bytes > _PATIENCE and len(self._open) > 1:
-            ready.append(self._close(next(iter(self._open))))
+            self._close(next(iter(self._open)))
         if self._bytes > self._hold * 2**20:
             advice = "check stackkey=" if self._sorted else f"sort the stations first, as with susort {self._key}"
             raise DataError(f"the bins that are not yet complete are over hold={self._hold:g} MB; {advice}")
-        return self._rows(ready)
+        waiting = sum(_size(each.stations) for each in self._ready)
+        return self._rows() if len(self._ready) >= _AT_ONCE or waiting > _PATIENCE else {}
 
     def finish(self) -> Columns:
         if list(self._open) == [0] and not self._closed and len(self._open[0].stations) > 1:
             notice(f"{self._key} is 0 throughout, so all stations were taken as one bin; check stackkey=")
-        return self._rows([self._close(value) for value in list(self._open)])
+        for value in list(self._open):
+            self._close(value)
+        return self._rows()
 
-    def _close(self, value: float) -> _Bin:
+    def _close(self, value: float) -> None:
         closed = self._open.pop(value)
         self._closed.add(value)
         if self._key == "cdp" and 0 in self._closed and len(self._closed) > 1:
             notice("the row with cdp=0 may be no bin: supolstack gives that number to the stations outside its grid")
         self._bytes -= _size(closed.stations)
-        return closed
+        self._ready.append(closed)
 
-    def _rows(self, bins: Sequence[_Bin]) -> Columns:
-        """Threads share the fits, which are most of the work."""
+    def _rows(self) -> Columns:
+        """Those of the bins that are ready. Threads share the fits, which are most of the work."""
+        bins, self._ready = self._ready, []
         rows: list[Columns] = []
         in_order(
             bins,
