@@ -95,6 +95,14 @@ def test_noise_is_not_measured_and_plain_rock_is_a_null(method, fold):
 
 
 @pytest.mark.parametrize("method", ["eigen", "transverse"])
+def test_a_null_bin_gives_the_mean_polarisation_of_its_waves(method):
+    azimuths = np.linspace(100, 220, 24)
+    found = in_bins(converted(azimuths, [(0.2, 0, 0)], rms=0.01), azimuths, 24, method=method)
+    assert found["null"].all()
+    assert found["fast"] == pytest.approx(160, abs=4)
+
+
+@pytest.mark.parametrize("method", ["eigen", "transverse"])
 @pytest.mark.parametrize("fold", [6, 24])
 @pytest.mark.parametrize("delay", [0.06, 0.15])
 def test_a_delay_beyond_the_search_is_not_measured(method, fold, delay):

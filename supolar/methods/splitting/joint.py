@@ -265,6 +265,10 @@ def _alignment(azimuths: Array) -> float:
     return float(np.abs(np.exp(4j * np.radians(azimuths)).mean()))
 
 
+def _mean_axis(azimuths: Array, weights: Array) -> float:
+    return float(np.degrees(np.angle(weights @ np.exp(2j * np.radians(azimuths)))) / 2 % 180)
+
+
 def fit(how: Splitting, members: Sequence[Member]) -> Joint:
     many, grouped = len(members) >= MANY, groups(members)
     tried = [part for group in grouped for part in _tried(how, group, many)]
@@ -287,7 +291,7 @@ def fit(how: Splitting, members: Sequence[Member]) -> Joint:
     found["best_fast"], found["best_delay"], found["longest"] = best.fast, best.delay, trials.delays[-1]
     found["limit"], found["null"] = best.misfit + judged.rise, judged.null
     found["snr"] = verdict.signal_to_noise(best.misfit / summed.weights.sum())
-    found["polarisation"], found["fast_error"] = best.fast, 90
+    found["polarisation"], found["fast_error"] = _mean_axis(stations["polarisation"], summed.weights), 90
     if judged.seen and np.isfinite(judged.rise):
         found["fast_error"], found["delay_error"] = errors(grids, best, found["limit"])
     found["quality"] = -1 if judged.null else 1 - found["fast_error"] / verdict.NOISY
