@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import functools
 import math
-from typing import Literal
 
 import numpy as np
 
 from supolar import native
+from supolar.methods.fourier import fast_length, filtered
 from supolar.native import Array, Op
 
 _HALF = 5  # samples on each side in the interpolating filter: under 1 % error up to 0.7 Nyquist
@@ -22,18 +22,6 @@ def tap_table() -> Array:
     taps = np.sinc(distance) * np.i0(4.7 * np.sqrt(1 - (distance / _HALF) ** 2))
     taps[np.abs(taps) < 1e-12] = 0
     return (taps / taps.sum(axis=1, keepdims=True)).astype(np.float32)
-
-
-def padded_spectra(
-    traces: Array, size: int, norm: Literal["ortho", "backward"] = "ortho", kind: type | None = None
-) -> Array:
-    """np.fft.rfft(traces, size), for no fewer than their samples, in their own precision or in that of `kind`.
-
-    NumPy is faster if it need not pad them itself.
-    """
-    padded = np.zeros((*traces.shape[:-1], size), kind or traces.dtype)
-    padded[..., : traces.shape[-1]] = traces
-    return np.fft.rfft(padded, norm=norm)
 
 
 def turns(cycles: Array) -> Array:
@@ -89,13 +77,6 @@ def interpolate(traces: Array, places: Array) -> Array:
     return out
 
 
-@functools.cache
-def fast_length(n: int) -> int:
-    """The least even length, n or more, whose only factors are 2, 3 and 5."""
-    odd = (3**a * 5**b for a in range(4) for b in range(3))
-    return min(k << max(1, (-(-n // k) - 1).bit_length()) for k in odd)
-
-
 def analytic_length(ns: int) -> int:
     """Traces are padded to this, so that an arrival at one end does not wrap round to the other."""
     return fast_length(ns + ns // 8 + 16)
@@ -104,12 +85,10 @@ def analytic_length(ns: int) -> int:
 def hilbert(data: Array) -> Array:
     ns = data.shape[-1]
     size = analytic_length(ns)
-    padded = np.zeros((*data.shape[:-1], size), np.float32)
-    np.subtract(data, data.mean(axis=-1, keepdims=True, dtype=np.float64).astype(np.float32), padded[..., :ns])
-    spectrum = np.fft.rfft(padded, norm="forward")
-    spectrum *= -1j * size  # NumPy keeps to single precision only where a transform has a factor to apply
-    spectrum[..., [0, -1]] = 0
-    return np.fft.irfft(spectrum, size)[..., :ns]
+    response = np.full(size // 2 + 1, -1j, np.complex64)
+    response[[0, -1]] = 0
+    centred = data - data.mean(axis=-1, keepdims=True, dtype=np.float64).astype(np.float32)
+    return filtered(centred.reshape(-1, 1, ns), response, size).reshape(data.shape)
 
 
 def analytic(data: Array) -> Array:

@@ -15,8 +15,8 @@ import numpy as np
 
 from supolar.messages import UsageError
 from supolar.methods.angles import ramp
+from supolar.methods.fourier import fast_length
 from supolar.methods.imaging.location import Layers
-from supolar.methods.resample import fast_length
 from supolar.models import rays
 from supolar.models.arrivals import Arrival, Sampling, Shot, line_keys
 from supolar.native import Array

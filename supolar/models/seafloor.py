@@ -11,7 +11,7 @@ import numpy as np
 
 from supolar.messages import UsageError
 from supolar.methods.angles import ramp
-from supolar.methods.resample import fast_length
+from supolar.methods.fourier import fast_length
 from supolar.models.arrivals import Arrival, Sampling, Shot, line_keys
 from supolar.models.layered import Layer, compliance
 from supolar.native import Array

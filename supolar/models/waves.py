@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from supolar.methods.angles import direction
-from supolar.methods.resample import fast_length
+from supolar.methods.fourier import fast_length
 from supolar.models.arrivals import Arrival, Columns, Sampling, Shot, line_keys
 from supolar.native import Array
 

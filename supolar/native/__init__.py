@@ -19,7 +19,8 @@ class Op:
 
     ANALYSE, COVARIANCE, BEAM, AGC, MEAN, TAPERED, SPAN, EIGEN, ASPECT, CHOLESKY, ANGLE, IBM = range(12)
     COPY, OFFSETS, SWAP, LINE, ADD, MIX, SHIFT, MOVE, OCTAVE, FOLLOW = range(12, 22)
-    CELLS, POLARISED, MOMENTS, TRIALS, MODES, FILTER, FRAMES, UNFRAMES, OPS = range(22, 31)
+    CELLS, POLARISED, MOMENTS, TRIALS, MODES, FRAMES, UNFRAMES = range(22, 29)
+    SPECTRA, TRACES, ANALYTIC, FILTER, OPS = range(29, 34)
 
 
 # In these, any gap may lie between a station's traces, as their headers do in a block.

@@ -1,40 +1,30 @@
 /* A short-time Fourier transform and its cells, whose layout supolar/methods/filters/cells.py describes. */
 
-INLINE len reversed(len k, len size)
-{
-    len place = 0;
-    for (; k; k >>= 1)
-        place += (size >>= 1) * (k & 1);
-    return place;
-}
-
 /* A vector's worth of frames at a time, forwards or backwards. The last come first, so that overlaps are added in one order. */
 APART void short_time(const Job *job, int backwards, float *blocks, float *spectra, len frames)
 {
     len n = job->n, hop = job->flags, bins = n / 2 + 1;
     const float *taper = job->extra.buf;
     Cell *c = (Cell *)job->scratch;
-    len *place = (len *)(c + n);
-    for (len k = 0; k < bins; k++)
-        place[k] = reversed(k, n);
+    int32_t *place = (int32_t *)(c + n);
+    find_places(n, place);
 #define EACH_OF_FRAME(sample) \
     for (len block = 0, k = 0; block < 4; block++) \
         for (float *sample = blocks + first + block; k < (block + 1) * hop; k++, sample += frames + 3)
 #define SPECTRUM(part) (*(Side *)(spectra + ((part) * bins + k) * frames + first))
     for (len first = frames - SIDE; first >= 0; first -= SIDE) {
         if (backwards) {
-            for (len k = 1; k < n; k += 2) /* where the upper half of the frequencies lies */
-                c[k] = (Cell){{0}};
+            memset(c + bins, 0, (n - bins) * sizeof(Cell));
             for (len k = 0; k < bins; k++) {
                 float twice = k && k < n / 2 ? 2 : 1;
-                c[place[k]] = (Cell){twice * SPECTRUM(0), twice * SPECTRUM(1)};
+                c[k] = (Cell){twice * SPECTRUM(0), twice * SPECTRUM(1)};
             }
-            transform(c, n, job->table.buf, 1);
-            EACH_OF_FRAME(sample) *(Side *)sample += taper[k] * c[k].re;
+            transform(c, n, job->table.buf);
+            EACH_OF_FRAME(sample) *(Side *)sample += taper[k] * c[place[n - k]].re;
         } else {
             memset(c + 4 * hop, 0, (n - 4 * hop) * sizeof(Cell));
             EACH_OF_FRAME(sample) c[k] = (Cell){taper[k] * *(Side *)sample};
-            transform(c, n, job->table.buf, 0);
+            transform(c, n, job->table.buf);
             for (len k = 0; k < bins; k++)
                 SPECTRUM(0) = c[place[k]].re, SPECTRUM(1) = c[place[k]].im;
         }

@@ -16,7 +16,8 @@ typedef Py_ssize_t len;
 
 /* In the order of supolar.native.Op, which checks their count. */
 enum { ANALYSE, COVARIANCE, BEAM, AGC, MEAN, TAPERED, SPAN, EIGEN, ASPECT, CHOLESKY, ANGLE, IBM, COPY, OFFSETS,
-       SWAP, LINE, ADD, MIX, SHIFT, MOVE, OCTAVE, FOLLOW, CELLS, POLARISED, MOMENTS, TRIALS, MODES, FILTER, FRAMES, UNFRAMES, OPS };
+       SWAP, LINE, ADD, MIX, SHIFT, MOVE, OCTAVE, FOLLOW, CELLS, POLARISED, MOMENTS, TRIALS, MODES, FRAMES, UNFRAMES,
+       SPECTRA, TRACES, ANALYTIC, FILTER, OPS };
 enum { DEMEAN = 1, COMPLEX = 2, NO_THIRD = 4, PAIRED = 8 }; /* flags; the last says that real and imaginary parts alternate */
 
 typedef struct {
@@ -48,8 +49,8 @@ INLINE len scratch_size(const Job *job)
     len ns = job->ns, n = job->n;
     if (job->op <= MEAN)
         return rows_of(job) * pitch_of(stretch_of(job)) + n + 32 + 4 * (job->op < BEAM ? 9 : 4) * (stretch_of(job) + 2 * n);
-    if (job->op >= FILTER)
-        return 17 * n;
+    if (job->op >= FRAMES)
+        return 33 * (n + 1);
     if (job->op == FOLLOW)
         return 6 * FOLLOW_PITCH + 4 * (ns + 1) + 12 * n;
     if (job->op == OCTAVE)

@@ -15,7 +15,7 @@
 #include "cholesky.h"
 #include "digits.h"
 #include "eigen.h"
-#include "filter.h"
+#include "fourier.h"
 #include "offsets.h"
 #include "modes.h"
 #include "pointwise.h"
@@ -108,8 +108,8 @@ TARGET void WORK(const Job *job)
 {
     if (job->op <= EIGEN)
         return job->flags & COMPLEX ? covariances(job, 1) : covariances(job, 0);
-    if (job->op == FILTER)
-        return filter(job);
+    if (job->op >= SPECTRA)
+        return fourier(job);
     if (job->op == MODES)
         return modes(job);
     for (len k = 0, ns = job->ns, n = job->n; k < job->count; k++) {

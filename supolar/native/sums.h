@@ -25,8 +25,6 @@ INLINE double share(len i, len h, len ns) { return 1.0 / (MIN(i + h, ns - 1) - M
  * summed side by side. Place j of a stretch is its sample j - (n - 1). A long trace takes several such tiles. */
 typedef double quad __attribute__((vector_size(32), aligned(8)));
 
-typedef float four __attribute__((vector_size(16), aligned(4)));
-
 typedef struct {
     len ns, n, stretch, places;
     quad *inside, *share, *behind, *data; /* 1 within the trace; 1/count; the sums up to an anchor; the samples */

@@ -10,10 +10,9 @@ from __future__ import annotations
 import numpy as np
 
 from supolar import native
-from supolar.methods.filters.zerophase import turns
+from supolar.methods import fourier
 from supolar.methods.gather import dot
 from supolar.methods.polarisation.eigen import Ellipsoid, eigen
-from supolar.methods.resample import fast_length
 from supolar.methods.windows import products
 from supolar.native import Array, Op
 
@@ -37,10 +36,10 @@ class ShortTime:
 
     def __init__(self, data: Array, hop: int) -> None:
         self._count, _, self._ns = data.shape
-        self._hop, self.nfft, self._each = hop, fast_length(hop * OVERLAP), -(-self._ns // hop) + OVERLAP
+        self._hop, self.nfft, self._each = hop, fourier.fast_length(hop * OVERLAP), -(-self._ns // hop) + OVERLAP
         self.frames = -(-self._count * self._each // _LANES) * _LANES
         self._taper = np.sin(np.pi * np.arange(hop * OVERLAP) / (hop * OVERLAP), dtype=np.float32) ** 2
-        self._turns = turns(self.nfft) if native.kernel and self.nfft.bit_count() == 1 else None
+        self._circle = fourier.circle(self.nfft) if fourier.in_kernel(self.nfft) else None
         padded = np.zeros((self._count, 3, self._each * hop), np.float32)
         padded[..., OVERLAP * hop : OVERLAP * hop + self._ns] = data
         blocks = self._no_blocks()
@@ -62,17 +61,17 @@ class ShortTime:
         return blocks[..., : self._count * self._each].reshape(3, self._hop, self._count, -1).transpose(2, 0, 3, 1)
 
     def _forwards(self, blocks: Array, taper: Array) -> Array:
-        if self._turns is not None:
+        if self._circle is not None:
             out = np.empty((3, 2, self.nfft // 2 + 1, self.frames), np.float32)
-            return native.run(Op.FRAMES, blocks, out, self.nfft, self._hop, taper, self._turns)
+            return native.run(Op.FRAMES, blocks, out, self.nfft, self._hop, taper, self._circle)
         framed = np.concatenate([blocks[..., k : k + self.frames] for k in range(OVERLAP)], axis=1) * taper[:, None]
         spectra = np.fft.rfft(framed, self.nfft, axis=1, norm="forward") * self.nfft
         return np.stack([spectra.real, spectra.imag], axis=1)
 
     def _backwards(self, taper: Array) -> Array:
         blocks, spectra = self._no_blocks(), self._spectra
-        if self._turns is not None:
-            return native.run(Op.UNFRAMES, spectra, blocks, self.nfft, self._hop, taper, self._turns)
+        if self._circle is not None:
+            return native.run(Op.UNFRAMES, spectra, blocks, self.nfft, self._hop, taper, self._circle)
         pieces = np.fft.irfft(spectra[:, 0] + 1j * spectra[:, 1], self.nfft, axis=1)[:, : len(taper)]
         for k, piece in enumerate(np.split(pieces * (self.nfft * taper[:, None]), OVERLAP, axis=1)):
             blocks[..., k : k + self.frames] += piece

@@ -14,14 +14,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from supolar import native
 from supolar.methods.filters.wavelets import Arrivals, Common, Wavelets, energy
+from supolar.methods.fourier import fast_length, filtered, spectra_of
 from supolar.methods.gather import divide
-from supolar.methods.resample import delaying, fast_length, padded_spectra
+from supolar.methods.resample import delaying
 from supolar.native import Array
 
 _RINGING = 8  # windows' lengths for which the filter is given room to die away
-_IN_CACHE = 1 << 15  # samples of each component that are transformed at a time
 _STEPS = 6  # of Newton's method, in bringing an axis back
 _AIM = 0.95  # of the turn that is allowed, so that those steps end within it
 _MOST_CHANGE = 0.2  # that one step may make to a filtered wavelet, as a share of it
@@ -32,10 +31,10 @@ class Deconvolution:
 
     def __init__(self, wavelets: Wavelets, ns: int, white: float, across: float) -> None:
         """`white` is e, and `across` is the multiple in N."""
-        self._wavelets, self._ns = wavelets, ns
+        self._wavelets = wavelets
         length = wavelets.samples.shape[1]
         self.size = fast_length(ns + max(min(_RINGING * length, ns), 2 * length))
-        self._spectra = padded_spectra(wavelets.samples.astype(np.float32), self.size)
+        self._spectra = spectra_of(wavelets.samples, self.size)
         self._power = energy(self._spectra)
         self._distrusted = np.float32(across) * wavelets.power_across(self.size) if across else np.float32(0)
         self._floor = np.float32(white) * self._power.max(axis=1, keepdims=True)
@@ -58,7 +57,7 @@ class Deconvolution:
 
     def to_wavelets(self, wanted: Common) -> Array:
         """The filters that make each wavelet the one that is wanted."""
-        filters = padded_spectra(wanted.samples.astype(np.float32), self.size)
+        filters = spectra_of(wanted.samples, self.size)
         filters *= delaying(np.array(-wanted.lead), self.size)
         filters *= self._spectra.conj()
         filters.real += self._distrusted
@@ -68,12 +67,7 @@ class Deconvolution:
 
     def applied(self, traces: Array, filters: Array) -> Array:
         """(station, component, sample), with each station's filter on all of its components."""
-        found, step = native.like(traces, traces.shape[1]), max(_IN_CACHE // self.size, 4)
-        for some in (slice(first, first + step) for first in range(0, len(traces), step)):
-            spectra = padded_spectra(traces[some], self.size)
-            spectra *= filters[some, None]
-            found[some] = np.fft.irfft(spectra, self.size, norm="ortho")[..., : self._ns]
-        return found
+        return filtered(traces, filters, self.size)
 
     def _turned_back(self, rows: Array, filters: Array, before: Arrivals, now: Arrivals, angles: Array) -> Array:
         """These stations' filters, changed so that the axes of `now` move by these radians towards `before`'s."""
@@ -81,16 +75,16 @@ class Deconvolution:
         away = now.axes * np.copysign(1, (now.axes * axes).sum(axis=1, keepdims=True))
         away -= axes * (away * axes).sum(axis=1, keepdims=True)
         directions = np.stack([axes, away / np.linalg.norm(away, axis=1, keepdims=True)], axis=1)
-        spectra = padded_spectra(wavelets.motion[rows].astype(np.float32), self.size)
+        spectra = spectra_of(wavelets.motion[rows], self.size)
         given, power = directions.astype(np.complex64) @ spectra, energy(spectra).sum(axis=1)
         given *= delaying(wavelets.starts[rows] - now.starts, self.size)[:, None]
-        made = padded_spectra((directions @ now.motion).astype(np.float32), self.size).conj()
+        made = spectra_of(directions @ now.motion, self.size).conj()
         # How the covariance of the two directions, which is what tilts the axis, changes with the filter.
         gradient = given[:, 0] * made[:, 1] + given[:, 1] * made[:, 0]
         change = gradient.conj() / (power + self._floor[rows])
         slope = 2 * (gradient * change).real.sum(axis=1) * wavelets.sizes[rows]
-        filtered, changed = ((self._power[rows] * energy(each)).sum(axis=1) for each in (filters, change))
-        most = _MOST_CHANGE * np.sqrt(divide(filtered, changed))
+        whole, changed = ((self._power[rows] * energy(each)).sum(axis=1) for each in (filters, change))
+        most = _MOST_CHANGE * np.sqrt(divide(whole, changed))
         return filters - change * np.minimum(divide(angles * now.gaps, slope), most).astype(np.float32)[:, None]
 
     def keeping_axes(

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from supolar.methods.fourier import fast_length, spectra_of, traces_of
 from supolar.methods.gather import COMPONENTS, Gather, divide, ends_of
 from supolar.methods.picking import vertex
 from supolar.methods.polarisation.eigen import eigen
-from supolar.methods.resample import delaying, fast_length, padded_spectra
+from supolar.methods.resample import delaying
 from supolar.methods.windows import span_covariance
 from supolar.native import Array
 
@@ -66,10 +67,10 @@ class Wavelets(NamedTuple):
         """(station, frequency): that of the motion across the axis, in an orthonormal transform of this size."""
         length = self.samples.shape[-1]
         across = self.motion - self.principal[..., None] * (self.principal[:, None] @ self.motion)
-        spectra = padded_spectra(across.astype(np.float32), fast_length(2 * length))
-        lagged = np.fft.irfft(energy(spectra).sum(axis=1))[:, :length]
+        spectra = spectra_of(across, fast_length(2 * length))
+        lagged = traces_of(energy(spectra).sum(axis=1), fast_length(2 * length), "backward", length)
         lagged[:, 1:] *= 2  # for the negative lags
-        return np.maximum(padded_spectra(lagged, size).real * (fast_length(2 * length) / math.sqrt(size)), 0)
+        return np.maximum(spectra_of(lagged, size).real * (fast_length(2 * length) / math.sqrt(size)), 0)
 
     def peaks(self) -> Array:
         """The sample of its station at which each is greatest."""
@@ -120,13 +121,11 @@ def _smooth_at_zero(x: Array, values: Array, usable: Array) -> Array:
 
 def _likest(products: Array, size: int) -> tuple[Array, Array]:
     """From cross spectra of transforms of this size: the lag of each correlation's peak, and about its height."""
-    fine = np.zeros((*products.shape[:-1], _FINER * size // 2 + 1), np.complex64)
-    fine[..., : products.shape[-1]] = products
-    likeness = np.fft.irfft(fine)
+    likeness = traces_of(products, _FINER * size, "forward")
     best = likeness.argmax(axis=-1)
     three = np.take_along_axis(likeness, (best[..., None] + [-1, 0, 1]) % (_FINER * size), axis=-1)
     lags = (best + vertex(*np.moveaxis(three, -1, 0))) / _FINER
-    return (lags + size / 2) % size - size / 2, three[..., 1] * (_FINER * size)
+    return (lags + size / 2) % size - size / 2, three[..., 1]
 
 
 def _both_ways(ahead: Array, around: Array, own: float, sign: int) -> Array:
@@ -169,7 +168,7 @@ class Common(NamedTuple):
 
         # How much later each neighbour's wavelet lies in its window than the station's own.
         size, ahead = fast_length(2 * length), np.s_[:, neighbours + 1 :]
-        spectra = padded_spectra(wavelets.samples.astype(np.float32), size)
+        spectra = spectra_of(wavelets.samples, size)
         lags, heights = _likest(spectra[around[ahead]] * spectra[:, None].conj() * signs[ahead][..., None], size)
         lags = _both_ways(lags, around, own=0, sign=-1)
         alike = present & (_both_ways(heights, around, own=1, sign=1) > _ALIKE)
@@ -180,6 +179,6 @@ class Common(NamedTuple):
         gains = np.exp(_smooth_at_zero(x, logs[around] - logs[:, None], alike))
         # The mean is moved later by a quarter of the transform, so that what precedes the station's window fits.
         aligned = spectra[around] * delaying(size // 4 - lags, size)
-        mean = np.fft.irfft(((signs * alike)[:, None] @ aligned.view(np.float32))[:, 0].view(np.complex64), size)
+        mean = traces_of(((signs * alike)[:, None] @ aligned.view(np.float32))[:, 0].view(np.complex64), size)
         mean = divide(mean, np.linalg.norm(mean, axis=1, keepdims=True))
         return cls(mean, size // 4, delays, gains, alike.sum(axis=1) == 1)

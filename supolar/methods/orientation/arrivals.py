@@ -12,12 +12,12 @@ import numpy as np
 
 from supolar.messages import DataError
 from supolar.methods.angles import ramp
+from supolar.methods.fourier import fast_length
 from supolar.methods.gather import Gather, divide, ends_of, peak_scale
 from supolar.methods.orientation.rotation import matrices, signs_of
 from supolar.methods.polarisation.eigen import eigen
 from supolar.methods.quality import faults
 from supolar.methods.quality.faults import block_power, quiet_power
-from supolar.methods.resample import fast_length
 from supolar.methods.statistics import quantile
 from supolar.native import Array
 

@@ -12,9 +12,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from supolar.messages import DataError, tally
+from supolar.methods.fourier import fast_length, filtered
 from supolar.methods.gather import Gather, divide, peak_scale
 from supolar.methods.offsets import without_offsets
-from supolar.methods.resample import delaying, fast_length, padded_spectra
+from supolar.methods.resample import delaying
 from supolar.methods.separation import spread
 from supolar.methods.separation.slowwaves import SlowWaves
 from supolar.methods.separation.spread import LEAST_STATIONS, Arm
@@ -67,9 +68,7 @@ def _balance(data: Array, live: Array, located: bool) -> tuple[Array, Array]:
 def _delayed(data: Array, samples: Array) -> Array:
     """Each station later by its number of samples, which need not be whole."""
     size = fast_length(data.shape[-1] + int(np.abs(samples).max()) + 16)
-    spectra = padded_spectra(data, size)
-    spectra *= delaying(samples, size)[:, None]
-    return np.fft.irfft(spectra, size, norm="ortho")[..., : data.shape[-1]]
+    return filtered(data, delaying(samples, size), size)
 
 
 def _no_earlier(kept: Array, data: Array) -> Array:

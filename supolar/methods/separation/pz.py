@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from supolar.messages import DataError, notice
+from supolar.methods.fourier import fast_length
 from supolar.methods.gather import Gather, divide, peak_scale
 from supolar.methods.orientation import arrivals
 from supolar.methods.picking import vertex
 from supolar.methods.quality.faults import block_power, quiet_power
-from supolar.methods.resample import fast_length
 from supolar.methods.windows import window_mean
 from supolar.native import Array
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from supolar.methods.resample import fast_length
+from supolar.methods.fourier import fast_length, spectra_of, traces_of
 from supolar.methods.windows import window_mean
 from supolar.native import Array
 
@@ -23,7 +23,7 @@ class Band(NamedTuple):
     def of(cls, data: Array, dt: float, neglected: float) -> Band:
         """Above `top` lies only the share `neglected` of the energy, and the floor of the noise."""
         some, size = data[:: max(len(data) // 32, 1)], fast_length(data.shape[-1])
-        f, power = np.fft.rfftfreq(size, dt), np.square(np.abs(np.fft.rfft(some, size, norm="ortho"))).sum(axis=(0, 1))
+        f, power = np.fft.rfftfreq(size, dt), np.square(np.abs(spectra_of(some, size))).sum(axis=(0, 1))
         power = window_mean(power, len(f) // 100 * 2 + 1).astype(np.float64)
         above = np.maximum(power - 2 * np.percentile(power, 20), 0)
         power = above if above.sum() > 0.1 * power.sum() else power + 1e-30
@@ -48,14 +48,11 @@ class TimeWindows:
         padded = np.zeros((*data.shape[:2], (len(self.ends) + 1) * self.hop), np.float32)
         padded[..., self.hop : self.hop + self.ns] = data
         windows = sliding_window_view(padded, 2 * self.hop, axis=-1)[:, :, :: self.hop] * self.taper
-        return np.fft.rfft(windows, norm="forward")[..., : len(self.f)].T
+        return spectra_of(windows, 2 * self.hop, "forward", len(self.f)).T
 
     def traces(self, spectra: Array) -> Array:
-        # NumPy transforms several rows at once only if it is given every frequency.
-        whole = np.zeros((*spectra.shape[:0:-1], self.hop + 1), np.complex64)
-        whole[..., : len(spectra)] = spectra.T
-        windows = np.fft.irfft(whole)
-        windows *= self.taper * (2 * self.hop)
+        windows = traces_of(spectra.T, 2 * self.hop, "forward")
+        windows *= self.taper
         joined = windows[:, :, :-1, self.hop :] + windows[:, :, 1:, : self.hop]
         return joined.reshape(*joined.shape[:2], -1)[..., : self.ns]
 

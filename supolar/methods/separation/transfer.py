@@ -10,8 +10,8 @@ import numpy as np
 from supolar.frozen import Frozen
 from supolar.messages import DataError, notice, tally
 from supolar.methods import angles
+from supolar.methods.fourier import fast_length
 from supolar.methods.gather import Gather, divide, even_spacing, peak_scale
-from supolar.methods.resample import fast_length
 from supolar.methods.separation import measures, planewaves, search
 from supolar.methods.separation.planewaves import Spectra, Waves
 from supolar.methods.spectral import periods

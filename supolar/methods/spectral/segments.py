@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from supolar.methods.fourier import spectra_of, traces_of
 from supolar.methods.gather import divide
 from supolar.methods.polarisation import attributes
 from supolar.methods.polarisation.attributes import ATTRIBUTES
@@ -64,7 +65,7 @@ class Segments(NamedTuple):
         scale = np.abs(data).max(axis=(1, 2), keepdims=True).clip(1e-30)
         taper = np.sin(np.pi / 2 * np.minimum((1 - np.abs(along)) / (2 * _TAPER), 1)) ** 2
         data *= taper / scale
-        spectra = np.fft.rfft(data, norm="ortho")
+        spectra = spectra_of(data, size)
         smoothed = _smoothing(size, tuple(centres.tolist()))
 
         values = {}
@@ -80,7 +81,7 @@ class Segments(NamedTuple):
         if in_band:
             nu = np.fft.rfftfreq(size)
             spectra *= (nu >= centres[0]) & (nu <= max(centres[-1], 2 * centres[0]))
-            data = np.fft.irfft(spectra, size, norm="ortho")
+            data = traces_of(spectra, size)
         count = min(_MOMENTS, size)
         moments = data[..., : size // count * count].reshape(len(data), 3, count, -1)
         loudest = np.sqrt(np.einsum("scmt,scmt->scm", moments, moments).max(axis=-1)) * scale[..., 0]

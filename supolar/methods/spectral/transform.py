@@ -16,8 +16,8 @@ import numpy as np
 from supolar.frozen import Frozen
 from supolar.messages import DataError, UsageError
 from supolar.methods.angles import ramp
+from supolar.methods.fourier import analytic_of, fast_length
 from supolar.methods.offsets import end_levels
-from supolar.methods.resample import fast_length, padded_spectra
 from supolar.native import Array
 
 TAIL = 5.5  # standard deviations, beyond which a Gaussian is below float32's rounding
@@ -111,7 +111,9 @@ class Spectra:
     def _of_size(self, size: int) -> Array:
         """(station, 3, frequency): the spectra, after padding with zeros."""
         if (found := self._padded.get(size)) is None:
-            found = padded_spectra(self.data, size, "backward", np.float64).astype(np.complex64)
+            padded = np.zeros((*self.data.shape[:-1], size))  # in double, for a band far weaker than the others
+            padded[..., : self.data.shape[-1]] = self.data
+            found = np.fft.rfft(padded).astype(np.complex64)
             self._padded = {size: found}  # frequencies come in order, so no other is needed again
         return found
 
@@ -128,10 +130,8 @@ class Spectra:
         # As pairs of real numbers, since NumPy would make every factor complex.
         inside = levels @ _ends(ns, size)[:, some].view(np.float32)
         inside += self._of_size(size)[..., some].view(np.float32).reshape(inside.shape[1:])
-        bands: Array = np.zeros((*inside.shape[:2], size), np.complex64)  # NumPy pads more slowly
-        weights = weights.astype(np.float32).reshape(len(f), 1, -1).repeat(2, axis=-1)
-        np.multiply(inside, weights, out=bands[..., some].view(np.float32))
-        return np.fft.ifft(bands, out=bands).reshape(-1, 3, size)[..., :ns]
+        inside *= (weights / size).astype(np.float32).reshape(len(f), 1, -1).repeat(2, axis=-1)
+        return analytic_of(inside.view(np.complex64), some.start, size, ns).reshape(-1, 3, ns)
 
     def voices(self, f: Array, cycles: float) -> Array:
         """(frequency x station, 3, sample), complex, for rising frequencies."""

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from supolar.methods.fourier import fast_length
 from supolar.methods.gather import Gather, divide
 from supolar.methods.quality.faults import dead_beside_live
-from supolar.methods.resample import fast_length
 from supolar.methods.splitting import verdict
 from supolar.methods.splitting.axes import along, apart
 from supolar.methods.splitting.windowed import Band, Lagged, Windowed, centred, energy, period

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from supolar import native
+from supolar.methods.fourier import fast_length
 from supolar.methods.gather import divide, ends_of
-from supolar.methods.resample import fast_length, shift_taps, upsampled
+from supolar.methods.resample import shift_taps, upsampled
 from supolar.methods.statistics import freedom
 from supolar.methods.windows import window_mean
 from supolar.native import Array, Op
