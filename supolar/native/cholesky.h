@@ -2,9 +2,6 @@
  *
  * As many as a vector holds are worked on side by side, so that every step is one vector operation.
  */
-typedef float Side __attribute__((vector_size(4 * SIDE), aligned(4)));
-typedef struct { Side re, im; } Pair;
-
 #define TRIANGLE(i) ((i) * ((i) + 1) / 2)
 
 /* The product of each of two rows with the conjugate of b, over `count` items. */

@@ -16,6 +16,7 @@
 #define TINY 1e-300
 #define SOLVE solve_double
 #include "solve.h"
+#undef real
 
 INLINE double mean_of(const double *c, len pitch) { return (c[0] + c[pitch] + c[2 * pitch]) * (1.0 / 3); }
 

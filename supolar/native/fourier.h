@@ -3,17 +3,9 @@
  * There is one transform: forwards, of n complex cells. A backward one is the same with the frequencies negated.
  */
 typedef Pair Cell;
-typedef float four __attribute__((vector_size(16), aligned(4)));
 typedef const float (*Circle)[2]; /* exp(-2 pi i k / 2n) */
 
 #define SMALL 256 /* cells that stay in the first-level cache */
-
-INLINE Cell plus(Cell a, Cell b) { return (Cell){a.re + b.re, a.im + b.im}; }
-INLINE Cell minus(Cell a, Cell b) { return (Cell){a.re - b.re, a.im - b.im}; }
-INLINE Cell scaled(float by, Cell a) { return (Cell){by * a.re, by * a.im}; }
-INLINE Cell conjugate(Cell a) { return (Cell){a.re, -a.im}; }
-INLINE Cell times_i(Cell a) { return (Cell){-a.im, a.re}; }
-#define PRODUCT(a, real, imaginary) (Cell){a.re * (real) - a.im * (imaginary), a.im * (real) + a.re * (imaginary)}
 
 INLINE int radix_of(len size) { return size % 5 == 0 ? 5 : size % 3 == 0 ? 3 : __builtin_ctzll(size) % 2 ? 2 : 4; }
 
@@ -83,53 +75,6 @@ APART void find_places(len n, int32_t *place)
     place[n] = 0;
 }
 
-/* Between the first `count` floats of the rows of some traces, and their cells, which are at `place` if that is given. */
-INLINE void transpose(float *const rows[SIDE], len count, Cell *c, const int32_t *place, const int outwards)
-{
-#define LANES_OF(i) ((float *)(c + (place ? place[(i) / 2] : (i) / 2)) + (i) % 2 * SIDE)
-    size_t i = 0;
-    for (; i + 4 <= (size_t)count; i += 4) {
-        float *lanes[4] = {LANES_OF(i), LANES_OF(i) + SIDE, LANES_OF(i + 2), LANES_OF(i + 2) + SIDE};
-        UNROLLED for (int l = 0; l < SIDE; l += 4) {
-            four v[4], pairs[4];
-            UNROLLED for (int k = 0; k < 4; k++)
-                v[k] = *(four *)(outwards ? lanes[k] + l : rows[l + k] + i);
-            UNROLLED for (int k = 0; k < 4; k++) {
-                four a = v[k & 2], b = v[k | 1];
-                pairs[k] = k & 1 ? (four){a[2], b[2], a[3], b[3]} : (four){a[0], b[0], a[1], b[1]};
-            }
-            UNROLLED for (int k = 0; k < 4; k++) {
-                four a = pairs[k / 2], b = pairs[k / 2 + 2];
-                *(four *)(outwards ? rows[l + k] + i : lanes[k] + l) = k & 1 ? (four){a[2], a[3], b[2], b[3]} : (four){a[0], a[1], b[0], b[1]};
-            }
-        }
-    }
-    for (; i < (size_t)count; i++)
-        for (int l = 0; l < SIDE; l++)
-            *(outwards ? rows[l] + i : LANES_OF(i) + l) = *(outwards ? LANES_OF(i) + l : rows[l] + i);
-}
-
-/* The rows from `first` on, each taken `times` times. If they are too few to fill a vector, the last is repeated. */
-#define ROWS_OF(array, times) \
-    float *rows[SIDE]; \
-    for (len l = 0; l < SIDE; l++) \
-        rows[l] = row(array, MIN(first + l, job->count - 1) / (times))
-#define FLOATS_OF(array) (len)((array)->shape[1] * (array)->itemsize / sizeof(float))
-
-/* Fill `cells` with the rows, and then with zeros. */
-APART void load(const Job *job, const Py_buffer *array, len times, len first, Cell *c, len cells)
-{
-    ROWS_OF(array, times);
-    transpose(rows, FLOATS_OF(array), c, NULL, 0);
-    memset((Side *)c + FLOATS_OF(array), 0, (2 * cells - FLOATS_OF(array)) * sizeof(Side));
-}
-
-APART void store(const Job *job, len first, Cell *c, const int32_t *place)
-{
-    ROWS_OF(&job->out, 1);
-    place ? transpose(rows, FLOATS_OF(&job->out), c, place, 1) : transpose(rows, FLOATS_OF(&job->out), c, NULL, 1);
-}
-
 /* Real samples are transformed in pairs, as n cells. This gives their own spectrum, of n + 1. */
 APART void untangle(const Cell *c, len n, const int32_t *place, Circle circle, float scale, Cell *restrict spectrum)
 {
@@ -167,21 +112,21 @@ APART void fourier(const Job *job)
     for (len first = 0; first < job->count; first += SIDE) {
         if (job->op == ANALYTIC) {
             memset(a, 0, job->flags * sizeof(Cell));
-            load(job, &job->in, 1, first, a + job->flags, n - job->flags), transform(a, n, circle), store(job, first, a, backwards);
+            load(&job->in, 1, first, a + job->flags, n - job->flags), transform(a, n, circle), store(&job->out, first, a, backwards);
             continue;
         }
         float scale = job->op == FILTER ? 0.5f / n : *(float *)job->extra.buf;
         if (job->op == TRACES)
-            load(job, &job->in, 1, first, b, n + 1);
+            load(&job->in, 1, first, b, n + 1);
         else
-            load(job, &job->in, 1, first, a, n), transform(a, n, circle), untangle(a, n, place, circle, scale, b);
+            load(&job->in, 1, first, a, n), transform(a, n, circle), untangle(a, n, place, circle, scale, b);
         if (job->op == FILTER) {
-            load(job, &job->extra, job->flags, first, a, n + 1);
+            load(&job->extra, job->flags, first, a, n + 1);
             for (len k = 0; k <= n; k++)
                 b[k] = PRODUCT(b[k], a[k].re, a[k].im);
         }
         if (job->op != SPECTRA)
             tangle(b, n, circle, job->op == FILTER ? 1 : scale), transform(b, n, circle);
-        store(job, first, b, job->op == SPECTRA ? NULL : place);
+        store(&job->out, first, b, job->op == SPECTRA ? NULL : place);
     }
 }

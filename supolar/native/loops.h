@@ -11,6 +11,8 @@
 #define INDEPENDENT _Pragma("GCC ivdep")
 #define NINE UNROLLED for (int r = 0; r < 9; r++)
 
+#include "side.h"
+
 #include "aspect.h"
 #include "cholesky.h"
 #include "digits.h"
@@ -19,6 +21,7 @@
 #include "offsets.h"
 #include "modes.h"
 #include "pointwise.h"
+#include "radon.h"
 #include "resample.h"
 #include "sums.h"
 
@@ -112,6 +115,8 @@ TARGET void WORK(const Job *job)
         return fourier(job);
     if (job->op == MODES)
         return modes(job);
+    if (job->op == RADON || job->op == REBUILT)
+        return job->op == RADON ? radon_fit(job) : radon_rebuilt(job);
     for (len k = 0, ns = job->ns, n = job->n; k < job->count; k++) {
         void *in = row(&job->in, k), *out = row(&job->out, k), *extra = row(&job->extra, k);
         switch (job->op) {

@@ -41,6 +41,8 @@ SCAN = {"attr": ["l1", "ez", "slowness", "semblance"], "nsta": 5, "slow": (-0.00
         ("filter_direction", {"wl": "auto", "angles": (20, 80), "taper": 30}),
         ("filter_shape", {"type": "groundroll", "frame": 0.1}),
         ("filter_shape", {"type": "groundroll", "frame": 0.25}),
+        ("filter_shape", {"type": "groundroll", "vmax": 1500}),
+        ("filter_shape", {"type": "groundroll", "vmax": 900, "x": 10.0 * np.arange(1, 20)}),
         ("filter_shape", {"type": "tf", "frame": 0.032, "f": (10, 60), "dip": (0, 40)}),
         ("filter_direction", {"angles": (20, 80), "taper": 30, "mode": "reject"}),
         ("gain", {"wagc": 0.1}),

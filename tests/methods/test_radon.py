@@ -37,3 +37,23 @@ def test_one_round_is_weighted_least_squares(x, polarised):
     model, rest = transform.waves(d.T[None, None], np.float32(1), 1, 0.01)
     assert np.abs(model[0, 0].T - expected).max() < 1e-3
     assert np.abs(rest[0, 0].T - (d - a @ expected)).max() < 1e-3
+
+
+@pytest.mark.skipif(not native.kernel, reason="the C kernel is not built")
+@pytest.mark.parametrize("x", [10.0 * np.arange(13), np.array([0, 7.3, 7.3, 31, 44.4])])
+@pytest.mark.parametrize(("windows", "components"), [(1, 1), (19, 3)])
+@pytest.mark.parametrize("ignoring", [False, True])
+def test_the_fit_and_its_twin(x, windows, components, ignoring, monkeypatch):
+    """At the lowest frequencies the waves are nearly alike, so their power is a small part of the solution's."""
+    f, slowness, rounds = 2.0 * np.arange(9), np.linspace(-1e-3, 3e-3, 23), [[0, 3, 7], [1, 2, 8], slice(None)]
+    data, prior = complex_noise(9, windows, components, len(x)), np.abs(complex_noise(windows, 23, seed=1))
+    damping = np.where(np.abs(data[0]) > 2, 1e4, 0.003).astype(np.float32) if ignoring else 0.003
+    found = []
+    for kernel in (native.kernel, None):
+        monkeypatch.setattr(native, "kernel", kernel)
+        transform = radon.Radon(f, slowness, x, 6)
+        fitted = transform.fit(data, prior, rounds, damping)
+        found.append([*fitted, transform.rebuilt(fitted, slice(4, 9), prior[:, 4:9])])
+        np.testing.assert_allclose(transform.rebuilt(fitted, slice(None)) + fitted.rest, data, atol=0.003)
+    for ours, twin in zip(*found, strict=True):
+        np.testing.assert_allclose(ours, twin, atol=1e-3 * np.abs(twin).max())

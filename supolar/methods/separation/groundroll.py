@@ -118,6 +118,8 @@ def _statics(spectra: Array, f: Array, arm: Arm, ignored: Array) -> Array | None
 
 def _unmuted(data: Array) -> Array:
     """(station, 1, sample): all but the flat stretches at the start and end."""
+    if all(np.ptp(ends, axis=-1).any(axis=1).all() for ends in (data[..., :2], data[..., -2:])):
+        return np.array(True)
     leading = (data != data[..., :1]).any(axis=1).argmax(axis=1)
     trailing = (data != data[..., -1:]).any(axis=1)[:, ::-1].argmax(axis=1)
     first = np.where(leading > 1, leading, 0)

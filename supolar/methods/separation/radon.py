@@ -24,6 +24,9 @@ from supolar.native import Array, Op
 
 Some = slice | Array  # a choice among the frequencies
 
+_MOST_LAGS = 128  # for the kernel. Many stations off a grid have more, and NumPy's products of matrices are then faster
+_LANES = 16  # the most windows that the kernel takes at once
+
 
 @functools.cache
 def _lower(n: int) -> tuple[Array, Array]:
@@ -120,6 +123,7 @@ class Radon:
         self.blur = blur(f, breadth)
         lags, self.entries = distinct(self._lags(x), x)
         self.by_lag = plane_waves(f, slowness, lags)
+        self._f, self._delays = f, np.outer(slowness, lags)
 
     def _lags(self, x: Array) -> Array:
         rows, columns = _lower(len(x))
@@ -155,22 +159,59 @@ class Radon:
         weights *= 1 / (blur @ (power @ ones)[..., 0])[..., None]
         return weights
 
+    @property
+    def _in_kernel(self) -> bool:
+        return bool(native.kernel) and self.by_lag.shape[-1] <= _MOST_LAGS
+
+    @cached_property
+    def _exact_by_lag(self) -> Array:
+        """In double precision, as pairs of real numbers."""
+        return np.exp(-2j * np.pi * self._f[:, None, None] * self._delays).view(np.float64)
+
+    def _run(self, op: int, spectra: Array, by_window: Array, which: slice, *more: Array, flags: int = 0) -> Array:
+        """One of the loops of radon.h, from spectra to spectra.
+
+        For a fit, `more` is which frequencies each round takes, and the blur.
+        """
+        by_lag, lags = self._exact_by_lag[:, which], self.by_lag.shape[-1]
+        (bins, _, components, stations), waves = spectra.shape, by_lag.shape[1]
+        sizes = [bins, waves, lags, stations, components, len(more[0]) if more else 0]
+        table = np.concatenate([sizes, self.entries, by_lag, *more], axis=None, dtype=np.float64)
+        room = (bins + 4) * (components * stations + 2 * waves) + len(self.entries) + 3 * lags + 16
+        out = np.empty(spectra.T.shape, np.complex64)
+        return native.run(op, spectra.T, out, _LANES * room + by_lag.size // 2, flags, by_window, table).T
+
+    def _fit_in_kernel(self, data: Array, prior: Array, rounds: Sequence[Some], damping: float | Array) -> Fitted:
+        (bins, windows, components, stations), waves = data.shape, self.by_lag.shape[1]
+        taken = np.zeros((len(rounds), bins))
+        for row, some in zip(taken, rounds, strict=True):
+            row[some] = 1
+        by_window = np.zeros((windows, bins * waves + components * stations + waves), np.float32)
+        weights, dampings, priors = np.split(by_window, [bins * waves, -waves], axis=1)
+        dampings[:], priors[:] = np.reshape(damping, (-1, components * stations) if np.ndim(damping) else ()), prior
+        solution = self._run(Op.RADON, data, by_window, slice(None), taken, self.blur, flags=np.ndim(damping) > 0)
+        return Fitted(weights.reshape(windows, bins, waves).swapaxes(0, 1), solution, damping * solution)
+
     def fit(self, data: Array, prior: Array, rounds: Sequence[Some], damping: float | Array) -> Fitted:
         """`prior` favours some waves over others. Each of `rounds` is the frequencies that give the next its weights.
 
         `damping` is one number, or is (window, component, station): a trace with a large one takes no part in the fit.
         """
+        if self._in_kernel:
+            return self._fit_in_kernel(data, prior, rounds, damping)
+        data = np.ascontiguousarray(data)
         solution, weights = data[rounds[0]], np.ones(1, np.float32)
         for before, now in itertools.pairwise([*rounds, slice(None)]):
             weights = self._reweighted(self._power(solution, before), weights, prior, self.blur[now][:, before])
             solution = _solve_damped(self._matrices(weights, now), damping, data[now])
         return Fitted(weights, solution, damping * solution)
 
-    def model(self, fitted: Fitted, which: slice = slice(None)) -> Array:
-        """The model m, or some of its waves."""
-        model = times(fitted.solution, self.adjoint[..., which])
-        model *= fitted.weights[:, :, None, which]
-        return model
+    def rebuilt(self, fitted: Fitted, which: slice, shares: Array | float = 1.0) -> Array:
+        """The data that some of the waves give. `shares` is (time window, wave): how much of each is taken."""
+        weights = fitted.weights[..., which] * np.float32(shares)
+        if self._in_kernel:
+            return self._run(Op.REBUILT, fitted.solution, weights.swapaxes(0, 1).reshape(weights.shape[1], -1), which)
+        return times(times(fitted.solution, self.adjoint[..., which]) * weights[:, :, None], self.forward[:, which])
 
     def waves(self, data: Array, prior: Array, rounds: int, damping: float, stride: int = 1) -> tuple[Array, Array]:
         """The model m, and the data that it leaves unexplained.
@@ -178,8 +219,8 @@ class Radon:
         Each round's weights come from one frequency in `stride`, and the next round's from those beside them.
         """
         some = [slice(k % stride, None, stride) for k in range(rounds)]
-        fitted = self.fit(np.ascontiguousarray(data), prior, some, damping)
-        return self.model(fitted), fitted.rest
+        fitted = self.fit(data, prior, some, damping)
+        return times(fitted.solution, self.adjoint) * fitted.weights[:, :, None], fitted.rest
 
 
 class Polarised(Radon):
@@ -193,6 +234,10 @@ class Polarised(Radon):
         self.products = motions[[0, 1, 1]] * motions[[0, 0, 1]].conj()  # zz, xz and xx
         rows, columns = _lower(2 * len(x))
         self.entries += (rows // len(x) + columns // len(x)) * self.by_lag.shape[-1]
+
+    @property
+    def _in_kernel(self) -> bool:
+        return False  # this is the twin of modes.h
 
     def _lags(self, x: Array) -> Array:
         return super()._lags(np.tile(x, 2))

@@ -10,7 +10,7 @@ import numpy as np
 from supolar.methods.angles import ramp
 from supolar.methods.gather import divide
 from supolar.methods.separation.fitting import Panels, alike
-from supolar.methods.separation.radon import Radon, times
+from supolar.methods.separation.radon import Radon
 from supolar.methods.separation.spread import Arm
 from supolar.methods.separation.tiles import Band, TimeWindows
 from supolar.methods.stretches import Each
@@ -22,7 +22,7 @@ _SLOWEST = 12  # times the slowness of vmax
 _CYCLES = 3  # from one station to the next, at the middle frequency: a wave with more cannot be followed
 _ROUNDS, _DAMPING = 5, 0.003
 _IGNORED = 1e4  # the damping of a trace that takes no part in the fit
-_AT_ONCE = 64  # windows of time, of all the panels that are fitted together
+_AT_ONCE = 150  # windows of time, of all the panels that are fitted together
 _SLOW = 1.33  # times the slowness of vmax, beyond which no part of a wave is kept
 _SMOOTHED = 7  # stations over which power is averaged
 _SURPLUS = 5  # times the power that the fast waves' spectrum allows
@@ -79,10 +79,11 @@ def _fast_share(slow_energy: float, relative: Array) -> Array:
     return ramp(relative - edge, _SLOW - edge)
 
 
-def _energy(spectra: Array) -> Array:
-    """Of each panel of (frequency, panel, ...)."""
-    parts = spectra.reshape(*spectra.shape[:2], -1).view(np.float32)
-    return np.einsum("fpk,fpk->p", parts, parts)
+def _energy(spectra: Array, panels: int) -> Array:
+    """Of each of the panels whose windows are laid end to end."""
+    parts = np.ascontiguousarray(spectra.T).view(np.float32)
+    parts = parts.reshape(parts.shape[0] * parts.shape[1], panels, -1)
+    return np.einsum("tpk,tpk->p", parts, parts)
 
 
 def _local_power(spectra: Array, ignored: Array) -> Array:
@@ -113,7 +114,7 @@ def _leaked_share(fast: Array, slow: Array, ignored: Array) -> Array:
 
 
 class _Found(NamedTuple):
-    """What a fit gives. Each is (frequency, panel, time window, component, station)."""
+    """What a fit gives. Each is spectra, with the panels' windows laid end to end."""
 
     slow: Array  # the slow waves
     rest: Array  # what no wave explains
@@ -128,7 +129,7 @@ class _Layout(NamedTuple):
 
 
 class SlowWaves:
-    """Spectra are (frequency, time window, component, station)."""
+    """Spectra are (frequency, time window, component, station), and lie in memory the other way round."""
 
     def __init__(self, arm: Arm, windows: TimeWindows, band: Band, vmax: float, start: float) -> None:
         """`start` is the time of the first sample, from the shot."""
@@ -170,29 +171,28 @@ class SlowWaves:
         # The fast waves are few, so it is less work to rebuild them and take them from the data.
         relative = slowness * self.vmax
         fast = slice(*np.searchsorted(relative, [-_SLOW, _SLOW]))
-        by_panel = (len(self.f), len(runs.starts), *spectra.shape[1:3], -1)
-        model, explained = radon.model(fitted, fast), (data - fitted.rest).reshape(by_panel)
-        surely_slow = explained - times(model, radon.forward[:, fast]).reshape(by_panel)
-        for panel, energy in enumerate(divide(_energy(surely_slow), _energy(explained))):
-            model.reshape(by_panel)[:, panel] *= _fast_share(float(energy), np.abs(relative[fast]))
-        slow = explained - times(model, radon.forward[:, fast]).reshape(by_panel)
-        return _Found(slow, fitted.rest.reshape(by_panel))
+        explained, count = data - fitted.rest, len(runs.starts)
+        energies = divide(_energy(explained - radon.rebuilt(fitted, fast), count), _energy(explained, count))
+        shares = np.array([_fast_share(energy, np.abs(relative[fast])) for energy in energies.tolist()])
+        explained -= radon.rebuilt(fitted, fast, shares.repeat(len(self.ends), axis=0))
+        return _Found(explained, fitted.rest)
 
     def _blended(self, spectra: Array, ignored: Array, each: Each) -> tuple[Array, Array]:
         """The slow waves of all panels, and what they leave unexplained."""
         batches, found = list(self._batches(ignored)), dict[int, _Found]()
-        trusted = np.ascontiguousarray(spectra * ~ignored if ignored.any() else spectra)
+        trusted = spectra * ~ignored if ignored.any() else spectra
         rounds = _rounds(self.f, self.band.middle, spectra.shape[2])
 
         def fit(number: int) -> None:
             found[number] = self._fit(trusted, ignored, batches[number], rounds)
 
         each(fit, range(len(batches)))
-        slow, rest = np.zeros((2, *spectra.shape), np.complex64)
+        slow, rest = np.zeros_like(spectra), np.zeros_like(spectra)
         for number, runs in enumerate(batches):  # in one order, whichever thread was first
             for panel, (start, weights) in enumerate(zip(runs.starts, runs.weights, strict=True)):
-                slow[..., start : start + len(weights)] += found[number].slow[:, panel] * weights
-                rest[..., start : start + len(weights)] += found[number].rest[:, panel] * weights
+                own = slice(panel * len(self.ends), (panel + 1) * len(self.ends))
+                slow[..., start : start + len(weights)] += found[number].slow[:, own] * weights
+                rest[..., start : start + len(weights)] += found[number].rest[:, own] * weights
         return slow, rest
 
     def __call__(self, spectra: Array, ignored: Array, each: Each) -> Array:
