@@ -9,21 +9,29 @@ typedef double Wide __attribute__((vector_size(4 * SIDE), aligned(8))); /* as ma
 
 typedef struct {
     len bins, waves, lags, stations, components, rounds; /* the table's first values */
-    const double *entries, *by_lag, *taken, *blur;
-    const float *single; /* by_lag again */
+    const double *entries, *taken, *blur;
+    double *by_lag; /* (frequency, wave, lag), complex */
+    float *single; /* the same */
     Pair *scratch;
 } Radon;
 
-INLINE Radon radon_of(const Job *job)
+/* The table has by_lag at the first frequency, and then the factors that lead from each frequency to the next. */
+APART Radon radon_of(const Job *job)
 {
     const double *t = job->table.buf;
     Radon r = {t[0], t[1], t[2], t[3], t[4], t[5], t + 6};
-    len size = 2 * r.bins * r.waves * r.lags;
-    r.by_lag = r.entries + TRIANGLE(r.stations), r.taken = r.by_lag + size, r.blur = r.taken + r.rounds * r.bins;
-    float *single = (float *)job->scratch;
+    len each = 2 * r.waves * r.lags, size = r.bins * each;
+    const double *first = r.entries + TRIANGLE(r.stations), *step = first + each;
+    r.taken = step + each, r.blur = r.taken + r.rounds * r.bins;
+    r.by_lag = memcpy(job->scratch, first, each * sizeof(double)), r.single = (float *)(r.by_lag + size);
+    r.scratch = (Pair *)job->scratch + 3 * size / (2 * SIDE) + 1;
+    for (double *last = r.by_lag, *next = last + each; next < r.by_lag + size; last = next, next += each)
+        INDEPENDENT for (len k = 0; k < each; k += 2) {
+            next[k] = last[k] * step[k] + last[k + 1] * -step[k + 1];
+            next[k + 1] = last[k] * step[k + 1] + last[k + 1] * step[k];
+        }
     for (len k = 0; k < size; k++)
-        single[k] = r.by_lag[k];
-    r.single = single, r.scratch = (Pair *)job->scratch + size / (2 * SIDE) + 1;
+        r.single[k] = r.by_lag[k];
     return r;
 }
 

@@ -24,7 +24,7 @@ from supolar.native import Array, Op
 
 Some = slice | Array  # a choice among the frequencies
 
-_MOST_LAGS = 128  # for the kernel. Many stations off a grid have more, and NumPy's products of matrices are then faster
+_MOST_LAGS = 64  # for the kernel. Stations off a grid have more, and NumPy's products of matrices are then faster
 _LANES = 16  # the most windows that the kernel takes at once
 
 
@@ -117,13 +117,22 @@ class Radon:
     """The transform for one set of stations. Spectra are (frequency, time window, component, station or wave)."""
 
     def __init__(self, f: Array, slowness: Array, x: Array, breadth: float) -> None:
-        """`breadth` is the band, in Hz, over which the weights are averaged."""
-        self.forward = plane_waves(f, slowness, x)
-        self.adjoint = self.forward.conj().swapaxes(1, 2)
+        """The frequencies are evenly spaced. `breadth` is the band, in Hz, over which the weights are averaged."""
+        self._f, self._slowness, self._x = f, slowness, x
         self.blur = blur(f, breadth)
-        lags, self.entries = distinct(self._lags(x), x)
-        self.by_lag = plane_waves(f, slowness, lags)
-        self._f, self._delays = f, np.outer(slowness, lags)
+        self.lags, self.entries = distinct(self._lags(x), x)
+
+    @cached_property
+    def forward(self) -> Array:
+        return plane_waves(self._f, self._slowness, self._x)
+
+    @cached_property
+    def adjoint(self) -> Array:
+        return self.forward.conj().swapaxes(1, 2)
+
+    @cached_property
+    def by_lag(self) -> Array:
+        return plane_waves(self._f, self._slowness, self.lags)
 
     def _lags(self, x: Array) -> Array:
         rows, columns = _lower(len(x))
@@ -161,28 +170,29 @@ class Radon:
 
     @property
     def _in_kernel(self) -> bool:
-        return bool(native.kernel) and self.by_lag.shape[-1] <= _MOST_LAGS
+        return bool(native.kernel) and len(self.lags) <= _MOST_LAGS
 
     @cached_property
-    def _exact_by_lag(self) -> Array:
-        """In double precision, as pairs of real numbers."""
-        return np.exp(-2j * np.pi * self._f[:, None, None] * self._delays).view(np.float64)
+    def _steps(self) -> Array:
+        """(2, wave, lag), in double precision: `by_lag` at the first frequency, and its factor to the next."""
+        f = np.array([self._f[0], np.ptp(self._f[:2])])
+        return np.exp(-2j * np.pi * f[:, None, None] * np.outer(self._slowness, self.lags))
 
     def _run(self, op: int, spectra: Array, by_window: Array, which: slice, *more: Array, flags: int = 0) -> Array:
         """One of the loops of radon.h, from spectra to spectra.
 
         For a fit, `more` is which frequencies each round takes, and the blur.
         """
-        by_lag, lags = self._exact_by_lag[:, which], self.by_lag.shape[-1]
-        (bins, _, components, stations), waves = spectra.shape, by_lag.shape[1]
+        steps, lags = self._steps[:, which], len(self.lags)
+        (bins, _, components, stations), waves = spectra.shape, steps.shape[1]
         sizes = [bins, waves, lags, stations, components, len(more[0]) if more else 0]
-        table = np.concatenate([sizes, self.entries, by_lag, *more], axis=None, dtype=np.float64)
+        table = np.concatenate([sizes, self.entries, steps.view(np.float64), *more], axis=None, dtype=np.float64)
         room = (bins + 4) * (components * stations + 2 * waves) + len(self.entries) + 3 * lags + 16
         out = np.empty(spectra.T.shape, np.complex64)
-        return native.run(op, spectra.T, out, _LANES * room + by_lag.size // 2, flags, by_window, table).T
+        return native.run(op, spectra.T, out, _LANES * room + 3 * bins * waves * lags, flags, by_window, table).T
 
     def _fit_in_kernel(self, data: Array, prior: Array, rounds: Sequence[Some], damping: float | Array) -> Fitted:
-        (bins, windows, components, stations), waves = data.shape, self.by_lag.shape[1]
+        (bins, windows, components, stations), waves = data.shape, len(self._slowness)
         taken = np.zeros((len(rounds), bins))
         for row, some in zip(taken, rounds, strict=True):
             row[some] = 1
@@ -233,7 +243,7 @@ class Polarised(Radon):
         self.adjoint = both.reshape(len(f), 2 * len(slowness), -1).conj().swapaxes(1, 2)
         self.products = motions[[0, 1, 1]] * motions[[0, 0, 1]].conj()  # zz, xz and xx
         rows, columns = _lower(2 * len(x))
-        self.entries += (rows // len(x) + columns // len(x)) * self.by_lag.shape[-1]
+        self.entries += (rows // len(x) + columns // len(x)) * len(self.lags)
 
     @property
     def _in_kernel(self) -> bool:
