@@ -19,12 +19,12 @@ APART void short_time(const Job *job, int backwards, float *blocks, float *spect
                 float twice = k && k < n / 2 ? 2 : 1;
                 c[k] = (Cell){twice * SPECTRUM(0), twice * SPECTRUM(1)};
             }
-            transform(c, n, job->table.buf);
+            transform(c, n, n, job->table.buf);
             EACH_OF_FRAME(sample) *(Side *)sample += taper[k] * c[place[n - k]].re;
         } else {
             memset(c + 4 * hop, 0, (n - 4 * hop) * sizeof(Cell));
             EACH_OF_FRAME(sample) c[k] = (Cell){taper[k] * *(Side *)sample};
-            transform(c, n, job->table.buf);
+            transform(c, n, n, job->table.buf);
             for (len k = 0; k < bins; k++)
                 SPECTRUM(0) = c[place[k]].re, SPECTRUM(1) = c[place[k]].im;
         }

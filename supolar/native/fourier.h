@@ -33,11 +33,12 @@ INLINE void butterfly(Cell *v, const int p)
     }
 }
 
-/* Split each run of `size` among `count` cells into p shorter transforms. `step` in the circle is 1/size of a turn. */
-INLINE void pass(Cell *c, len count, len size, Circle circle, len step, const int p)
+/* Split each run of `size` among `count` cells into p shorter transforms. `step` in the circle is 1/size of a turn.
+ * Only the first `filled` cells of a run are not 0. */
+INLINE void pass(Cell *c, len count, len size, len filled, Circle circle, len step, const int p)
 {
     for (len part = size / p; count; count -= size, c += size)
-        for (len k = 0; k < part; k++) {
+        for (len k = 0, stop = MIN(part, filled); k < stop; k++) {
             Cell v[5];
             UNROLLED for (int r = 0; r < p; r++)
                 v[r] = c[k + r * part];
@@ -47,22 +48,22 @@ INLINE void pass(Cell *c, len count, len size, Circle circle, len step, const in
         }
 }
 
-APART void passes(Cell *c, len count, len size, Circle circle, len step)
+APART void passes(Cell *c, len count, len size, len filled, Circle circle, len step)
 {
     int p = radix_of(size);
     switch (p) {
-    case 2: pass(c, count, size, circle, step, 2); break;
-    case 3: pass(c, count, size, circle, step, 3); break;
-    case 4: pass(c, count, size, circle, step, 4); break;
-    case 5: pass(c, count, size, circle, step, 5); break;
+    case 2: pass(c, count, size, filled, circle, step, 2); break;
+    case 3: pass(c, count, size, filled, circle, step, 3); break;
+    case 4: pass(c, count, size, filled, circle, step, 4); break;
+    case 5: pass(c, count, size, filled, circle, step, 5); break;
     }
     len run = count > SMALL ? size / p : count;
     for (len first = 0; first < count && size > p; first += run)
-        passes(c + first, run, size / p, circle, step * p);
+        passes(c + first, run, size / p, filled, circle, step * p);
 }
 
 /* In place. It leaves frequency k at the place that `find_places` gives. */
-INLINE void transform(Cell *c, len n, Circle circle) { passes(c, n, n, circle, 2); }
+INLINE void transform(Cell *c, len n, len filled, Circle circle) { passes(c, n, n, filled, circle, 2); }
 
 APART void find_places(len n, int32_t *place)
 {
@@ -102,7 +103,7 @@ APART void tangle(Cell *c, len n, Circle circle, float scale)
  * For the others, `extra` is a factor. */
 APART void fourier(const Job *job)
 {
-    len n = job->n;
+    len n = job->n, given = (FLOATS_OF(&job->in) + 1) / 2;
     Circle circle = job->table.buf;
     Cell *a = (Cell *)job->scratch, *b = a + n + 1;
     int32_t *place = (int32_t *)(b + n + 1), *backwards = place + n + 1;
@@ -112,21 +113,22 @@ APART void fourier(const Job *job)
     for (len first = 0; first < job->count; first += SIDE) {
         if (job->op == ANALYTIC) {
             memset(a, 0, job->flags * sizeof(Cell));
-            load(&job->in, 1, first, a + job->flags, n - job->flags), transform(a, n, circle), store(&job->out, first, a, backwards);
+            load(&job->in, 1, first, a + job->flags, n - job->flags);
+            transform(a, n, job->flags + given, circle), store(&job->out, first, a, backwards);
             continue;
         }
         float scale = job->op == FILTER ? 0.5f / n : *(float *)job->extra.buf;
         if (job->op == TRACES)
             load(&job->in, 1, first, b, n + 1);
         else
-            load(&job->in, 1, first, a, n), transform(a, n, circle), untangle(a, n, place, circle, scale, b);
+            load(&job->in, 1, first, a, n), transform(a, n, given, circle), untangle(a, n, place, circle, scale, b);
         if (job->op == FILTER) {
             load(&job->extra, job->flags, first, a, n + 1);
             for (len k = 0; k <= n; k++)
                 b[k] = PRODUCT(b[k], a[k].re, a[k].im);
         }
         if (job->op != SPECTRA)
-            tangle(b, n, circle, job->op == FILTER ? 1 : scale), transform(b, n, circle);
+            tangle(b, n, circle, job->op == FILTER ? 1 : scale), transform(b, n, n, circle);
         store(&job->out, first, b, job->op == SPECTRA ? NULL : place);
     }
 }

@@ -59,21 +59,21 @@ INLINE Lanes make_lanes(len ns, len n, len stretch, int covariance, double *scra
     return lanes;
 }
 
-/* `d` begins at the first sample that the tile reads; if `paired`, every other value is a sample. Beyond the trace its
- * end values are repeated, so that an anchor there has one to measure from. */
-APART void fill_lanes(const Lanes *lanes, const float *d, int paired, double *restrict woven)
+/* `d` begins at the first sample that the tile reads; if `paired`, every other value is a sample. Beyond the trace come
+ * zeros; or its end values are `repeated`, so that an anchor there has one to measure from. */
+APART void fill_lanes(const Lanes *lanes, const float *d, int paired, int repeated, double *restrict woven)
 {
     len count = lanes->stop - lanes->first, step = lanes->stretch, lead = lanes->first - (lanes->from - (lanes->n - 1));
     float *restrict line = lanes->line;
     for (len i = 0; i < lead; i++)
-        line[i] = d[0];
+        line[i] = repeated ? d[0] : 0;
     if (paired)
         for (len i = 0; i < count; i++)
             line[lead + i] = d[2 * i];
     else
         memcpy(line + lead, d, count * sizeof(float));
     for (len i = lead + count; i < 3 * step + lanes->places; i++)
-        line[i] = d[(count - 1) << paired];
+        line[i] = repeated ? d[(count - 1) << paired] : 0;
     for (len j = 0; j < lanes->places; j += 4) { /* four places at a time; there is room for three too many */
         four a = *(four *)(line + j), b = *(four *)(line + step + j), c = *(four *)(line + 2 * step + j), e = *(four *)(line + 3 * step + j);
         four ab[2] = {{a[0], b[0], a[1], b[1]}, {a[2], b[2], a[3], b[3]}}, ce[2] = {{c[0], e[0], c[1], e[1]}, {c[2], e[2], c[3], e[3]}};
@@ -88,7 +88,7 @@ APART void fill_lanes(const Lanes *lanes, const float *d, int paired, double *re
     do { \
         quad v[6], t[9]; \
         UNROLLED for (int p = 0; p < parts; p++) \
-            v[p] = (data[p * places + (j)] - origin[p]) * inside[j]; \
+            v[p] = demean ? (data[p * places + (j)] - origin[p]) * inside[j] : data[p * places + (j)]; \
         TERMS(t, v); \
         NINE sum[r] += t[r]; \
     } while (0)
@@ -102,7 +102,7 @@ INLINE void boxcar(const Lanes *lanes, const float *d, len gap, int demean, cons
     const char *next = lanes->next, *out = lanes->out;
     quad *restrict behind = lanes->behind, zero = {0};
     for (int p = 0; p < parts; p++)
-        fill_lanes(lanes, paired ? d + p % 3 * gap + p / 3 : d + p * gap, paired, (double *)(lanes->data + p * places));
+        fill_lanes(lanes, paired ? d + p % 3 * gap + p / 3 : d + p * gap, paired, demean, (double *)(lanes->data + p * places));
     for (len first = 0; first < stretch; first += n) {
         len anchor = first + n - 1;
         quad origin[6] = {zero}, sum[9] = {zero};
@@ -175,16 +175,16 @@ INLINE void tapered(const float *d, len ns, len n, const double *weights, int de
 APART void window_mean(const Lanes *lanes, const float *a, float *restrict part)
 {
     const len n = lanes->n, stretch = lanes->stretch;
-    const quad *data = lanes->data, *inside = lanes->inside, *shares = lanes->share;
+    const quad *data = lanes->data, *shares = lanes->share;
     quad *restrict behind = lanes->behind, zero = {0};
-    fill_lanes(lanes, a, 0, (double *)lanes->data);
+    fill_lanes(lanes, a, 0, 0, (double *)lanes->data);
     for (len first = 0; first < stretch; first += n) {
         quad sum = behind[n - 1] = zero;
         for (len k = n - 2; k >= 0; k--)
-            behind[k] = sum += data[first + k] * inside[first + k];
+            behind[k] = sum += data[first + k];
         sum = zero;
         for (len k = 0, j = first + n - 1; k < n; k++, j++) {
-            sum += data[j] * inside[j];
+            sum += data[j];
             quad mean = (behind[k] + sum) * shares[first + k];
             UNROLLED for (int l = 0; l < 4; l++)
                 part[l * stretch + first + k - n / 2] = mean[l];

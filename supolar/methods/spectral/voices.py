@@ -19,9 +19,10 @@ from supolar.methods.spectral.transform import TAIL, Frequencies, Spectra, in_pa
 from supolar.methods.windows import PAIRS, covariance, kernel_flags, odd_length
 from supolar.native import Array
 
-SLICE = 1 << 15  # samples of the stations that are transformed together
+SLICE = 1 << 16  # samples of the stations that are transformed together
+_CUT = 1 << 15  # samples, beyond which only the part of a trace around a span is transformed
 _LEAST_MARGIN = _LONG = 4096  # samples
-_TOGETHER = 270_000  # cells
+_TOGETHER = 540_000  # cells
 _OF_THE_CELLS = ("spread", "slowness", "semblance")  # which no covariance gives
 COUNT, _ENERGY, _MOMENTS = 9, 10, 11  # where these begin among the terms that `sums` gives
 _WAVE_TERMS = 14
@@ -125,7 +126,7 @@ class Transform:
             return max(1 << (needed - 1).bit_length(), _LEAST_MARGIN) if cut else whole.ns
 
         whole = self.gather
-        cut = whole.ns > SLICE and not (self.how.neighbours or self.how.noise)
+        cut = whole.ns > _CUT and not (self.how.neighbours or self.how.noise)
         for beside, run in itertools.groupby(rows or range(len(self.f)), margin):
             ks, some = list(run), whole.around(span, beside)
             part = Transform(some, self.frequencies, self.how)

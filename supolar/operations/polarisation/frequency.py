@@ -136,7 +136,8 @@ class FrequencyAttributes(Operation[AttributeSettings]):
         return frequencies.most_threads(margin, dt)
 
     def needs(self) -> Needs:
-        return self._analysis.needs(self._positions)._replace(tuning=Tuning(most_threads=self._most_threads))
+        tuning = Tuning(block_factor=2, most_threads=self._most_threads)
+        return self._analysis.needs(self._positions)._replace(tuning=tuning)
 
     def __call__(self, gather: HeadedGather) -> Result:
         analysis = self._analysis
