@@ -17,6 +17,7 @@ from supolar.native import Array, Op
 Norm = Literal["backward", "ortho", "forward"]  # as NumPy's
 
 _LONGEST = 1 << 14  # the size up to which the kernel's sixteen traces fit the processor's cache
+_SMOOTH = 2**14 * 3**8 * 5**6  # every size up to that with no other factors divides it
 _IN_CACHE = 1 << 15  # samples of each component that NumPy filters at a time
 
 
@@ -29,7 +30,7 @@ def fast_length(n: int) -> int:
 
 def in_kernel(size: int) -> bool:
     """It depends on the size alone, so that no trace's result depends on the others in its block."""
-    return bool(native.kernel) and 4 <= size <= _LONGEST and size == fast_length(size)
+    return bool(native.kernel) and 4 <= size <= _LONGEST and size % 2 == 0 and _SMOOTH % size == 0
 
 
 @functools.lru_cache(16)

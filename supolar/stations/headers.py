@@ -62,7 +62,7 @@ class Headers:
         return self._gathered(lambda batch: of(batch.traces)[batch.leaders])
 
     def flagged(self, flag: int) -> Array:
-        return self._each(lambda traces: labels.flagged(traces, flag))
+        return self.remembered(f"flag {flag}", lambda: self._each(lambda traces: labels.flagged(traces, flag)))
 
     @property
     def own_times(self) -> Array:
@@ -76,7 +76,7 @@ class Headers:
     @property
     def follows(self) -> Array:
         """Whether each station continues a long record."""
-        return self.remembered("follows", lambda: self.flagged(labels.FOLLOWS))
+        return self.flagged(labels.FOLLOWS)
 
     @property
     def in_feet(self) -> bool:

@@ -7,7 +7,7 @@ from helpers import noise
 from supolar import native
 from supolar.methods import fourier
 
-SIZES = [2, 4, 6, 8, 10, 14, 30, 32, 64, 150, 540, 1350, 2048, 4096, 5400, 16384, 20480]
+SIZES = [2, 4, 6, 8, 10, 14, 30, 32, 64, 150, 540, 1350, 2048, 4096, 4374, 5400, 6250, 16384, 20480]
 
 
 @pytest.fixture(autouse=True, params=["kernel", "numpy"])

@@ -53,7 +53,7 @@ def names(traces: Traces) -> list[str]:
     """Each trace's NET.STA.LOC.CHA, or ''."""
     if traces.shape.format.kind != "su" or not traces.get("id0").any():
         return [""] * len(traces)
-    rows = np.stack([traces.get(key) for key in ID_KEYS], axis=1).astype(">i2")
+    rows = traces.raw[:, spare.NAME].view(traces.shape.format.order + "i2").astype(">i2")
     texts = (row.tobytes().rstrip(b"\0").decode("latin-1") for row in rows)
     return [text if text.count(".") == 3 and text.isascii() and text.isprintable() else "" for text in texts]
 

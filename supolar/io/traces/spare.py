@@ -32,6 +32,7 @@ SIGNED = 64  # it means nothing more, and gives the signature to a trace that ha
 PICKS_FROM_BASE = 128  # the picks count from the time in unscale, since float32 could not hold them whole
 
 ID_KEYS = [f"id{k}" for k in range(12)]
+NAME = slice(212, 236)  # their bytes
 UTC = 4  # in timbas
 
 # SAC's picks, each a float32 in two 16-bit keys for which a recording has no other use. No bits: no pick.
@@ -39,7 +40,6 @@ _BORROWED = """wevel swevel igi corr sfs sfe slen styp stas stae tatyp afilf afi
     grnors grnofr grnlof gaps otrav"""
 PICKS = {name: _BORROWED.split()[2 * k : 2 * k + 2] for k, name in enumerate(("a", "o", *(f"t{n}" for n in range(10))))}
 
-_NAME = slice(212, 236)
 _MOST_MARKS = 127
 _MOST_TRACES = 1 << 24
 
@@ -58,7 +58,7 @@ def are_ours(form: Format, raw: Array) -> Array:
     """Which traces have a name of ours, or our signature and nothing that belies it."""
     if form.kind != "su":
         return np.zeros(len(raw), bool)
-    text = raw[:, _NAME]
+    text = raw[:, NAME]
     claimed = _has_signature(form, raw) | ((text == ord(".")).sum(axis=1) >= 2)
     if not claimed.any():
         return claimed
@@ -85,7 +85,7 @@ def set_flag(form: Format, raw: Array, flag: int, on: Array | bool) -> None:
 def could_be_sus(form: Format, raw: Array) -> Array:
     """Which traces have only such values there as SU's programs write. An integer seldom passes for a float."""
     layout = form.layout
-    found = ~raw[:, _NAME].any(axis=1) & (layout.get(raw, "shortpad") == 0)
+    found = ~raw[:, NAME].any(axis=1) & (layout.get(raw, "shortpad") == 0)
     found &= _is_fraction(layout.get(raw, "msec"), layout.get(raw, "usec"))
     with np.errstate(invalid="ignore"):
         for key in ("d1", "f1", "d2", "f2", "ungpow", "unscale"):
