@@ -118,10 +118,11 @@ def end_levels(data: Array, periods: Array) -> Array:
     It is shortened to the length of the motion in the few samples at that end.
     """
     longest = int(periods.max())
-    ends = np.concatenate([samples[..., : max(longest, 4)] for samples in (data, data[..., ::-1])])
-    means = np.cumsum(ends[..., :longest], axis=-1, dtype=np.float64)[..., periods.astype(int) - 1] / periods
-    most = length(ends[..., :4]).max(axis=-1, keepdims=True)
-    levels = np.moveaxis(means * np.minimum(divide(most, length(means)), 1)[:, None], -1, 0)
+    # As (sample, 3, station), since NumPy is slow along short rows.
+    ends = np.concatenate([samples[..., : max(longest, 4)] for samples in (data, data[..., ::-1])]).T.astype(float, "C")
+    means = np.array([ends[:period].mean(axis=0) for period in periods.astype(int).tolist()])
+    most = length(ends[:4]).max(axis=0)
+    levels = (means * np.minimum(divide(most, length(means)), 1)[:, None]).swapaxes(1, 2)
     return levels.astype(np.float32).reshape(len(periods), 2, *data.shape[:2])
 
 

@@ -28,6 +28,7 @@ _PERIODS = 8  # in a window of time
 _OUT_OF_LINE = 4  # times stronger or weaker than its neighbours, a trace takes no part in the fit
 _GROWTH = 1.2  # the most by which the energy of a trace may be multiplied
 _NEIGHBOURS = 3  # on each side
+_AT_ONCE = 1 << 16  # samples of each component, in the steps that take each station alone
 
 
 def one_by_one(call: Callable[[int], None], numbers: Iterable[int]) -> None:
@@ -89,21 +90,36 @@ def _no_louder(kept: Array, data: Array) -> Array:
     return kept
 
 
+def _by_station(function: Callable[[slice], Array], data: Array, each: Each) -> Array:
+    """Its results for all of these stations, a few at a time."""
+    step, found = max(_AT_ONCE // data.shape[-1], 1), dict[int, Array]()
+
+    def work(first: int) -> None:
+        found[first] = function(slice(first, first + step))
+
+    each(work, range(0, len(data), step))
+    return np.concatenate([found[first] for first in sorted(found)])
+
+
 def _of_arm(data: Array, live: Array, gather: Gather, arm: Arm, vmax: float, each: Each) -> Array:
     """The slow part of an arm's (station, component, sample)."""
     gain, ignored = _balance(data, live, arm.located)
     data = data * gain
     band = Band.of(np.where(ignored[..., None], 0, data) if ignored.any() else data, gather.dt, 5e-5)
     windows = TimeWindows(gather.ns, gather.dt, band, _PERIODS)
-    spectra = windows.spectra(data)
-    slow_waves = SlowWaves(arm, windows, band, vmax, float(gather.t0[0]))
+    spectra = _by_station(lambda some: windows.spectra(data[some]).T, data, each).T
     late = _statics(spectra, windows.f, arm, ignored)
-    if late is None:
-        slow = windows.traces(slow_waves(spectra, ignored.T, each))
-    else:
-        on_time = windows.spectra(_delayed(data, -late / gather.dt))
-        slow = _delayed(windows.traces(slow_waves(on_time, ignored.T, each)), late / gather.dt)
-    return (data - _no_louder(_no_earlier(data - slow, data), data)) / gain
+    if late is not None:
+        on_time = _delayed(data, -late / gather.dt)
+        spectra = _by_station(lambda some: windows.spectra(on_time[some]).T, data, each).T
+    slow = SlowWaves(arm, windows, band, vmax, float(gather.t0[0]))(spectra, ignored.T, each)
+
+    def removed(some: slice) -> Array:
+        own, waves = data[some], windows.traces(slow[..., some])
+        kept = own - (waves if late is None else _delayed(waves, late[some] / gather.dt))
+        return (own - _no_louder(_no_earlier(kept, own), own)) / gain[some]
+
+    return _by_station(removed, data, each)
 
 
 def _statics(spectra: Array, f: Array, arm: Arm, ignored: Array) -> Array | None:
@@ -153,7 +169,7 @@ def ground_roll(
     gather.interval()
     live = gather.data.max(axis=-1) > gather.data.min(axis=-1)
     moving, out = np.flatnonzero(live.any(axis=0)), np.zeros(gather.data.shape, np.float32)
-    given, live = gather.data[:, moving], live[:, moving]
+    given, live = gather.data.take(moving, axis=1), live[:, moving]
     rows = np.flatnonzero(live.any(axis=1))
     if not len(rows):
         _check_layout(places, distance)

@@ -88,7 +88,8 @@ def _energy(spectra: Array, panels: int) -> Array:
 
 def _local_power(spectra: Array, ignored: Array) -> Array:
     """(frequency, time window, station): the power of all sound traces, averaged over a few stations."""
-    power = np.square(np.abs(spectra)) * ~ignored
+    power = np.square(np.abs(spectra))
+    power[..., ignored] = 0
     return window_mean(power.sum(axis=2), _SMOOTHED) + np.float32(1e-18)
 
 
@@ -209,4 +210,5 @@ class SlowWaves:
         scatter = np.maximum(1 - 2 * self.f * self.spacing / self.vmax, 0).astype(np.float32)
         slow += scatter[:, None, None, None] * rest
         fast = spectra - slow
-        return slow + fast * _leaked_share(fast, slow, ignored)[:, :, None]
+        fast *= np.asfortranarray(_leaked_share(fast, slow, ignored))[:, :, None]
+        return slow + fast

@@ -22,7 +22,7 @@ WINDOW, TAPERED, FRAME = 1.5, 2.2, 5.0  # periods in a boxcar, in a tapered wind
 GRID = 3 * LONGEST * 2  # every hop between frames divides this
 
 _COARSEST = LONGEST // 4  # samples between the weights of the longest period
-_AT_ONCE = 1 << 18  # samples
+_AT_ONCE = 3 << 17  # samples
 
 
 def _periods(ns: int) -> Array:
