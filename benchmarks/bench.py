@@ -59,7 +59,10 @@ CASES = [
     Case("supolfilt type=mk wl=0.1", "supolar rl=1 dir=1 wl=0.1 file=p; supofilt dfile=p.dir wfile=p.rl <in.su"),
     Case("supolfilt type=svd wl=0.1", "sueipofi wl=0.1"),
     Case("supolfilt type=groundroll"),
+    Case("supolfilt type=groundroll vmax=2000", DIP_FILTER),
     Case("supolfilt type=groundroll vmax=2000", DIP_FILTER, "tenth.su"),
+    Case("supolfilt type=groundroll vmax=2000", file="shot.su"),
+    Case("supolfilt type=groundroll vmax=2000 threads=1", file="shot.su"),
     Case("supoldir angles=80,100 wl=0.1"),
     Case("suhodo format=table"),
     Case("suhodo format=table tmin=1.2 tmax=1.4"),
@@ -68,7 +71,9 @@ CASES = [
     Case("supolgain agc=1", "sugain agc=1"),
     Case("supolprep f=5,10,60,80", "sufilter f=5,10,60,80"),
     Case("supoldecon tmin=0.4 tmax=0.6", released=False),
+    Case("supoldecon to=common tmin=0.4 tmax=0.6", released=False),
     Case("supolstack vnmo=2000", "sunmo vnmo=2000 | sustack", "cdp.su"),
+    Case("supolstack vnmo=2000", "sunmo vnmo=2000 | sustack", "cdp_part.su"),
     Case("supolsep vp=2000 vs=1000 wave=p", DIP_FILTER),
     Case("supolsep vp=2000 vs=1000 wave=s", DIP_FILTER),
     Case("supolsplit tmin=1.2 tmax=1.4", file="tenth.su"),
@@ -121,18 +126,20 @@ def show(title, head, rows):
 
 
 def make_stream(megabytes, order):
-    """in.su; its first station, fifth and tenth; the same as IBM SEG-Y, by cdp and as one record; and a node survey."""
+    """in.su; parts of it; the same as IBM SEG-Y, by cdp and as one record; one long shot; and a node survey."""
     shots = max(round(megabytes * 1e6 / STATION / SHOT), 1)
-    timed(
-        f"supolsynth ns={NS} dt=0.002 stations={SHOT} shots={shots} t=0.5,1.3,2.2,3 slow=0.0002,0.0004,-0.0001,0 "
-        f"azimuth=10,80,130,0 dip=70,10,40,85 ellip=0,0,0.6,0 noise=0.1 band=5,70 outendian={order} >in.su"
+    model = (
+        f"supolsynth ns={NS} dt=0.002 t=0.5,1.3,2.2,3 slow=0.0002,0.0004,-0.0001,0 "
+        f"azimuth=10,80,130,0 dip=70,10,40,85 ellip=0,0,0.6,0 noise=0.1 band=5,70 outendian={order}"
     )
+    timed(f"{model} stations={SHOT} shots={shots} >in.su; {model} stations={5 * SHOT} >shot.su")
     timed(f"supolcat <in.su outfmt=segy | {sys.executable} {HERE}/peers.py ibm {NS} >in.sgy")
     timed(f"supolsynth model=nodes ns={NS} noise=0.02 outendian={order} >nodes.su")
     timed(f"head -c {STATION} in.su >one.su")
     for name, share in (("fifth", 5), ("tenth", 10)):
         timed(f"head -c {max(shots // share, 1) * SHOT * STATION} in.su >{name}.su")
     timed(f"{sys.executable} {HERE}/peers.py by_cdp {NS} <in.su >cdp.su")
+    timed(f"head -c {max(2 * shots // 5, 1) * SHOT * STATION} cdp.su >cdp_part.su")
     timed(f"supolcat outendian=native <in.su | {sys.executable} {HERE}/peers.py record {NS} >record.mseed")
     timed(f"supolcat record.mseed outendian={order} >record.su 2>log")
     return os.path.getsize("in.su") / 1e6
@@ -163,23 +170,21 @@ def chosen_cases(only):
 
 
 def programs(size, has_su, before, repeats, only):
-    """Print the table, and give the times by command."""
+    """Print the table, and give the times by command line."""
     chosen = chosen_cases(only)
     commands = {"cat": "cat in.su | cat"}
     for case in chosen:
-        commands[case.command] = case.line()
-        commands |= {("avx2", case.command): AVX2 + case.line()} if wider_than_avx2() else {}
-        commands |= {("before", case.command): before + case.line()} if before and case.released else {}
+        commands[case.line()] = case.line()
+        commands |= {("avx2", case): AVX2 + case.line()} if wider_than_avx2() else {}
+        commands |= {("before", case): before + case.line()} if before and case.released else {}
         commands |= {case.su_line(): case.su_line()} if has_su and case.su else {}
     found, rows = measure(commands, repeats), []
     for case in chosen:
-        (seconds, memory), megabytes = found[case.command], os.path.getsize(case.file) / 1e6
-        old, su = (
-            found[key][0] / seconds if key in found else "" for key in (("before", case.command), case.su_line())
-        )
+        (seconds, memory), megabytes = found[case.line()], os.path.getsize(case.file) / 1e6
+        old, su = (found[key][0] / seconds if key in found else "" for key in (("before", case), case.su_line()))
         names = " \\| ".join(dict.fromkeys(re.findall(r"\b(?:su|segy)[a-z]+(?= |$)", case.su))) if su else ""
         name = "`" + case.command.replace("|", "\\|") + "`"
-        narrow = found.get(("avx2", case.command), found[case.command])[0]
+        narrow = found.get(("avx2", case), found[case.line()])[0]
         peer = (f"`{names}`", su, su * seconds / narrow) if su else ("", "", "")
         rows.append((name, megabytes, seconds, narrow, megabytes / seconds, memory, *peer, old))
     print(f"`cat FILE | cat` takes {found['cat'][0]:.2g} s on {size:.0f} MB")
@@ -221,7 +226,9 @@ def libraries(size, found):
             call = [sys.executable, HERE / "peers.py", name, str(NS)]
             each = float(subprocess.run(call, stdout=subprocess.PIPE, check=True).stdout)
             seconds = each * size * 1e6 / STATION
-            rows.append((name, seconds, f"`{ours}`", found[ours][0], seconds / found[ours][0]))
+            rows.append(
+                (name, seconds, f"`{ours}`", found[Case(ours).line()][0], seconds / found[Case(ours).line()][0])
+            )
     show("Python libraries, scaled from a few stations and without I/O", ("peer", "s", "ours", "s", "speed-up"), rows)
 
 

@@ -1,15 +1,19 @@
-"""Peak memory on a 3-D survey that is sorted by bin, at 250 MB and at 2.5 GB. It is piped in, and never stored."""
+"""A 3-D survey that is sorted by bin: the rate on a file of 250 MB, and the peak memory on that and on 2.5 GB."""
 
 import os
 import subprocess
+import tempfile
 
 import numpy as np
+from bench import measure
 
 BINS, FOLD, NS, DT, SIZE = 10, 120, 900, 0.002, 50  # bins in a row, and their size in m
 COMMANDS = (
     "supolstack grid=10000,10000,90,50,-50,10,200 vnmo=2400 vpvs=2",
+    "supolstack dcdp=50 vnmo=2400 vpvs=2",
     "supolsplit stackkey=cdp method=transverse tmin=0.9 tmax=1.1",
     "supoldecon tmin=0.9 tmax=1.1",
+    "supolprep f=5,10,60,80",
 )
 KEYS = {"cdp": (20, "i4"), "trid": (28, "i2"), "sx": (72, "i4"), "sy": (76, "i4"), "gx": (80, "i4"), "gy": (84, "i4")}
 KEYS |= {"ns": (114, "u2"), "dt": (116, "u2"), "samples": (240, f"{NS}f4")}
@@ -43,5 +47,11 @@ def peak_megabytes(command, rows):
 
 
 if __name__ == "__main__":
-    for command in COMMANDS:
-        print(f"| `{command}` | {peak_megabytes(command, 18)} | {peak_megabytes(command, 181)} |")
+    with tempfile.NamedTemporaryFile() as file:
+        file.writelines(rows_of_bins(18))
+        file.flush()
+        megabytes = file.tell() / 1e6
+        found = measure({command: f"{command} <{file.name}" for command in COMMANDS}, repeats=3)
+    for command, (seconds, _) in found.items():
+        peaks = (peak_megabytes(command, rows) for rows in (18, 181))
+        print("| `{}` | {:.0f} | {} | {} |".format(command, megabytes / seconds, *peaks))

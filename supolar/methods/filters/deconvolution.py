@@ -14,7 +14,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from supolar.methods.filters.wavelets import Arrivals, Common, Wavelets, energy
+from supolar.methods.filters.wavelets import Arrivals, Common, Wavelets, power_of
 from supolar.methods.fourier import fast_length, filtered, spectra_of
 from supolar.methods.gather import divide
 from supolar.methods.resample import delaying
@@ -35,7 +35,7 @@ class Deconvolution:
         length = wavelets.samples.shape[1]
         self.size = fast_length(ns + max(min(_RINGING * length, ns), 2 * length))
         self._spectra = spectra_of(wavelets.samples, self.size)
-        self._power = energy(self._spectra)
+        self._power = power_of(self._spectra)
         self._distrusted = np.float32(across) * wavelets.power_across(self.size) if across else np.float32(0)
         self._floor = np.float32(white) * self._power.max(axis=1, keepdims=True)
         self._floor[self._floor == 0] = np.inf  # a window without motion has no filter
@@ -76,14 +76,14 @@ class Deconvolution:
         away -= axes * (away * axes).sum(axis=1, keepdims=True)
         directions = np.stack([axes, away / np.linalg.norm(away, axis=1, keepdims=True)], axis=1)
         spectra = spectra_of(wavelets.motion[rows], self.size)
-        given, power = directions.astype(np.complex64) @ spectra, energy(spectra).sum(axis=1)
+        given, power = directions.astype(np.complex64) @ spectra, power_of(spectra).sum(axis=1)
         given *= delaying(wavelets.starts[rows] - now.starts, self.size)[:, None]
         made = spectra_of(directions @ now.motion, self.size).conj()
         # How the covariance of the two directions, which is what tilts the axis, changes with the filter.
         gradient = given[:, 0] * made[:, 1] + given[:, 1] * made[:, 0]
         change = gradient.conj() / (power + self._floor[rows])
         slope = 2 * (gradient * change).real.sum(axis=1) * wavelets.sizes[rows]
-        whole, changed = ((self._power[rows] * energy(each)).sum(axis=1) for each in (filters, change))
+        whole, changed = ((self._power[rows] * power_of(each)).sum(axis=1) for each in (filters, change))
         most = _MOST_CHANGE * np.sqrt(divide(whole, changed))
         return filters - change * np.minimum(divide(angles * now.gaps, slope), most).astype(np.float32)[:, None]
 

@@ -22,7 +22,7 @@ _FINER = 4  # steps to a sample in which wavelets are aligned, before a parabola
 _LINEAR = 0.5  # the greatest l2/l1 of an arrival that has an axis to keep
 
 
-def energy(spectra: Array) -> Array:
+def power_of(spectra: Array) -> Array:
     return np.square(np.abs(spectra))
 
 
@@ -68,7 +68,7 @@ class Wavelets(NamedTuple):
         length = self.samples.shape[-1]
         across = self.motion - self.principal[..., None] * (self.principal[:, None] @ self.motion)
         spectra = spectra_of(across, fast_length(2 * length))
-        lagged = traces_of(energy(spectra).sum(axis=1), fast_length(2 * length), "backward", length)
+        lagged = traces_of(power_of(spectra).sum(axis=1), fast_length(2 * length), "backward", length)
         lagged[:, 1:] *= 2  # for the negative lags
         return np.maximum(spectra_of(lagged, size).real * (fast_length(2 * length) / math.sqrt(size)), 0)
 
