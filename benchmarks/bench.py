@@ -226,9 +226,8 @@ def libraries(size, found):
             call = [sys.executable, HERE / "peers.py", name, str(NS)]
             each = float(subprocess.run(call, stdout=subprocess.PIPE, check=True).stdout)
             seconds = each * size * 1e6 / STATION
-            rows.append(
-                (name, seconds, f"`{ours}`", found[Case(ours).line()][0], seconds / found[Case(ours).line()][0])
-            )
+            own = found[Case(ours).line()][0]
+            rows.append((name, seconds, f"`{ours}`", own, seconds / own))
     show("Python libraries, scaled from a few stations and without I/O", ("peer", "s", "ours", "s", "speed-up"), rows)
 
 

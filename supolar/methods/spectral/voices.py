@@ -20,7 +20,7 @@ from supolar.methods.windows import PAIRS, covariance, kernel_flags, odd_length
 from supolar.native import Array
 
 SLICE = 1 << 16  # samples of the stations that are transformed together
-_CUT = 1 << 15  # samples, beyond which only the part of a trace around a span is transformed
+ALONE = 1 << 15  # samples, beyond which a station is transformed by itself, and only around its span
 _LEAST_MARGIN = _LONG = 4096  # samples
 _TOGETHER = 540_000  # cells
 _OF_THE_CELLS = ("spread", "slowness", "semblance")  # which no covariance gives
@@ -126,7 +126,7 @@ class Transform:
             return max(1 << (needed - 1).bit_length(), _LEAST_MARGIN) if cut else whole.ns
 
         whole = self.gather
-        cut = whole.ns > _CUT and not (self.how.neighbours or self.how.noise)
+        cut = len(whole) == 1 and whole.ns > ALONE and not (self.how.neighbours or self.how.noise)
         for beside, run in itertools.groupby(rows or range(len(self.f)), margin):
             ks, some = list(run), whole.around(span, beside)
             part = Transform(some, self.frequencies, self.how)

@@ -83,10 +83,10 @@ class Analysis:
 
     def _slices(self, gather: Gather) -> list[slice]:
         """The stations that are transformed together."""
-        from supolar.methods.spectral.voices import SLICE
+        from supolar.methods.spectral.voices import ALONE, SLICE
 
         count = max(round(len(gather) * gather.ns / SLICE), 1) if self.by_station else 1
-        step = max(math.ceil(len(gather) / count), 1)
+        step = 1 if self.by_station and gather.ns > ALONE else max(math.ceil(len(gather) / count), 1)
         return [slice(first, first + step) for first in range(0, len(gather), step)]
 
     def cells(self, gather: Gather) -> Array:
