@@ -10,7 +10,7 @@ from bench import measure
 BINS, FOLD, NS, DT, SIZE = 10, 120, 900, 0.002, 50  # bins in a row, and their size in m
 COMMANDS = (
     "supolstack grid=10000,10000,90,50,-50,10,200 vnmo=2400 vpvs=2",
-    "supolstack dcdp=50 vnmo=2400 vpvs=2",
+    "supolstack dcdp=50 vnmo=2400 vpvs=2",  # as a line, which is wrong here and only a measure of speed
     "supolsplit stackkey=cdp method=transverse tmin=0.9 tmax=1.1",
     "supoldecon tmin=0.9 tmax=1.1",
     "supolprep f=5,10,60,80",

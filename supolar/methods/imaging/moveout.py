@@ -100,9 +100,10 @@ def converted(t: Array, offset: Array, sloth: Array, vpvs: Array | float) -> tup
     spread = abs(offset) / depth + 1e-12
     u = spread * vpvs / (1 + vpvs)
     for _ in range(5):  # Newton's method, from the answer at great depth
-        root = np.sqrt(vpvs**2 + (vpvs**2 - 1) * u * u)
-        u -= (u + u / root - spread) / (1 + vpvs**2 / root**3)
-    return depth * np.sqrt(sloth) * (np.hypot(1, u) + vpvs * np.hypot(1, spread - u)), u / spread
+        ratio = 1 / np.sqrt(vpvs**2 + (vpvs**2 - 1) * u * u)  # of S's tangent to P's
+        u -= (u + u * ratio - spread) / (1 + vpvs**2 * ratio * ratio * ratio)
+    down, up = np.sqrt(1 + u * u), np.sqrt(1 + np.square(spread - u))  # the legs' lengths, in depths
+    return depth * np.sqrt(sloth) * (down + vpvs * up), u / spread
 
 
 def normal(t: Array, offset: Array, sloth: Array) -> Array:

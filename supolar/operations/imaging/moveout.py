@@ -55,7 +55,6 @@ class Moveout(Operation[StackSettings]):
 
     def needs(self) -> Needs:
         settings = self.settings
-        in_place = not (settings.converted or settings.pressure)
         return Needs(
             time=Margin() if settings.stack else WholeRecord(),  # the pieces of one record cannot share a bin
             stations=Stream("a stack needs all of the file") if settings.stack else Alone(),
@@ -63,7 +62,7 @@ class Moveout(Operation[StackSettings]):
             others="p" if settings.pressure else "",
             others_optional=True,
             watchers=self._watchers,
-            tuning=Tuning(zero_copy=in_place, block_factor=3 if in_place and settings.stack else None),
+            tuning=Tuning(zero_copy=not (settings.converted or settings.pressure)),
         )
 
     def _reversed(self, gather: HeadedGather, behind: Array) -> Array:
