@@ -86,7 +86,7 @@ PROGRAM = Program(
         leaves over that which it explains, and there is no source column.
         """,
     settings=SplitSettings,
-    holds="It streams. With stackkey= it holds the windows of one bin, or of 24 MB of bins if that is more; "
+    holds="It streams. With stackkey= it holds the windows of one bin, or up to 48 MB of bins if that is more; "
     "if the bins are mixed, of all, up to hold= MB. With four components it holds stations until their "
     "partners come, up to hold= MB.",
     keys="It reads sx, sy, gx and gy for the radial. "

@@ -112,7 +112,8 @@ class Transform:
     def groups(self, names: Sequence[str], rows: range | None = None) -> Iterator[range]:
         """The runs of these frequencies that can be taken together for these attributes."""
         plain = not (self.how.neighbours or self.how.noise or "spread" in names)
-        most = min(max(_TOGETHER // self.gather.data[:, 0].size // 4 * 4, 1), 12) if plain else 1
+        cells = _TOGETHER // 2 if self.gather.ns > ALONE else _TOGETHER  # a long record's margins need room too
+        most = min(max(cells // self.gather.data[:, 0].size // 4 * 4, 1), 12) if plain else 1
         room = TAIL * self.frequencies.cycles / self.f
         for _, run in itertools.groupby(rows or range(len(self.f)), lambda k: self.spectra.size(float(room[k]))):
             ks = list(run)
