@@ -52,8 +52,8 @@ def _factor(size: int, norm: Norm) -> float:
     return {"backward": 1, "ortho": 1 / math.sqrt(size), "forward": 1 / size}[norm]
 
 
-def _padded(values: Array, size: int, kind: type, first: int = 0) -> Array:
-    """NumPy is faster if it need not pad them itself."""
+def with_zeros(values: Array, size: int, kind: type, first: int = 0) -> Array:
+    """The values from place `first` on, among zeros. NumPy's transforms are faster if they need not pad them."""
     padded: Array = np.zeros((*values.shape[:-1], size), kind)
     padded[..., first : first + values.shape[-1]] = values
     return padded
@@ -65,7 +65,7 @@ def spectra_of(traces: Array, size: int, norm: Norm = "ortho", count: int | None
     if in_kernel(size):
         out, factor = np.empty((*traces.shape[:-1], count), np.complex64), np.array([_factor(size, norm)], np.float32)
         return _run(Op.SPECTRA, traces.astype(np.float32, copy=False), out, size // 2, factor)
-    return np.fft.rfft(_padded(traces, size, np.float32), norm=norm)[..., :count]
+    return np.fft.rfft(with_zeros(traces, size, np.float32), norm=norm)[..., :count]
 
 
 def traces_of(spectra: Array, size: int, norm: Norm = "ortho", ns: int | None = None) -> Array:
@@ -75,7 +75,7 @@ def traces_of(spectra: Array, size: int, norm: Norm = "ortho", ns: int | None = 
         out = np.empty((*spectra.shape[:-1], ns), np.float32)
         factor = np.array([1 / size / _factor(size, norm)], np.float32)
         return _run(Op.TRACES, spectra.astype(np.complex64, copy=False), out, size // 2, factor)
-    return np.fft.irfft(_padded(spectra, size // 2 + 1, np.complex64), size, norm=norm)[..., :ns]
+    return np.fft.irfft(with_zeros(spectra, size // 2 + 1, np.complex64), size, norm=norm)[..., :ns]
 
 
 def analytic_of(band: Array, first: int, size: int, ns: int) -> Array:
@@ -87,7 +87,7 @@ def analytic_of(band: Array, first: int, size: int, ns: int) -> Array:
         out = np.empty((*band.shape[:-1], ns), np.complex64)
         return _run(Op.ANALYTIC, band.astype(np.complex64, copy=False), out, size, flags=first)
     # NumPy keeps to single precision only where a transform has a factor to apply.
-    whole = _padded(band * np.float32(size), size, np.complex64, first)
+    whole = with_zeros(band * np.float32(size), size, np.complex64, first)
     return np.fft.ifft(whole, out=whole)[..., :ns]
 
 

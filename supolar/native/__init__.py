@@ -25,6 +25,7 @@ class Op:
 
 # In these, any gap may lie between a station's traces, as their headers do in a block.
 _ANY_GAP = (Op.ANALYSE, Op.COVARIANCE, Op.AGC, Op.SPAN, Op.MIX, Op.MOVE, Op.FOLLOW)
+LANES = 16  # floats in the widest vector: the most traces, frames or windows that a loop takes at once
 ROOM = 60  # floats in a trace header
 
 

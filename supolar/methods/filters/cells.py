@@ -14,10 +14,9 @@ from supolar.methods import fourier
 from supolar.methods.gather import dot
 from supolar.methods.polarisation.eigen import Ellipsoid, eigen
 from supolar.methods.windows import products
-from supolar.native import Array, Op
+from supolar.native import LANES, Array, Op
 
 OVERLAP = 4  # frames that hold each sample
-_LANES = 16  # the most frames that the kernel transforms at once
 
 
 def _smooth(cells: Array) -> Array:
@@ -37,7 +36,7 @@ class ShortTime:
     def __init__(self, data: Array, hop: int) -> None:
         self._count, _, self._ns = data.shape
         self._hop, self.nfft, self._each = hop, fourier.fast_length(hop * OVERLAP), -(-self._ns // hop) + OVERLAP
-        self.frames = -(-self._count * self._each // _LANES) * _LANES
+        self.frames = -(-self._count * self._each // LANES) * LANES
         self._taper = np.sin(np.pi * np.arange(hop * OVERLAP) / (hop * OVERLAP), dtype=np.float32) ** 2
         self._circle = fourier.circle(self.nfft) if fourier.in_kernel(self.nfft) else None
         padded = np.zeros((self._count, 3, self._each * hop), np.float32)

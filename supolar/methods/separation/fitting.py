@@ -10,11 +10,10 @@ import numpy as np
 from supolar import native
 from supolar.methods.separation.radon import Polarised, Radon, blur, distinct, on_grid, plane_waves, times
 from supolar.methods.separation.tiles import panels
-from supolar.native import Array, Op
+from supolar.native import LANES, Array, Op
 
 _ROUNDS, _DAMPING = 5, 0.001
 _OVERLAP = 1.6  # panels that hold a station
-_LANES = 16  # the most windows that the kernel takes at once
 
 
 class Panels(NamedTuple):
@@ -109,10 +108,8 @@ class Fit(NamedTuple):
             self.keep,
         )
         flat = [np.ravel(part).astype("c8").view("f4") if np.iscomplexobj(part) else part for part in parts]
-        power, waves = np.zeros((len(f), ways, len(s), _LANES), np.float32), ways * len(s)
+        power, waves = np.zeros((len(f), ways, len(s), LANES), np.float32), ways * len(s)
         room = 2 * half + ways * len(x) + len(runs.x) + len(i) + 4 * len(lags) + (len(f) // self._stride + 3) * waves
         room += 2 * (ways * half + len(runs.x) + len(lags))  # for the sums over cosines and sines
-        native.run(
-            Op.MODES, spectra, out, _LANES * room, extra=power, table=np.concatenate(flat, axis=None, dtype="f4")
-        )
+        native.run(Op.MODES, spectra, out, LANES * room, extra=power, table=np.concatenate(flat, axis=None, dtype="f4"))
         return power.sum(axis=(1, 3))

@@ -107,11 +107,14 @@ def _of_arm(data: Array, live: Array, gather: Gather, arm: Arm, vmax: float, eac
     data = data * gain
     band = Band.of(np.where(ignored[..., None], 0, data) if ignored.any() else data, gather.dt, 5e-5)
     windows = TimeWindows(gather.ns, gather.dt, band, _PERIODS)
-    spectra = _by_station(lambda some: windows.spectra(data[some]).T, data, each).T
+
+    def transformed(traces: Array) -> Array:
+        return _by_station(lambda some: windows.spectra(traces[some]).T, traces, each).T
+
+    spectra = transformed(data)
     late = _statics(spectra, windows.f, arm, ignored)
     if late is not None:
-        on_time = _delayed(data, -late / gather.dt)
-        spectra = _by_station(lambda some: windows.spectra(on_time[some]).T, data, each).T
+        spectra = transformed(_delayed(data, -late / gather.dt))
     slow = SlowWaves(arm, windows, band, vmax, float(gather.t0[0]))(spectra, ignored.T, each)
 
     def removed(some: slice) -> Array:

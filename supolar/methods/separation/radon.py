@@ -20,12 +20,11 @@ import numpy as np
 from supolar import native
 from supolar.methods.cached import cached_property
 from supolar.methods.resample import turns
-from supolar.native import Array, Op
+from supolar.native import LANES, Array, Op
 
 Some = slice | Array  # a choice among the frequencies
 
 _MOST_LAGS = 64  # for the kernel. Stations off a grid have more, and NumPy's products of matrices are then faster
-_LANES = 16  # the most windows that the kernel takes at once
 
 
 @functools.cache
@@ -189,7 +188,7 @@ class Radon:
         table = np.concatenate([sizes, self.entries, steps.view(np.float64), *more], axis=None, dtype=np.float64)
         room = (bins + 4) * (components * stations + 2 * waves) + len(self.entries) + 3 * lags + 16
         out = np.empty(spectra.T.shape, np.complex64)
-        return native.run(op, spectra.T, out, _LANES * room + 3 * bins * waves * lags, flags, by_window, table).T
+        return native.run(op, spectra.T, out, LANES * room + 3 * bins * waves * lags, flags, by_window, table).T
 
     def _fit_in_kernel(self, data: Array, prior: Array, rounds: Sequence[Some], damping: float | Array) -> Fitted:
         (bins, windows, components, stations), waves = data.shape, len(self._slowness)

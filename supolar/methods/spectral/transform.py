@@ -16,7 +16,7 @@ import numpy as np
 from supolar.frozen import Frozen
 from supolar.messages import DataError, UsageError
 from supolar.methods.angles import ramp
-from supolar.methods.fourier import analytic_of, fast_length
+from supolar.methods.fourier import analytic_of, fast_length, with_zeros
 from supolar.methods.offsets import end_levels
 from supolar.native import Array
 
@@ -111,9 +111,8 @@ class Spectra:
     def _of_size(self, size: int) -> Array:
         """(station, 3, frequency): the spectra, after padding with zeros."""
         if (found := self._padded.get(size)) is None:
-            padded = np.zeros((*self.data.shape[:-1], size))  # in double, for a band far weaker than the others
-            padded[..., : self.data.shape[-1]] = self.data
-            found = np.fft.rfft(padded).astype(np.complex64)
+            # In double precision, for a band that is far weaker than the others.
+            found = np.fft.rfft(with_zeros(self.data, size, np.float64)).astype(np.complex64)
             self._padded = {size: found}  # frequencies come in order, so no other is needed again
         return found
 

@@ -85,8 +85,10 @@ class Analysis:
         """The stations that are transformed together."""
         from supolar.methods.spectral.voices import ALONE, SLICE
 
-        count = max(round(len(gather) * gather.ns / SLICE), 1) if self.by_station else 1
-        step = 1 if self.by_station and gather.ns > ALONE else max(math.ceil(len(gather) / count), 1)
+        if not self.by_station:
+            return [slice(0, len(gather))] if len(gather) else []
+        count = max(round(len(gather) * gather.ns / SLICE), 1)
+        step = 1 if gather.ns > ALONE else max(math.ceil(len(gather) / count), 1)
         return [slice(first, first + step) for first in range(0, len(gather), step)]
 
     def cells(self, gather: Gather) -> Array:
