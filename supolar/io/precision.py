@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from supolar.messages import notice
@@ -11,10 +13,15 @@ _EXACT = 2.0**24  # float32 holds every integer up to here
 _DROWNED = 2.0**-12  # a range of this share of the peak would be left with 12 bits
 
 
+def is_wide(kind: np.dtype[Any]) -> bool:
+    """Whether a type has values that float32 has not."""
+    return kind.itemsize > (4 if kind.kind == "f" else 3)
+
+
 def offsets(values: Array) -> Array:
     """What to subtract from each row, before it becomes float32, so that its motion survives; mostly 0."""
     none = np.zeros(values.shape[:-1])
-    if values.dtype.itemsize < 4 or (values.dtype.kind == "f" and values.dtype.itemsize == 4) or not values.size:
+    if not is_wide(values.dtype) or not values.size:
         return none
     lo, hi = values.min(axis=-1).astype(np.float64), values.max(axis=-1).astype(np.float64)
     peak = np.maximum(-lo, hi)

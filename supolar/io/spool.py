@@ -17,12 +17,14 @@ if TYPE_CHECKING:
     from numpy.typing import DTypeLike
 
 
-@contextlib.contextmanager
-def _explaining_failure(what: str) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise DataError(f"cannot keep {what} on disk: {error.strerror}; set TMPDIR") from None
+def _failure(what: str, error: OSError) -> DataError:
+    return DataError(f"cannot keep {what} on disk: {error.strerror}; set TMPDIR")
+
+
+def _unnamed_file() -> BinaryIO:
+    import tempfile
+
+    return tempfile.TemporaryFile(buffering=0)
 
 
 class Spool:
@@ -42,28 +44,27 @@ class Spool:
 
     def write(self, values: Array, offset: int | None = None) -> int:
         """Put an array at the end, or over what was at `offset`. Gives its offset."""
-        import tempfile
-
         offset = self._end if offset is None else offset
         data = np.ascontiguousarray(values).reshape(-1).view(np.uint8).data
-        with _explaining_failure(self._what):
-            self._file = self._file or tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+        try:
+            self._file = self._file or _unnamed_file()
             done = 0
             while done < len(data):
                 done += os.pwrite(self._file.fileno(), data[done:], offset + done)
+        except OSError as error:
+            raise _failure(self._what, error) from None
         self._end = max(self._end, offset + len(data))
         return offset
 
     def read(self, offset: int, count: int, dtype: DTypeLike = np.uint8) -> Array:
         """A new array of the `count` values that begin at the byte `offset`. Several threads may read at once."""
         values = np.empty(count, dtype)
-        target, done = values.view(np.uint8), 0
+        target, done = values.view(np.uint8).data, 0
         while done < len(target):
-            data = os.pread(self._file.fileno(), len(target) - done, offset + done) if self._file else b""
-            if not data:
+            got = os.preadv(self._file.fileno(), [target[done:]], offset + done) if self._file else 0
+            if not got:
                 raise IndexError("a read goes beyond what was spooled")
-            target[done : done + len(data)] = np.frombuffer(data, np.uint8)
-            done += len(data)
+            done += got
         return values
 
 
@@ -74,8 +75,10 @@ def as_named_file(source: Source) -> Iterator[str]:
 
     with tempfile.NamedTemporaryFile() as file:
         while data := source.read(1 << 20):
-            with _explaining_failure("the input"):
+            try:
                 file.write(data)
                 file.flush()
+            except OSError as error:
+                raise _failure("the input", error) from None
         source.check_end()
         yield file.name

@@ -37,15 +37,15 @@ class Recorded:
         self._records = [placed[record.sensor, record.start] for record in found]
         self.data = np.zeros((len(found), len(self.order), self.sizes.max()), np.float32)
         for station, record in zip(self.data, found, strict=True):
-            station[:, : record.size] = [record.channels[c].samples for c in self._slots]
+            station[:, : record.size] = [record.channels[c].values(np.float32) for c in self._slots]
         self.pressure = np.zeros_like(self.data[:, 0]) if pressure else None
         for row, record in zip(() if self.pressure is None else self.pressure, found, strict=False):
-            row[: record.size] = record.channels[channels.PRESSURE].samples
+            row[: record.size] = record.channels[channels.PRESSURE].values(np.float32)
         self._rates = [slot for slot in channels.RATES if any(slot in record.channels for record in found)]
         self.rates = {ROTATION[channels.RATES.index(slot)]: np.zeros_like(self.data[:, 0]) for slot in self._rates}
         for slot, rows in zip(self._rates, self.rates.values(), strict=True):
             for row, record in zip(rows, found, strict=True):
-                row[: record.size] = record.channels[slot].samples if slot in record.channels else 0
+                row[: record.size] = record.channels[slot].values(np.float32) if slot in record.channels else 0
 
     @property
     def _slots(self) -> list[int]:

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 import supolar
 from supolar import DataError, UsageError
-from supolar.io.records import foreign, store
+from supolar.io.records import store
+from supolar.io.records.formats import miniseed2
 
 pytestmark = pytest.mark.usefixtures("scratch")
 
@@ -135,7 +136,7 @@ def test_a_large_file_is_read_in_chunks_and_waits_on_disk(monkeypatch):
             part = recorded(counts[:, 100 * k : 100 * k + 100], start=1.001 * k, kind="i4")
             part.write(file, "MSEED", reclen=512, encoding="INT32")
     expected = cat("a")
-    monkeypatch.setattr(foreign, "CHUNK", 1 << 15)
+    monkeypatch.setattr(miniseed2, "CHUNK", 1 << 15)
     monkeypatch.setattr(store, "MEMORY", 1 << 15)
     assert cat("a") == expected and (Stream(expected[0]).array()[0] == counts).all()
 

@@ -71,15 +71,15 @@ class Record(NamedTuple):
     def window(self, start: int, size: int) -> Record:
         return self._replace(channels={slot: s.window(start, size) for slot, s in self.channels.items()})
 
-    def data(self) -> Array:
-        """(component, sample) in float32."""
+    def data(self) -> list[Array]:
+        """Each component's samples in float32."""
         if not self.turns:
-            return np.array([segment.samples for segment in self.channels.values()])
+            return [segment.values(np.float32) for segment in self.channels.values()]
         values = {slot: segment.values() for slot, segment in self.channels.items()}
         with np.errstate(over="ignore", invalid="ignore"):
             for slots, matrix in self.turns:
                 values |= zip(slots, matrix @ np.array([values[slot] for slot in slots]), strict=True)
-            return np.array(list(values.values())).astype(np.float32)
+            return [each.astype(np.float32) for each in values.values()]
 
 
 Stretch = TypeVar("Stretch", Segment, Record)
@@ -87,6 +87,8 @@ Stretch = TypeVar("Stretch", Segment, Record)
 
 def common(what: str, members: Mapping[int, Sequence[Stretch]]) -> list[dict[int, Stretch]]:
     """The stretches that all members cover, at the instants of the first."""
+    if len({tuple((s.start, s.size, s.step) for s in run) for run in members.values()}) == 1:
+        return [dict(zip(members, alike, strict=True)) for alike in zip(*members.values(), strict=True)]
     found, places = [], dict.fromkeys(members, 0)
     while all(places[c] < len(members[c]) for c in members):
         now = {c: members[c][places[c]] for c in members}
@@ -154,6 +156,8 @@ def _with_own_factors(found: list[Sensor], choices: Choices) -> list[Sensor]:
     """The files' factors, as scale= would have them."""
     every = [part for sensor in found for parts in sensor.parts.values() for part in parts]
     power = metadata.power(every, choices.scale, choices.advice("scale", "{}"))
+    if power == 1:
+        return found
     return [sensor.with_each(lambda part: part._replace(factor=part.factor**power)) for sensor in found]
 
 

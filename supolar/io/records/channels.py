@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 
 UNKNOWN, PRESSURE = 3, 4  # in place of component 0, 1 or 2
 RATES = (5, 6, 7)  # likewise: of rotation about those
@@ -27,6 +28,7 @@ _MOTION, _HOUSEKEEPING = "HLNPGXY", "MKCEDIOQRW"
 _OF_THE_CLOCK = ("GAN", "GEL", "GLA", "GLO", "GNS", "GPL", "GST", "LOG", "SOH")
 
 
+@functools.lru_cache
 def split(code: str) -> tuple[str, str]:
     """What the channels of one sensor share, and the letter of this one: HHZ is HH and Z, NS2 is 2 and N."""
     code = code.strip().upper()
@@ -46,9 +48,10 @@ def is_rotation(sensor: str) -> bool:
 
 def is_no_component(code: str) -> bool:
     """Whether a channel that stands alone is neither z, x, y nor pressure."""
-    return bool(code.strip()) and not is_pressure(code) and not axes([split(code)[1]])[0]
+    return bool(code.strip()) and not is_pressure(code) and not axes(split(code)[1])[0]
 
 
+@functools.lru_cache
 def is_housekeeping(code: str) -> bool:
     return not re.fullmatch(_WORD, code) and len(code) == 3 and (code[1] in _HOUSEKEEPING or code in _OF_THE_CLOCK)
 
@@ -62,7 +65,8 @@ def triple(letters: Collection[str]) -> str | None:
     return next((three for three in _TRIPLES if set(three) <= set(letters)), None)
 
 
-def axes(letters: Collection[str]) -> list[dict[int, str]]:
+@functools.lru_cache
+def axes(*letters: str) -> Sequence[Mapping[int, str]]:
     """The letters of z, x and y, by component. A sensor with two horizontal pairs, as N, E and R, T, has two sets."""
 
     def first(options: str) -> str:

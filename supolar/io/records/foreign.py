@@ -8,25 +8,19 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import io
 import os
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
-from importlib.metadata import entry_points
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from supolar.io.records.formats import columns, extras, miniseed3, passcal, sac, seg2
+from supolar.io.records.formats import columns, miniseed2, miniseed3, passcal, sac, seg2
 from supolar.io.records.store import Store
 from supolar.messages import DataError, notice
 
 _NEVER = ("PICKLE", "SEGY", "SU")
 _COMMONEST = ("MSEED", "SAC", "SEG2", "RG16", "GSE2", "SEISAN", "SACXY")
 _NAMES = {"SEG2": "SEG-2", "MSEED3": "miniSEED 3", "SAF": "SESAME ASCII", "TEXT": "columns of text"}
-
-CHUNK = 1 << 21  # bytes of miniSEED that are decoded at a time
 
 
 class Hints(NamedTuple):
@@ -39,6 +33,8 @@ class Hints(NamedTuple):
 @functools.cache
 def _plugins() -> dict[str, tuple[Any, Any]]:
     """For each format, what recognises it and what reads it."""
+    from importlib.metadata import entry_points
+
     try:
         import obspy  # noqa: F401
     except Exception as error:  # or each plug-in would fail in turn, and the file would pass for an unknown kind
@@ -86,47 +82,6 @@ def recognise(path: str) -> str | None:
         return "TEXT" if columns.looks_like_table(file.read(1 << 14)) else None
 
 
-def _record_length(path: str) -> int:
-    """Of a miniSEED file that holds nothing but data records of one length; otherwise 0."""
-    from obspy.io.mseed.util import get_record_information
-
-    with open(path, "rb") as file:
-        if file.read(7)[6:] not in (b"D", b"R", b"Q", b"M"):
-            return 0
-        file.seek(0)
-        length = int(get_record_information(io.BytesIO(file.read(1 << 16)))["record_length"])
-        file.seek(0)
-        while data := file.read(CHUNK):
-            if data[6::length].strip(b"DRQM") or data[7::length].strip(b" \0"):
-                return 0
-    return length
-
-
-def _in_chunks(path: str, length: int, read: Any, store: Store) -> Iterator[Any]:
-    """A trace that goes on in the next chunk is marked so. As in ObsPy, each record need only follow the last."""
-    latest: dict[str, Any] = {}  # each channel's trace, by its name
-    last_records: dict[bytes, int] = {}  # where in the file each channel's last record is, by the bytes of its name
-    with open(path, "rb") as file:
-        while len(data := file.read(CHUNK)) >= length:
-            rows = np.frombuffer(data, np.int8, len(data) - len(data) % length).reshape(-1, length)
-            start = file.tell() - len(data)
-            names = rows[:, 8:20].view("S12")[:, 0].tolist()
-            here = dict(zip(names, range(start, start + rows.size, length), strict=True))
-            going_on = [last_records[name] for name in here if name in last_records]
-            before = b"".join(os.pread(file.fileno(), length, place) for place in going_on)
-            ends = {t.id: (t.stats.endtime + t.stats.delta).ns for t in read(io.BytesIO(before))} if before else {}
-            last_records |= here
-            for trace in read(io.BytesIO(data)):
-                kept, name = store.keep(trace), trace.id
-                gap = abs(trace.stats.starttime.ns - ends.pop(name, np.inf))
-                if name in latest and gap <= 0.5e9 * trace.stats.delta:
-                    extras.add(kept, follows=latest[name])
-                latest[name] = kept
-                yield kept
-        if data:
-            warnings.warn(f"the last {len(data)} bytes are no whole record", stacklevel=1)
-
-
 def _rg16(path: str, read: Any) -> Any:
     try:
         return read(path, details=True)
@@ -135,12 +90,14 @@ def _rg16(path: str, read: Any) -> Any:
         return read(path)
 
 
-def _by_obspy(path: str, name: str, store: Store) -> Iterable[Any]:
+def _reader(name: str) -> Any:
     if name not in _plugins():
         raise DataError("this ObsPy has no reader for it")
-    read = _plugins()[name][1].load()
-    if name == "MSEED" and os.path.getsize(path) > 2 * CHUNK and (length := _record_length(path)):
-        return _in_chunks(path, length, read, store)
+    return _plugins()[name][1].load()
+
+
+def _by_obspy(path: str, name: str, store: Store) -> Iterable[Any]:
+    read = _reader(name)
     if name == "SAC":
         stream = sac.read(path, read)
     elif name == "SACXY":
@@ -153,6 +110,8 @@ def _by_obspy(path: str, name: str, store: Store) -> Iterable[Any]:
 
 
 def _traces(path: str, what: str, name: str, store: Store, hints: Hints) -> Iterable[Any]:
+    if name == "MSEED" and (length := miniseed2.record_length(path)):
+        return miniseed2.read(path, length, lambda chunk: _reader(name)(chunk), store)
     if name == "MSEED3":
         return miniseed3.read(path, store)
     if name == "SEG2":
@@ -168,7 +127,8 @@ def _traces(path: str, what: str, name: str, store: Store, hints: Hints) -> Iter
 
 def read_file(path: str, what: str, name: str, store: Store, hints: Hints) -> list[Any]:
     """The ObsPy traces in a file of the format `name`, which each has in stats._format. Messages call it `what`."""
-    _plugins()  # which checks that ObsPy can be had
+    if name not in ("MSEED", "MSEED3"):
+        _plugins()  # which checks that ObsPy can be had
     with without_chatter(what):
         try:
             traces = list(_traces(os.path.abspath(path), what, name, store, hints))
@@ -177,5 +137,5 @@ def read_file(path: str, what: str, name: str, store: Store, hints: Hints) -> li
             why = why if isinstance(error, DataError) else f"it cannot be read: {why}"
             raise DataError(f"{what} is taken for {_NAMES.get(name, name)}, but {why}") from None
     for trace in traces:
-        trace.stats._format, trace.stats._file = name, what
+        vars(trace.stats).update(_format=name, _file=what)
     return traces

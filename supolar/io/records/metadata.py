@@ -11,6 +11,7 @@ import numpy as np
 from supolar.io.records.formats import extras, seg2
 from supolar.io.records.formats.extras import Direction
 from supolar.io.records.segments import Part
+from supolar.io.records.store import is_masked_array
 from supolar.io.traces import exact
 from supolar.io.traces.labels import PICKS
 from supolar.messages import DataError, notice
@@ -19,6 +20,7 @@ _SENSITIVITY = 1e4  # a SAC scale above this is more likely counts per unit than
 _VOLTS = {"NV": 1e-9, "UV": 1e-6, "MV": 1e-3, "V": 1.0}
 _METRES = {"INCHES": 0.0254, "INCH": 0.0254, "CENTIMETERS": 0.01, "CENTIMETRES": 0.01, "CM": 0.01}  # SEG-2's UNITS
 _FEET = ("FEET", "FOOT", "FT")
+_WITH_POSITIONS = ("sac", "seg2", "rg16", "knet", "gse2", "kinemetrics_evt", "y", "ah")  # formats' own parts of stats
 
 
 def _stated(trace: Any) -> dict[str, Any]:
@@ -128,11 +130,13 @@ def parts(trace: Any) -> list[Part]:
     stats, stated = trace.stats, _stated(trace)
     if "sac" in stated and (stats.sac.get("leven", 1) == 0 or stats.sac.get("iftype", 1) in (2, 3, 51)):
         raise DataError(f"{trace.id} is a SAC spectrum, grid or uneven series; give samples that are even in time")
-    start = _start(trace) + round((seg2.number(trace, "DELAY", 0) + seg2.number(trace, "SKEW", 0)) * 1e9)
-    data = trace.data.data if np.ma.isMaskedArray(trace.data) else trace.data
+    start = _start(trace)
+    if "seg2" in stated:
+        start += round((seg2.number(trace, "DELAY", 0) + seg2.number(trace, "SKEW", 0)) * 1e9)
+    data = trace.data.data if is_masked_array(trace.data) else trace.data
     way = direction(trace, *angles(trace))
     whole = Part(trace, data, 0, len(data), start, _step(trace), _factor(trace), way, extras.of(trace).place)
-    if np.ma.isMaskedArray(trace.data) and np.ma.is_masked(trace.data):
+    if is_masked_array(trace.data) and np.ma.is_masked(trace.data):
         return [whole.between(int(span.start), int(span.stop)) for span in np.ma.clump_unmasked(trace.data)]
     return [whole] if whole.size else []
 
@@ -165,7 +169,9 @@ def back_azimuth(trace: Any) -> float | None:
 
 def picks(trace: Any) -> dict[str, int]:
     """SAC's picks, in nanoseconds since 1970."""
-    found = {name: _sac(trace, name) for name in PICKS} if "sac" in _stated(trace) else {}
+    if "sac" not in _stated(trace):
+        return {}
+    found = {name: _sac(trace, name) for name in PICKS}
     return {
         name: (own_origin(trace) or 0) + round(t * 1e9) for name, t in found.items() if t is not None and abs(t) < 1e9
     }
@@ -218,6 +224,8 @@ def _on_the_globe(stated: dict[str, Any]) -> dict[str, Any]:
 def geometry(part: Part, coords: Sequence[str] | None) -> tuple[dict[str, float], bool]:
     """Positions under SU's keys, and whether they are degrees."""
     stated, degrees = _stated(part.trace), False
+    if not part.place and stated.keys().isdisjoint(_WITH_POSITIONS):
+        return {}, False
     if "sac" in stated:
         found, degrees = _from_sac(part.trace, coords)
     elif "seg2" in stated:

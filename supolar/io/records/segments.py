@@ -6,7 +6,7 @@ import bisect
 import itertools
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from supolar.io.records.formats.extras import Direction
 from supolar.io.traces.labels import utc
 from supolar.messages import DataError, instance, notice
 from supolar.native import Array
+
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike
 
 SLACK = 0.0101  # of a sample: instants this near are the same. miniSEED stamps time to 0.01 of a sample at 100 Hz
 _HALF, _BETA = 24, 8.0  # the interpolating filter, a Kaiser-windowed sinc
@@ -87,36 +90,32 @@ class Segment(NamedTuple):
         part = self.parts[0]._replace(data=data, first=0, size=self.size, start=self.start, factor=1.0)
         return Segment((part,), self.start, self.size, (0, self.size))
 
-    def _read(self, first: int, stop: int) -> Array:
+    def _read(self, first: int, stop: int, kind: DTypeLike = np.float64) -> Array:
         """Beyond its ends the record is continued by its mirror image through the last sample."""
         total = self.edges[-1]
         lo = min(max(first, 0), total - 1)
         a, b = bisect.bisect_right(self.edges, lo) - 1, bisect.bisect_left(self.edges, stop)
         slices = _slices(self.parts[a:b], lo - self.edges[a], stop - self.edges[a])
-        with np.errstate(over="ignore", invalid="ignore"):
-            found = [
-                (raw.astype(np.float64) - self.offset) * factor if self.offset or factor != 1 else raw
-                for raw, factor in slices
-            ]
-            values = np.concatenate(found, dtype=np.float64)
-            if first < 0 or stop > total:
-                values = np.pad(values, (max(-first, 0), max(stop - total, 0)), "reflect", reflect_type="odd")
-        return values[first - stop :]
+        found = [
+            (raw.astype(np.float64) - self.offset) * factor if self.offset or factor != 1 else raw
+            for raw, factor in slices
+        ]
+        if first < 0 or stop > total:
+            beyond = max(-first, 0), max(stop - total, 0)
+            found = [np.pad(np.concatenate(found, dtype=np.float64), beyond, "reflect", reflect_type="odd")]
+        return np.concatenate(found, dtype=kind)[first - stop :]
 
-    def values(self) -> Array:
-        """The samples in float64, with their factors."""
+    @np.errstate(over="ignore", invalid="ignore")
+    def values(self, kind: DTypeLike = np.float64) -> Array:
+        """The samples, with their factors."""
         at = (self.start - self.parts[0].start) / self.step
         if not self.lag:
-            return self._read(round(at), round(at) + self.size)
+            return self._read(round(at), round(at) + self.size, kind)
         whole = math.floor(at)
         distance = np.arange(1 - _HALF, _HALF + 1) - (at - whole)
         taps = np.sinc(distance) * np.i0(_BETA * np.sqrt(1 - (distance / _HALF) ** 2))
-        return np.correlate(self._read(whole + 1 - _HALF, whole + self.size + _HALF), taps / taps.sum())
-
-    @property
-    def samples(self) -> Array:
-        with np.errstate(over="ignore"):
-            return self.values().astype(np.float32)
+        around = self._read(whole + 1 - _HALF, whole + self.size + _HALF)
+        return np.correlate(around, taps / taps.sum()).astype(kind, copy=False)
 
 
 def when(nanoseconds: int) -> str:
@@ -154,16 +153,27 @@ def _without_overlap(run: list[Part], length: int, part: Part, keep_first: bool,
 
 
 def _segment(run: list[Part]) -> Segment:
-    offset = float(precision.offsets(next(_slices(run, 0, 4 * _BLOCK))[0]))
+    is_wide = precision.is_wide(run[0].data.dtype)
+    offset = float(precision.offsets(next(_slices(run, 0, 4 * _BLOCK))[0])) if is_wide else 0.0
     edges = (0, *itertools.accumulate(part.size for part in run))
     return Segment(tuple(run), run[0].start, edges[-1], edges, offset)
+
+
+def _in_order(parts: list[Part]) -> list[Part]:
+    """By time; but the chunks of a trace stay together, so that one which overlaps it does not come between them."""
+    places, of_traces = [], dict[int, tuple[int, int]]()
+    for number, part in enumerate(parts):
+        follows = None if part.first else extras.of(part.trace).follows
+        of_traces[id(part.trace)] = of_traces.get(id(follows), (part.start, number))
+        places.append((of_traces[id(part.trace)], number))
+    return [parts[number] for _, number in sorted(places)]
 
 
 def joined(parts: list[Part], keep_first: bool, advice: str, report: bool = True) -> list[Segment]:
     """Join parts that follow on, and `report` the gaps between those that do not."""
     runs: list[list[Part]] = []
     length = 0
-    for part in sorted(parts, key=lambda p: p.start):
+    for part in _in_order(parts):
         if runs:
             run, name = runs[-1], part.trace.id
             end, step = run[0].start + round(length * run[0].step), run[0].step

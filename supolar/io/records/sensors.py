@@ -68,6 +68,8 @@ def by_event(sensor: Sensor) -> list[Sensor]:
 
     Often only one component's files have the event. Those of the others go with the nearest in time.
     """
+    if all(len(parts) == 1 for parts in sensor.parts.values()):
+        return [sensor]
     stated = {slot: _events_of(parts) for slot, parts in sensor.parts.items()}
     leader = max(stated, key=lambda slot: len(set(stated[slot])))
     events = dict.fromkeys(stated[leader])
@@ -99,18 +101,16 @@ class _Channel(NamedTuple):
 
     trace: Any
     forced: int | None  # the component that the user gave it
+    place: str  # NET.STA.LOC
+    code: str
     prefix: str  # the sensor's part of the code
     label: str | int | None  # the component's letter or, if that is settled, its number; None if it is not wanted
 
-    @property
-    def place(self) -> str:
-        """NET.STA.LOC"""
-        return self.trace.id.rpartition(".")[0]
 
-
-def _label(trace: Any, forced: int | None, choices: Choices, by_receiver: bool) -> tuple[str, str | int | None]:
+def _label(
+    trace: Any, forced: int | None, code: str, choices: Choices, by_receiver: bool
+) -> tuple[str, str | int | None]:
     """A _Channel's prefix and label. `by_receiver` says that SEG-2's keyword RECEIVER tells components apart."""
-    code = metadata.code(trace)
     if not (by_receiver or trace.stats.channel or seg2.text(trace, "REGISTRATION_DIRECTION")):
         code = ""
     prefix, letter = channels.split(code)
@@ -146,24 +146,26 @@ def _labelled(traces: Iterable[tuple[Any, int | None]], choices: Choices) -> lis
             len(usable) - len(seismic),
         )
         usable = seismic
-    return [
-        _Channel(trace, None, "", UNKNOWN)
-        if seismic and seg2.is_auxiliary(trace)
-        else _Channel(trace, forced, *_label(trace, forced, choices, by_receiver))
-        for trace, forced in usable
-    ]
+    found, with_auxiliary = [], 0 < len(seismic) < len(usable)
+    for trace, forced in usable:
+        place, code = trace.id.rpartition(".")[0], metadata.code(trace)
+        if with_auxiliary and seg2.is_auxiliary(trace):
+            found.append(_Channel(trace, None, place, code, "", UNKNOWN))
+        else:
+            found.append(_Channel(trace, forced, place, code, *_label(trace, forced, code, choices, by_receiver)))
+    return found
 
 
 def _without_housekeeping(found: list[_Channel], choices: Choices) -> list[_Channel]:
     """Mass positions, temperatures and the like go, unless the user names them or there is nothing else."""
 
     def is_housekeeping(channel: _Channel) -> bool:
-        return channel.label != PRESSURE and channels.is_housekeeping(metadata.code(channel.trace))
+        return channel.label != PRESSURE and channels.is_housekeeping(channel.code)
 
     has_motion = any(channel.label not in (None, PRESSURE) and not is_housekeeping(channel) for channel in found)
     kept = []
     for channel in found:
-        named = channel.forced is not None or choices.singly or metadata.code(channel.trace) in (choices.codes or ())
+        named = channel.forced is not None or choices.singly or channel.code in (choices.codes or ())
         if channel.label is None or (has_motion and is_housekeeping(channel) and not named):
             _leave_out([channel.trace])
         else:
@@ -180,9 +182,8 @@ def _sorted(traces: Iterable[tuple[Any, int | None]], choices: Choices) -> dict[
     several = {place for (place, _), found in prefixes.items() if len(found) > 1}
     found: dict[_Key, dict[Any, list[Any]]] = {}
     counts: Counter[Any] = Counter()
-    for channel in _without_housekeeping(usable, choices):
-        trace, forced, prefix, label = channel
-        place, nth = channel.place, 0
+    for trace, forced, place, _, prefix, label in _without_housekeeping(usable, choices):
+        nth = 0
         if forced is not None and forced != PRESSURE and place not in several:
             prefix = ""
         elif prefix == "H" and label in ("1", "2") and not any("H" in prefixes.get((place, c), ()) for c in "ZV3"):
@@ -200,7 +201,7 @@ def _sorted(traces: Iterable[tuple[Any, int | None]], choices: Choices) -> dict[
     return found
 
 
-def _axes(name: str, labelled: dict[Any, list[Any]], choices: Choices) -> list[dict[int, Any]]:
+def _axes(name: str, labelled: dict[Any, list[Any]], choices: Choices) -> Sequence[Mapping[int, Any]]:
     """For each set of a sensor's axes, the label of each component."""
     letters = [label for label in labelled if isinstance(label, str)]
     if not letters:
@@ -221,12 +222,12 @@ def _axes(name: str, labelled: dict[Any, list[Any]], choices: Choices) -> list[d
             f"{name}: of channels {listed}, the vertical is not known; "
             f"name z, x and y, as {example}, or give {inventory}"
         )
-    found = channels.axes(letters)
+    found = channels.axes(*letters)
     if "3" in letters and not any("3" in axes.values() for axes in found):
         raise DataError(
             f"{name}: channel 3 is of no known direction; name z, x, y, as {choices.advice('channels', '3,1,2')}"
         )
-    return list(found)
+    return found
 
 
 def _attach(gauges: list[Sensor], found: list[Sensor]) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -96,12 +97,15 @@ def _field_records(records: Sequence[Record], by_file: bool) -> list[int]:
     return [record.cutout.number if record.cutout else numbers[key] for record, key in zip(records, keys, strict=True)]
 
 
-def _trid(record: Record, component: int) -> int:
-    if own := seg2.trid(record.channels[component].trace):
-        return own
+@functools.cache
+def _trid(component: int, rotated: bool) -> int:
     if component < UNKNOWN:
-        return list(trace_codes("zxy"[component]))[record.rotated]
+        return list(trace_codes("zxy"[component]))[rotated]
     return 1 if component == UNKNOWN else min(trace_codes(_FURTHER[component]))
+
+
+def _trids(record: Record) -> list[int]:
+    return [seg2.trid(each.trace) or _trid(component, record.rotated) for component, each in record.channels.items()]
 
 
 def _fit_for_segy(record: Record) -> Record:
@@ -116,7 +120,7 @@ def _label(out: Traces, records: Sequence[Record]) -> None:
     out.set("ep", _for_traces(records, [each.cutout.number if each.cutout else 0 for each in records]))
     out.set("tracf", _for_traces(records, [each.sensor for each in records]))
     out.set("cdp", _for_traces(records, [0 if UNKNOWN in each.channels else each.sensor for each in records]))
-    out.set("trid", [_trid(each, component) for each in records for component in each.channels])
+    out.set("trid", [trid for each in records for trid in _trids(each)])
     labels.set_origin(out, _for_traces(records, [(each.origin + 500) // 1000 for each in records]))
     labels.set_names(out, [name for each in records for name in each.ids.values()])
     labels.set_flag(out, records[0].flags)
@@ -126,14 +130,14 @@ def _label(out: Traces, records: Sequence[Record]) -> None:
 
 def _fill(out: Traces, records: Sequence[Record], known_picks: dict[int, dict[str, int]]) -> None:
     """Give each record's traces their samples and picks."""
-    samples, first = np.zeros((len(out), out.shape.ns), np.float32), 0
+    samples, first = out.stored_samples, 0
     for record in records:
         rows = slice(first, first + len(record.channels))
         first = rows.stop
-        samples[rows, : record.size] = record.data()
+        for row, values in enumerate(record.data(), rows.start):
+            samples[row, : len(values)] = values
         if picks := _picks(record, known_picks):
             labels.set_picks(out[rows], picks)
-    out.put(samples)
 
 
 def _kind(record: Record, least: int) -> tuple[int, float, int]:

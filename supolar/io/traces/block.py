@@ -62,9 +62,14 @@ class Traces:
         with np.errstate(over="ignore", invalid="ignore"):
             return (values * factors[:, None]).astype(np.float32)
 
+    @property
+    def stored_samples(self) -> Array:
+        """(trace, sample): the block's own memory, in a block whose format is IEEE."""
+        return self.raw[:, self.shape.header :].view(self.shape.format.order + "f4")
+
     def put(self, values: Array, rows: slice | Array = slice(None)) -> None:
         """Store samples, in a block whose format is IEEE."""
-        target = self.raw[:, self.shape.header :].view(self.shape.format.order + "f4")
+        target = self.stored_samples
         if isinstance(rows, slice):
             samples.store(values, target[rows])
         else:

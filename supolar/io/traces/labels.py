@@ -54,7 +54,7 @@ def names(traces: Traces) -> list[str]:
     if traces.shape.format.kind != "su" or not traces.get("id0").any():
         return [""] * len(traces)
     rows = traces.raw[:, spare.NAME].view(traces.shape.format.order + "i2").astype(">i2")
-    texts = (row.tobytes().rstrip(b"\0").decode("latin-1") for row in rows)
+    texts = (name.decode("latin-1") for name in rows.view("S24")[:, 0].tolist())  # less the zeros at their ends
     return [text if text.count(".") == 3 and text.isascii() and text.isprintable() else "" for text in texts]
 
 

@@ -30,7 +30,7 @@ def byte_range(descriptor: int, start: int, stop: int) -> Iterator[bytes]:
 class ChunkReader:
     """Chunks of bytes as a file to read."""
 
-    def __init__(self, chunks: Iterator[bytes]) -> None:
+    def __init__(self, chunks: Iterator[bytes | memoryview]) -> None:
         self._chunks, self._rest = chunks, memoryview(b"")
 
     def readinto(self, view: memoryview) -> int:

@@ -154,5 +154,5 @@ def as_input(settings: CopySettings, traces: Sequence[tuple[Any, int | None]], o
     found = _cut_out(settings, found) if settings.events else _on_axis(settings, found)
     found = axis.pieces(found, settings.maxns, settings.pad)
     blocks = su.to_traces(found, form, settings.coords, settings.pad, settings.outfmt == "segy", not settings.blocks)
-    source = Source(ChunkReader(block.raw.tobytes() for block in blocks))
+    source = Source(ChunkReader(block.raw.ravel().data for block in blocks))
     return Input(settings.reading(Overrides("su", form.order))._replace(rules=rules), source=source, in_memory=True)

@@ -129,7 +129,7 @@ def _named_channels(table: Table, columns: list[int]) -> dict[int, str]:
     found: dict[int, str] = {}
     for codes in sensors.values():
         letters = [channels.split(code)[1] for code in codes.values()]
-        if len(channels.axes(letters)[0]) > 1 or channels.triple(letters):
+        if len(channels.axes(*letters)[0]) > 1 or channels.triple(letters):
             found |= codes
     return found
 

@@ -9,22 +9,25 @@ from typing import Any
 import numpy as np
 
 from supolar.io.records.formats import extras
-from supolar.io.records.store import Store
+from supolar.io.records.store import Store, bare_trace
 from supolar.messages import DataError
 from supolar.native import Array
 
 CHUNK = 1 << 18  # samples of a channel that are gathered before they are stored
 
 
-def _codes(identifier: str) -> dict[str, str]:
-    """The standard only recommends FDSN's identifiers. Of another kind, the last word is taken as the channel."""
+def _codes(identifier: str) -> tuple[str, ...]:
+    """Network, station, location and channel.
+
+    The standard only recommends FDSN's identifiers. Of another kind, the last word is taken as the channel.
+    """
     from pymseed import sourceid2nslc
 
     try:
-        return dict(zip(("network", "station", "location", "channel"), sourceid2nslc(identifier), strict=True))
+        return tuple(sourceid2nslc(identifier))
     except ValueError:
         *sensor, channel = re.findall("[A-Za-z0-9]+", identifier) or [""]
-        return {"station": "_".join(sensor), "channel": channel.upper()}
+        return "", "_".join(sensor), "", channel.upper()
 
 
 class _Channel:
@@ -51,11 +54,8 @@ class _Channel:
         self._end = start + round(1e9 * len(samples) / rate) if rate else start
 
     def flush(self) -> Iterator[Any]:
-        from obspy import Trace, UTCDateTime
-
         if self._samples:
-            stats = self._codes | {"starttime": UTCDateTime(ns=self._start), "sampling_rate": self._rate}
-            trace = self._store.keep(Trace(np.concatenate(self._samples), stats))
+            trace = self._store.keep(bare_trace(self._codes, self._start, self._rate, np.concatenate(self._samples)))
             if self._before is not None:
                 extras.add(trace, follows=self._before)
             self._samples, self._count, self._before = [], 0, trace

@@ -178,13 +178,13 @@ def _words(trace: Any, keyword: str) -> str:
 def receiver_letter(trace: Any) -> str:
     """The component that RECEIVER names, as in SV_HORIZONTAL_GEOPHONE; or ''."""
     words = _words(trace, "RECEIVER")
-    return next((letter for letter, names in _LETTERS.items() if words and re.search(rf"\b({names})\b", words)), "")
+    return words and next((letter for letter, names in _LETTERS.items() if re.search(rf"\b({names})\b", words)), "")
 
 
 def trid(trace: Any) -> int | None:
     """The code of a dead or an auxiliary trace."""
     words = _words(trace, "TRACE_TYPE")
-    return next((code for names, code in _TRIDS.items() if words and re.match(names, words)), None)
+    return next((code for names, code in _TRIDS.items() if re.match(names, words)), None) if words else None
 
 
 def is_auxiliary(trace: Any) -> bool:
