@@ -20,18 +20,20 @@ class Frozen:
     """The fields are a subclass's annotations, and their defaults its attributes."""
 
     _fields: ClassVar[tuple[str, ...]] = ()
+    _names: ClassVar[frozenset[str]] = frozenset()  # the same, as a set
     _defaults: ClassVar[dict[str, Any]]
 
     def __init_subclass__(cls, kw_only: bool = False) -> None:
         """`kw_only` tells a type checker that a field without a default may follow those with one."""
         super().__init_subclass__()
         cls._fields += tuple(cls.__annotations__)
+        cls._names = frozenset(cls._fields)
         cls._defaults = {name: getattr(cls, name) for name in cls._fields if hasattr(cls, name)}
 
     def __init__(self, *values: Any, **named: Any) -> None:
         given, own = dict(zip(self._fields, values, strict=False), **named), vars(self)
         own.update(self._defaults, **given)
-        if len(given) < len(values) + len(named) or own.keys() ^ self._fields:
+        if len(given) < len(values) + len(named) or own.keys() != self._names:
             raise TypeError(f"{type(self).__name__} takes {', '.join(self._fields)}")
         self.check_fields()
 

@@ -182,7 +182,7 @@ def run(operation: Operation[Any], source: Input, *writers: Writer) -> None:
     with contextlib.ExitStack() as stack:
         for writer in writers:
             writer.open(stack, source)
-        source.resize(needs.tuning.block_factor or (2 if needs.tuning.zero_copy else 1))
+        source.resize(needs.tuning.block_factor or (3 if needs.tuning.zero_copy else 1))
         batches, threads = _threads(source.batches(), needs, source.threads)
         may_stop = source.is_file and not any(writer.passes_input_on for writer in writers)
         tasks, do = _tasks(batches, needs, _Worker(operation, needs, source), source, may_stop, lone)

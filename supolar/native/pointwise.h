@@ -4,13 +4,17 @@
 APART void angle(const float *y, const float *x, len count, float period, float sign, float *restrict out)
 {
     for (len i = 0; i < count; i++) {
-        float ax = fabsf(x[i]), ay = fabsf(y[i]), big = MAX(ax, ay), t = MIN(ax, ay) / (big > 0 ? big : 1);
-        float s = t * t, s2 = s * s, s4 = s2 * s2;
+        float ax = fabsf(x[i]), ay = fabsf(y[i]), big = MAX(ax, ay);
+        out[i] = MIN(ax, ay) / (big > 0 ? big : 1);
+    }
+    for (len i = 0; i < count; i++) {
+        float t = out[i], s = t * t, s2 = s * s, s4 = s2 * s2;
         /* The Chebyshev interpolant of atan(t)/t, in degrees, as a polynomial in t^2. */
-        float a = t * ((57.2957785f - 19.0984232f * s) + s2 * (11.4544989f - 8.13473892f * s) +
-                       s4 * ((6.08387823f - 4.27246309f * s) + s2 * (2.41430798f - 0.901334177f * s) +
-                             s4 * 0.158496369f));
-        a = ay > ax ? 90 - a : a;
+        out[i] = t * ((57.2957785f - 19.0984232f * s) + s2 * (11.4544989f - 8.13473892f * s) +
+                      s4 * ((6.08387823f - 4.27246309f * s) + s2 * (2.41430798f - 0.901334177f * s) + s4 * 0.158496369f));
+    }
+    for (len i = 0; i < count; i++) {
+        float a = fabsf(y[i]) > fabsf(x[i]) ? 90 - out[i] : out[i];
         a = sign * x[i] < 0 ? 180 - a : a;
         a = sign * y[i] < 0 ? period - a : a;
         out[i] = a >= period ? 0 : a;

@@ -54,7 +54,7 @@ INLINE Lanes make_lanes(len ns, len n, len stretch, int covariance, double *scra
 {
     len places = stretch + n;
     quad *q = (quad *)scratch, *data = q + 2 * places + (covariance ? 9 : 1) * n;
-    Lanes lanes = {ns, n, stretch, places, q, q + places, q + 2 * places, data, (float *)(data + (covariance ? 6 : 1) * places + 3)};
+    Lanes lanes = {ns, n, stretch, places, q, q + places, q + 2 * places, data, (float *)(data + (covariance ? 6 : 1) * places)};
     move_lanes(&lanes, 0);
     return lanes;
 }
@@ -74,14 +74,9 @@ APART void fill_lanes(const Lanes *lanes, const float *d, int paired, int repeat
         memcpy(line + lead, d, count * sizeof(float));
     for (len i = lead + count; i < 3 * step + lanes->places; i++)
         line[i] = repeated ? d[(count - 1) << paired] : 0;
-    for (len j = 0; j < lanes->places; j += 4) { /* four places at a time; there is room for three too many */
-        four a = *(four *)(line + j), b = *(four *)(line + step + j), c = *(four *)(line + 2 * step + j), e = *(four *)(line + 3 * step + j);
-        four ab[2] = {{a[0], b[0], a[1], b[1]}, {a[2], b[2], a[3], b[3]}}, ce[2] = {{c[0], e[0], c[1], e[1]}, {c[2], e[2], c[3], e[3]}};
-        UNROLLED for (int k = 0; k < 4; k++) {
-            four place = {ab[k / 2][k % 2 * 2], ab[k / 2][k % 2 * 2 + 1], ce[k / 2][k % 2 * 2], ce[k / 2][k % 2 * 2 + 1]};
-            ((quad *)woven)[j + k] = __builtin_convertvector(place, quad);
-        }
-    }
+    for (len j = 0; j < lanes->places; j++)
+        UNROLLED for (int l = 0; l < 4; l++)
+            woven[4 * j + l] = line[l * step + j];
 }
 
 #define ADD_PLACE(j) \

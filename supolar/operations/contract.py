@@ -136,7 +136,7 @@ class Tuning(Frozen):
     """What makes an operation faster or smaller. None of it changes a result by more than rounding."""
 
     zero_copy: bool = False  # it only reads the gather's samples, so it may be given a view of the block that was read
-    block_factor: float | None = None  # on the size of a block; by default 2 with zero_copy, else 1
+    block_factor: float | None = None  # on the size of a block; by default 3 with zero_copy, else 1
     most_threads: Callable[[float], int] | None = None  # given dt: how many long traces there is room to work on
     # If it gives only traces, threads may share a long one. This prepares that, and may itself use the threads.
     survey: Callable[[HeadedGather, Each], Surveyed] | None = None

@@ -67,12 +67,11 @@ class Rules(Frozen):
 
     def classify(self, traces: Traces) -> Array:
         """Each trace's component, or AUX, DEAD or UNCODED. A dead trace with a code is its component."""
-        trids = self._trids(traces).tolist()
-        if self.compkey == "trid":
-            values = trids
-        else:
-            values = traces.get(self.compkey).tolist() if self.compkey else [None] * len(trids)
-        pairs, codes = list(zip(trids, values, strict=True)), self.codes()
+        trids, codes = self._trids(traces).tolist(), self.codes()
+        if self.compkey in ("trid", None):
+            of_trid = {trid: self._kind(trid, codes.get(trid) if self.compkey else None) for trid in set(trids)}
+            return np.fromiter(map(of_trid.__getitem__, trids), np.int64, len(trids))
+        pairs = list(zip(trids, traces.get(self.compkey).tolist(), strict=True))
         kinds = {(trid, value): self._kind(trid, codes.get(value)) for trid, value in set(pairs)}
         return np.fromiter(map(kinds.__getitem__, pairs), np.int64, len(pairs))
 

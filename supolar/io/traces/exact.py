@@ -39,7 +39,7 @@ def _times(form: Format, raw: Array, key: str) -> Array:
     values = form.layout.get(raw, key)
     if not values.any():
         return values
-    size = np.abs(np.nan_to_num(values))
+    size = np.abs(values)
     return np.where((size > 1e-9) & (size < 1e10), values, 0)
 
 
@@ -118,7 +118,7 @@ def start_times(form: Format, raw: Array, delay: Array) -> Array:
         return delay
     f1, rest = decimal(f1), form.layout.get(raw, "ungpow")  # the rest is what f1's 24 bits leave out
     rest_fits = np.abs(rest) <= np.abs(f1) * 2.0**-23
-    start = np.where(rest_fits, f1 + np.nan_to_num(rest), f1)
+    start = np.where(rest_fits, f1 + rest, f1)
     found = np.where(ours, _start_of_ours(np.where(ours, start, delay), delay), delay)
     if not (unsigned := ~ours & (f1 != 0)).any():
         return found

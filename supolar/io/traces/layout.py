@@ -99,11 +99,12 @@ class Layout:
             raise UsageError(f"there is no header key '{name}' in this format{nearest(name, self.fields)}")
         return self.fields[name]
 
+    def _place(self, name: str) -> tuple[slice, np.dtype[Any]]:
+        field = self.field(name)
+        return self._places.setdefault(name, (field.bytes, np.dtype(self.order + field.type)))
+
     def _view(self, rows: Array, name: str) -> Array:
-        if name not in self._places:
-            field = self.field(name)
-            self._places[name] = field.bytes, np.dtype(self.order + field.type)
-        place, kind = self._places[name]
+        place, kind = self._places.get(name) or self._place(name)
         return rows[:, place].view(kind)[:, 0]
 
     def get(self, rows: Array, name: str) -> Array:
@@ -112,7 +113,8 @@ class Layout:
 
     def first(self, header: bytes, name: str) -> float:
         """The value in a single header."""
-        return self.get(np.frombuffer(header, np.uint8)[None], name)[0].item()
+        place, kind = self._places.get(name) or self._place(name)
+        return np.frombuffer(header, kind, 1, place.start).item()
 
     def set(self, rows: Array, name: str, values: ArrayLike) -> None:
         view, numbers = self._view(rows, name), np.asarray(values)

@@ -74,9 +74,15 @@ def dead_beside_live(gather: Gather, spans: Sequence[slice] | None = None) -> Ar
 
     In a model without noise none is dead, since a wave may truly miss a component.
     """
-    first, stop = ends_of(spans or [slice(0, gather.ns)])
-    probes = gather.data[np.arange(len(gather)), :, np.array([first, (first + stop) // 2, stop - 1])]
-    dead = (probes == probes[0]).all(axis=0) & [name in gather.components for name in COMPONENTS]
+    if spans:
+        first, stop = ends_of(spans)
+        probes = gather.data[np.arange(len(gather)), :, np.array([first, (first + stop) // 2, stop - 1])]
+    else:
+        probes = np.array([gather.data[..., place] for place in (0, gather.ns // 2, -1)])
+    dead = (probes[0] == probes[1]) & (probes[0] == probes[2])
+    if not dead.any():
+        return dead
+    dead &= [name in gather.components for name in COMPONENTS]
     for i in np.flatnonzero(dead.any(axis=1)).tolist():
         window = gather.data[i, :, spans[i]] if spans else gather.data[i]
         still = window.max(axis=1) == window.min(axis=1)

@@ -149,7 +149,7 @@ class _Measuring(InWindows):
 
 class SplitTable(_Measuring):
     def needs(self) -> Needs:
-        return super().needs()._replace(tuning=Tuning(zero_copy=True, block_factor=3))
+        return super().needs()._replace(tuning=Tuning(zero_copy=True))
 
     def __call__(self, gather: HeadedGather) -> Result:
         return self._measured(gather).result
