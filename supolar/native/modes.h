@@ -14,6 +14,11 @@ typedef struct {
 #define TURNS(m) (2 * (m)->half * ((m)->fitted + (m)->stations + (m)->lags)) /* floats at one frequency */
 #define SUMS(m) ((m)->ways * (m)->half + (m)->stations + (m)->lags) /* room for the most that are made at once */
 #define EACH_WAVE(m) for (len w = 0; w < (m)->ways * WAVES(m); w++)
+/* The waves whose slowness is the h-th above 0 or, on side 1, below it. Slowness 0 counts once.
+ * There are at most two ways, and a loop of a fixed length keeps its sums in registers. */
+#define EACH_WAY(m, side, h) \
+    UNROLLED for (len way = 0, w = m->half - 1 + (side ? -h : h); way < 2; way++, w += WAVES(m)) \
+        if (way < m->ways && (h || !side))
 #define PLUS_I(c, s) (Pair){c.re - s.im, c.im + s.re}
 #define MINUS_I(c, s) (Pair){c.re + s.im, c.im - s.re}
 
@@ -43,11 +48,10 @@ INLINE void turned(const float *turns, len step, len apart, len rows, const Pair
 /* The even and odd parts of a function of slowness, which `term` adds up in `v` from the waves w at each. */
 #define FOLD(m, reach, term) \
     for (len h = 0; h < reach; h++) { \
-        Pair both[2] = {{{0}}}; \
-        for (int side = 0; side < 1 + (h > 0); side++) { \
+        Pair both[2]; \
+        UNROLLED for (int side = 0; side < 2; side++) { \
             Pair v = {{0}}; \
-            for (len w = m->half - 1 + (side ? -h : h); w < m->ways * WAVES(m); w += WAVES(m)) \
-                term; \
+            EACH_WAY(m, side, h) term; \
             both[side] = v; \
         } \
         m->even[h] = (Pair){both[0].re + both[1].re, both[0].im + both[1].im}; \
@@ -96,16 +100,16 @@ APART void waves_of(const Modes *m, const float *turns, const Pair *x, const Sid
         turned(turns, 2 * m->half, 2, m->half, own, own, m->fitted, m->cos + k * m->half, m->sin + k * m->half);
     }
     for (len h = 0; h < m->half; h++) {
-        Pair u[2][2];
-        for (len k = 0; k < m->ways; k++) {
-            Pair c = m->cos[k * m->half + h], s = m->sin[k * m->half + h];
-            u[0][k] = MINUS_I(c, s), u[1][k] = PLUS_I(c, s);
+        Pair u[2][2]; /* by side, of the first component and of the last */
+        UNROLLED for (len k = 0; k < 2; k++) {
+            len at = k * (m->ways - 1) * m->half + h;
+            u[0][k] = MINUS_I(m->cos[at], m->sin[at]), u[1][k] = PLUS_I(m->cos[at], m->sin[at]);
         }
-        for (int side = 0; side < 1 + (h > 0); side++)
-            for (len w = m->half - 1 + (side ? -h : h); w < m->ways * WAVES(m); w += WAVES(m)) {
-                Pair v = {{0}};
-                for (len k = 0; k < m->ways; k++)
-                    v = add_product(v, m->motions[w * m->ways + k], u[side][k]);
+        UNROLLED for (int side = 0; side < 2; side++)
+            EACH_WAY(m, side, h) {
+                Pair v = add_product((Pair){{0}}, m->motions[w * m->ways], u[side][0]);
+                if (m->ways == 2)
+                    v = add_product(v, m->motions[2 * w + 1], u[side][1]);
                 model[w] = v = (Pair){v.re * weights[w], v.im * weights[w]};
                 power[w] = v.re * v.re + v.im * v.im;
             }
