@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
-from supolar.methods.stretches import Each
+from supolar.methods.stretches import Each, ignore
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -86,15 +86,17 @@ def in_order(
 
 
 def on_threads(threads: int) -> Each:
-    """The function that makes a call for each of some numbers, on so many threads."""
+    """The `Each` that works on so many threads."""
 
-    def each(call: Callable[[int], None], numbers: Iterable[int]) -> None:
-        in_order(numbers, call, lambda _: None, threads)
+    def each(work: Callable[[int], Result], numbers: Iterable[int], take: Callable[[Result], None] = ignore) -> None:
+        in_order(numbers, work, take, threads)
 
     return each
 
 
-def on_free_threads(call: Callable[[int], None], numbers: Iterable[int]) -> None:
-    """An `Each` for use within a task of `in_order`. It takes as many more threads as have no task of their own."""
+def on_free_threads(
+    work: Callable[[int], Result], numbers: Iterable[int], take: Callable[[Result], None] = ignore
+) -> None:
+    """An `Each` for use within a task of `in_order`. It uses as many more threads as have no task of their own."""
     count_free = _free.get(lambda: 0)
-    on_threads(1 + count_free())(call, numbers)
+    in_order(numbers, work, take, 1 + count_free())

@@ -15,6 +15,11 @@ def quantile(values: Array, share: float = 0.5) -> Array:
     return lower + beyond * (ranked[..., int(below) + 1] - lower) if beyond else lower
 
 
+def unique(values: Array) -> Array:
+    """np.unique, which when it is asked for the values alone takes as long to load as np.quantile."""
+    return np.unique(values, return_index=True)[0]
+
+
 def freedom(noise: Array, count: int | Array) -> Array:
     """The independent samples among `count` of noise like this, which is shaped (..., trace, sample).
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -12,7 +13,22 @@ from supolar.native import Array
 SHORTEST = 1 << 16  # samples
 _MARGINS = 4  # in a stretch, at least
 
-Each = Callable[[Callable[[int], None], Iterable[int]], None]  # makes a call for each number, perhaps on threads
+
+def ignore(result: object) -> None:
+    """For work that leaves its result where it belongs."""
+
+
+class Each(Protocol):
+    def __call__(
+        self, work: Callable[[int], Any], numbers: Iterable[int], take: Callable[[Any], None] = ignore
+    ) -> None:
+        """take(work(number)) for each number. The work may be on threads, but its results are taken in order."""
+
+
+def one_by_one(work: Callable[[int], Any], numbers: Iterable[int], take: Callable[[Any], None] = ignore) -> None:
+    """An `Each` that uses no threads."""
+    for number in numbers:
+        take(work(number))
 
 
 def in_stretches(

@@ -1,10 +1,19 @@
 from __future__ import annotations
 
+from supolar.cli.main import share_one_heap
 from supolar.cli.program import Program
+from supolar.engine.job import Job
 from supolar.engine.writers.stations import StationWriter
 from supolar.operations.filters.choice import shape_filtering
 from supolar.operations.filters.shape import ShapeSettings
 from supolar.operations.shared import streams
+
+
+def job(settings: ShapeSettings) -> Job:
+    if settings.vmax:
+        share_one_heap()
+    return streams.job(shape_filtering(settings), StationWriter(settings.destination()))
+
 
 PROGRAM = Program(
     summary="keep or remove motion by its shape",
@@ -30,5 +39,5 @@ PROGRAM = Program(
     keys="vmax= reads sx, sy, gx and gy with their scalar, and offset; or xkey=. "
     "Every trace is written in input order with its header unchanged.",
     example="supolsynth model=layered | supolfilt type=groundroll vmax=1600 >clean.su",
-    job=lambda settings: streams.job(shape_filtering(settings), StationWriter(settings.destination())),
+    job=job,
 )

@@ -90,9 +90,11 @@ def test_one_component_is_enough(name):
 
 
 def test_threads_and_their_order_change_nothing():
-    def backwards_on_threads(call, numbers):
+    def backwards_on_threads(work, numbers, take=lambda result: None):
         with ThreadPoolExecutor(3) as pool:
-            list(pool.map(call, list(numbers)[::-1]))
+            results = list(pool.map(work, list(numbers)[::-1]))
+        for result in results[::-1]:
+            take(result)
 
     x = np.delete(4.0 * np.arange(5, 90), [30, 31, 60])
     data = sum(shot(x))

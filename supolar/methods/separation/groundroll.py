@@ -6,7 +6,7 @@ ground roll into waves that look fast. So they are evened out or left out before
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -21,7 +21,8 @@ from supolar.methods.separation.slowwaves import SlowWaves
 from supolar.methods.separation.spread import LEAST_STATIONS, Arm
 from supolar.methods.separation.statics import statics
 from supolar.methods.separation.tiles import Band, TimeWindows
-from supolar.methods.stretches import Each
+from supolar.methods.statistics import quantile, unique
+from supolar.methods.stretches import Each, one_by_one
 from supolar.native import Array
 
 _PERIODS = 8  # in a window of time
@@ -31,20 +32,14 @@ _NEIGHBOURS = 3  # on each side
 _AT_ONCE = 1 << 16  # samples of each component, in the steps that take each station alone
 
 
-def one_by_one(call: Callable[[int], None], numbers: Iterable[int]) -> None:
-    """An `Each` that uses no threads."""
-    for number in numbers:
-        call(number)
-
-
 def _usual(sizes: Array) -> Array:
     """The running median of positive sizes along an arm, which follows a steady rise or fall to its very ends."""
     count = min(2 * _NEIGHBOURS + 1, len(sizes))
     windows = sliding_window_view(np.log(sizes), count)
-    middles = np.median(windows, axis=1)
+    middles = quantile(windows)
     steps = np.arange(len(sizes)) - (count - 1) / 2
     nearest = np.clip(np.floor(steps).astype(int), 0, len(windows) - 1)
-    slopes = np.median(np.diff(windows), axis=1)
+    slopes = quantile(np.diff(windows))
     return np.exp(middles[nearest] + slopes[nearest] * (steps - nearest))
 
 
@@ -90,39 +85,38 @@ def _no_louder(kept: Array, data: Array) -> Array:
     return kept
 
 
-def _by_station(function: Callable[[slice], Array], data: Array, each: Each) -> Array:
-    """Its results for all of these stations, a few at a time."""
-    step, found = max(_AT_ONCE // data.shape[-1], 1), dict[int, Array]()
-
-    def work(first: int) -> None:
-        found[first] = function(slice(first, first + step))
-
-    each(work, range(0, len(data), step))
-    return np.concatenate([found[first] for first in sorted(found)])
+def _by_station(work: Callable[[slice], None], count: int, ns: int, each: Each) -> None:
+    """Work on so many stations, a few at a time."""
+    step = max(_AT_ONCE // ns, 1)
+    each(lambda first: work(slice(first, first + step)), range(0, count, step))
 
 
-def _of_arm(data: Array, live: Array, gather: Gather, arm: Arm, vmax: float, each: Each) -> Array:
-    """The slow part of an arm's (station, component, sample)."""
+def _of_arm(data: Array, live: Array, gather: Gather, arm: Arm, vmax: float, each: Each) -> None:
+    """Replace an arm's (station, component, sample) with its slow part."""
     gain, ignored = _balance(data, live, arm.located)
-    data = data * gain
+    data *= gain
     band = Band.of(np.where(ignored[..., None], 0, data) if ignored.any() else data, gather.dt, 5e-5)
     windows = TimeWindows(gather.ns, gather.dt, band, _PERIODS)
+    spectra = np.empty((*data.shape[:2], len(windows.ends), len(windows.f)), np.complex64).T
+    late: Array | None = None
 
-    def transformed(traces: Array) -> Array:
-        return _by_station(lambda some: windows.spectra(traces[some]).T, traces, each).T
+    def transform(some: slice) -> None:
+        spectra[..., some] = windows.spectra(
+            data[some] if late is None else _delayed(data[some], -late[some] / gather.dt)
+        )
 
-    spectra = transformed(data)
-    late = _statics(spectra, windows.f, arm, ignored)
-    if late is not None:
-        spectra = transformed(_delayed(data, -late / gather.dt))
-    slow = SlowWaves(arm, windows, band, vmax, float(gather.t0[0]))(spectra, ignored.T, each)
-
-    def removed(some: slice) -> Array:
+    def replace(some: slice) -> None:
         own, waves = data[some], windows.traces(slow[..., some])
         kept = own - (waves if late is None else _delayed(waves, late[some] / gather.dt))
-        return (own - _no_louder(_no_earlier(kept, own), own)) / gain[some]
+        own -= _no_louder(_no_earlier(kept, own), own)
+        own /= gain[some]
 
-    return _by_station(removed, data, each)
+    _by_station(transform, len(data), gather.ns, each)
+    late = _statics(spectra, windows.f, arm, ignored)
+    if late is not None:
+        _by_station(transform, len(data), gather.ns, each)
+    slow = SlowWaves(arm, windows, band, vmax, float(gather.t0[0]))(spectra, ignored.T, each)
+    _by_station(replace, len(data), gather.ns, each)
 
 
 def _statics(spectra: Array, f: Array, arm: Arm, ignored: Array) -> Array | None:
@@ -154,7 +148,7 @@ def _check_layout(places: Array, distance: Array | None) -> None:
             f"{len(places)} stations are too few, as vmax= needs {LEAST_STATIONS} side by side; "
             "set fldr to the shot's number; or give ensemble=, the key that a shot's stations share"
         )
-    if len(np.unique(places if distance is None else distance)) < LEAST_STATIONS:
+    if len(unique(places if distance is None else distance)) < LEAST_STATIONS:
         raise DataError(
             f"vmax= needs {LEAST_STATIONS} stations at different distances from the shot; "
             "set offset, or sx and gx; or give xkey=, the key of their positions"
@@ -171,31 +165,38 @@ def ground_roll(
     """
     gather.interval()
     live = gather.data.max(axis=-1) > gather.data.min(axis=-1)
-    moving, out = np.flatnonzero(live.any(axis=0)), np.zeros(gather.data.shape, np.float32)
-    given, live = gather.data.take(moving, axis=1), live[:, moving]
+    moving = np.flatnonzero(live.any(axis=0))
+    given, live = gather.data if len(moving) == 3 else gather.data[:, moving], live[:, moving]
     rows = np.flatnonzero(live.any(axis=1))
     if not len(rows):
         _check_layout(places, distance)
-        return out
+        return np.zeros(gather.data.shape, np.float32)
     scale = peak_scale(given.reshape(1, -1, gather.ns))
     data = without_offsets(given * scale)[0]
     data[~live] = 0
-    arms = spread.arms(places[rows], None if distance is None else distance[rows], data[rows])
+    arms = spread.arms(
+        places[rows], None if distance is None else distance[rows], data if len(rows) == len(data) else data[rows]
+    )
     if not any(arm.enough for arm in arms):
         _check_layout(places, distance)
 
     mirrored = moving == (2 if radial else 1)  # the component whose sign a mirror at the shot would change
-    slow, count = np.zeros_like(data), np.zeros(live.shape, np.float32)
+    slow, count = np.zeros(gather.data.shape, np.float32), np.zeros(live.shape, np.float32)
     for arm in arms:
         used = np.flatnonzero([arm.only(alive).enough for alive in live[rows[arm.rows]].T])
         if not len(used):
             continue
         own = np.ix_(rows[arm.rows], used)
         signs = np.where(np.outer(np.isin(arm.rows, arm.folded), mirrored[used]), -1, 1).astype(np.float32)[..., None]
-        slow[own] += _of_arm(data[own] * signs, live[own], gather, arm, vmax, each) * signs
+        part = data[own]
+        part *= signs
+        _of_arm(part, live[own], gather, arm, vmax, each)
+        for row, traces, its_signs in zip(rows[arm.rows], part, signs, strict=True):
+            slow[row, moving[used]] += traces * its_signs
         count[own] += live[own]
     missed = int((live & (count == 0)).sum())
     tally(f"{{}} traces keep their ground roll, as their lines have fewer than {LEAST_STATIONS} live stations", missed)
-    slow *= divide(1, count * scale[0])[..., None]
-    out[:, moving] = slow * _unmuted(given)
-    return out
+    for component, factors in zip(moving, divide(1, count * scale[0]).T, strict=True):
+        slow[:, component] *= factors[:, None]
+    slow *= _unmuted(given)
+    return slow

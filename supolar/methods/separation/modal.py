@@ -18,6 +18,7 @@ from supolar.methods.gather import Gather, divide, peak_scale
 from supolar.methods.offsets import tapered_mean
 from supolar.methods.separation.fitting import Fit, alike
 from supolar.methods.separation.tiles import Band, TimeWindows
+from supolar.methods.statistics import unique
 from supolar.methods.windows import window_mean
 from supolar.native import Array
 
@@ -157,7 +158,7 @@ class Modal(Frozen):
         """What is kept of stations in order of x; and P's z and x at every step-th one, unless `step` is 0."""
         live = np.asarray(data.any(axis=-1))
         whole = (live == live.any(axis=0)).all(axis=1)  # a dead trace would pass for a change in the waves
-        fitted = whole if len(np.unique(x[whole])) > 2 else np.ones(len(x), bool)
+        fitted = whole if len(unique(x[whole])) > 2 else np.ones(len(x), bool)
         band, spacing = Band.of(data if live.all() else data[live.any(axis=1)], dt, 1e-5), np.ptp(x) / (len(x) - 1)
         windows = TimeWindows(data.shape[-1], dt, band, _PERIODS)
         only_p = self._replace(wave=("p",), direction=None, angles=None)

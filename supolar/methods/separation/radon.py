@@ -20,6 +20,7 @@ import numpy as np
 from supolar import native
 from supolar.methods.cached import cached_property
 from supolar.methods.resample import turns
+from supolar.methods.statistics import unique
 from supolar.native import LANES, Array, Op
 
 Some = slice | Array  # a choice among the frequencies
@@ -98,7 +99,7 @@ def wavenumbers(x: Array, count: int) -> Array:
 
     On a grid a wave and its aliases are the same, so one of them is enough. Off a grid they must each be tried.
     """
-    steps = np.diff(np.unique(x))
+    steps = np.diff(unique(x))
     step = np.quantile(steps, 0.5, method="lower")
     on_a_grid = np.abs(steps / step - np.rint(steps / step)).max() < 0.02
     per_alias = round(2.5 * count * min(steps.mean() / step, 2.5))

@@ -88,7 +88,8 @@ def _energy(spectra: Array, panels: int) -> Array:
 
 def _local_power(spectra: Array, ignored: Array) -> Array:
     """(frequency, time window, station): the power of all sound traces, averaged over a few stations."""
-    power = np.square(np.abs(spectra))
+    power = np.abs(spectra)
+    power *= power
     power[..., ignored] = 0
     return window_mean(power.sum(axis=2), _SMOOTHED) + np.float32(1e-18)
 
@@ -115,8 +116,9 @@ def _leaked_share(fast: Array, slow: Array, ignored: Array) -> Array:
 
 
 class _Found(NamedTuple):
-    """What a fit gives. Each is spectra, with the panels' windows laid end to end."""
+    """What a fit gives. The panels' windows lie end to end in its spectra."""
 
+    runs: Panels
     slow: Array  # the slow waves
     rest: Array  # what no wave explains
 
@@ -176,24 +178,22 @@ class SlowWaves:
         energies = divide(_energy(explained - radon.rebuilt(fitted, fast), count), _energy(explained, count))
         shares = np.array([_fast_share(energy, np.abs(relative[fast])) for energy in energies.tolist()])
         explained -= radon.rebuilt(fitted, fast, shares.repeat(len(self.ends), axis=0))
-        return _Found(explained, fitted.rest)
+        return _Found(runs, explained, fitted.rest)
 
     def _blended(self, spectra: Array, ignored: Array, each: Each) -> tuple[Array, Array]:
         """The slow waves of all panels, and what they leave unexplained."""
-        batches, found = list(self._batches(ignored)), dict[int, _Found]()
+        batches = list(self._batches(ignored))
         trusted = spectra * ~ignored if ignored.any() else spectra
         rounds = _rounds(self.f, self.band.middle, spectra.shape[2])
-
-        def fit(number: int) -> None:
-            found[number] = self._fit(trusted, ignored, batches[number], rounds)
-
-        each(fit, range(len(batches)))
         slow, rest = np.zeros_like(spectra), np.zeros_like(spectra)
-        for number, runs in enumerate(batches):  # in one order, whichever thread was first
-            for panel, (start, weights) in enumerate(zip(runs.starts, runs.weights, strict=True)):
+
+        def add(found: _Found) -> None:
+            for panel, (start, weights) in enumerate(zip(found.runs.starts, found.runs.weights, strict=True)):
                 own = slice(panel * len(self.ends), (panel + 1) * len(self.ends))
-                slow[..., start : start + len(weights)] += found[number].slow[:, own] * weights
-                rest[..., start : start + len(weights)] += found[number].rest[:, own] * weights
+                slow[..., start : start + len(weights)] += found.slow[:, own] * weights
+                rest[..., start : start + len(weights)] += found.rest[:, own] * weights
+
+        each(lambda number: self._fit(trusted, ignored, batches[number], rounds), range(len(batches)), add)
         return slow, rest
 
     def __call__(self, spectra: Array, ignored: Array, each: Each) -> Array:
@@ -208,7 +208,9 @@ class SlowWaves:
 
         # What no plane wave explains is spread over all wavenumbers, of which this share is slow.
         scatter = np.maximum(1 - 2 * self.f * self.spacing / self.vmax, 0).astype(np.float32)
-        slow += scatter[:, None, None, None] * rest
-        fast = spectra - slow
+        rest *= scatter[:, None, None, None]
+        slow += rest
+        fast = np.subtract(spectra, slow, out=rest)
         fast *= np.asfortranarray(_leaked_share(fast, slow, ignored))[:, :, None]
-        return slow + fast
+        slow += fast
+        return slow

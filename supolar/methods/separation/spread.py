@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from supolar.methods.statistics import quantile, unique
 from supolar.methods.windows import window_mean
 from supolar.native import Array
 
@@ -24,18 +25,18 @@ class Arm(NamedTuple):
 
     @property
     def enough(self) -> bool:
-        return len(np.unique(self.distance)) >= LEAST_STATIONS
+        return len(unique(self.distance)) >= LEAST_STATIONS
 
 
 def _heading(places: Array) -> tuple[complex, float]:
     """The commonest direction from a station to its nearest neighbour, as a unit number; and the usual distance."""
-    places = np.unique(places)
+    places = unique(places)
     apart = places - places[:: len(places) // 256 + 1, None]
     steps = apart[np.arange(len(apart)), np.where(apart == 0, np.inf, np.abs(apart)).argmin(axis=1)]
     doubled = (steps / np.abs(steps)) ** 2  # a line has no forwards or backwards
     alike = (doubled[:, None] * doubled.conj()).real > 0.7
     heading = np.sqrt(doubled[alike[alike.sum(axis=1).argmax()]].sum())
-    return heading / abs(heading), float(np.median(np.abs(steps)))
+    return heading / abs(heading), float(quantile(np.abs(steps)))
 
 
 def _lines(places: Array) -> Iterator[tuple[Array, Array]]:
@@ -84,7 +85,7 @@ def arms(places: Array, distance: Array | None, data: Array) -> list[Arm]:
 
     Surface waves spread in circles, so on a line that passes beside the shot they are straight in distance alone.
     """
-    lines = list(_lines(places + 0j)) if len(np.unique(places)) > 1 else [(np.arange(len(places)), 0 * places.real)]
+    lines = list(_lines(places + 0j)) if len(unique(places)) > 1 else [(np.arange(len(places)), 0 * places.real)]
     if distance is None:
         return [arm for rows, along in lines for arm in _guessed(rows, along, data)]
     return [arm for rows, along in lines for arm in _sides(rows, along, distance[rows])]

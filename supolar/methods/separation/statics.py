@@ -15,6 +15,7 @@ import numpy as np
 from supolar.methods.resample import turns
 from supolar.methods.separation.radon import solve, wavenumbers
 from supolar.methods.separation.tiles import panels
+from supolar.methods.statistics import quantile, unique
 from supolar.native import Array
 
 _STATIONS, _OVERLAP = 14, 1.6  # in a run; runs that hold a station
@@ -42,7 +43,7 @@ class _Runs:
         worth *= np.tile(preference, spectra.shape[2])
         chosen = np.sort(np.argsort(-worth, axis=1, kind="stable")[:, :_CELLS], axis=1)
         self.f = frequencies[chosen]  # (run, cell)
-        self.omega = 2 * np.pi * max(float(np.median(self.f)), float(f[1]))
+        self.omega = 2 * np.pi * max(float(quantile(self.f.ravel())), float(f[1]))
         data = cells[self.stations[:, None], :, chosen[..., None]].swapaxes(2, 3)  # (run, cell, component, station)
         rms = np.sqrt(np.square(np.abs(data)).sum(axis=2, keepdims=True).mean(axis=3, keepdims=True))
         self.data = np.ascontiguousarray(data / (rms + np.float32(1e-20)))
@@ -131,7 +132,7 @@ def statics(spectra: Array, f: Array, x: Array) -> Array | None:
 
     `spectra` is (station, component, time window, frequency), of stations of even strength at increasing positions x.
     """
-    if len(np.unique(x)) < _FEWEST:
+    if len(unique(x)) < _FEWEST:
         return None
     sharp = _Runs(spectra, f, x, preference=f)
     late, slope = sharp.improved(np.zeros(len(x)))

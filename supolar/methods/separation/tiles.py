@@ -9,6 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from supolar.methods.fourier import fast_length, spectra_of, traces_of
+from supolar.methods.statistics import quantile
 from supolar.methods.windows import window_mean
 from supolar.native import Array
 
@@ -25,7 +26,7 @@ class Band(NamedTuple):
         some, size = data[:: max(len(data) // 32, 1)], fast_length(data.shape[-1])
         f, power = np.fft.rfftfreq(size, dt), np.square(np.abs(spectra_of(some, size))).sum(axis=(0, 1))
         power = window_mean(power, len(f) // 100 * 2 + 1).astype(np.float64)
-        above = np.maximum(power - 2 * np.percentile(power, 20), 0)
+        above = np.maximum(power - 2 * quantile(power, 0.2), 0)
         power = above if above.sum() > 0.1 * power.sum() else power + 1e-30
         total = np.cumsum(power)
         middle = max(float(power @ f / total[-1]), float(f[1]))

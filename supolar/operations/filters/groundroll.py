@@ -6,6 +6,7 @@ import numpy as np
 
 from supolar.engine.threads import on_free_threads
 from supolar.messages import notice
+from supolar.methods.statistics import unique
 from supolar.operations.contract import Ensemble, Margin, Needs, Operation, Result
 from supolar.operations.filters.shape import ShapeSettings
 from supolar.operations.shared import margins
@@ -26,9 +27,9 @@ class GroundRollRemoval(Operation[ShapeSettings]):
         assert settings.vmax
         places, distance = layout(gather, settings.xkey if settings.given("xkey") else None)
         slow = ground_roll(gather, settings.vmax, places, distance, bool(gather.headers.radial.all()), on_free_threads)
-        if len(np.unique(places)) < 0.6 * len(places):
+        if len(unique(places)) < 0.6 * len(places):
             notice(
                 "many stations share an offset, as if several shots, or both sides of one, were taken together; "
                 "set sx and gx, or the offset's sign; or check ensemble="
             )
-        return Result(slow if settings.mode == "reject" else gather.data - slow)
+        return Result(slow if settings.mode == "reject" else np.subtract(gather.data, slow, out=slow))

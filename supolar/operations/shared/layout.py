@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from supolar.messages import UsageError
+from supolar.methods.statistics import unique
 from supolar.native import Array
 from supolar.stations import geometry
 from supolar.stations.gather import HeadedGather
@@ -22,8 +23,8 @@ def layout(gather: HeadedGather, xkey: str | None) -> tuple[Array, Array | None]
         return x, np.abs(x) if xkey == "offset" else None
     offset, receivers = geometry.scaled(headers, "offset"), geometry.on_the_map(headers) @ [1, 1j]
     places = np.column_stack(geometry.from_source(headers)) @ [1, 1j]
-    distinct = max(len(np.unique(places)), len(np.unique(receivers)))
-    if offset.any() and distinct < max(0.5 * len(np.unique(offset)), 2):
+    distinct = max(len(unique(places)), len(unique(receivers)))
+    if offset.any() and distinct < max(0.5 * len(unique(offset)), 2):
         return offset, np.abs(offset)
     if not (offset.any() or headers.key("sx").any() or headers.key("sy").any()):
         return receivers, None
