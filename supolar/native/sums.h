@@ -28,7 +28,7 @@ typedef double quad __attribute__((vector_size(32), aligned(8)));
 typedef struct {
     len ns, n, stretch, places;
     quad *inside, *share, *behind, *data; /* 1 within the trace; 1/count; the sums up to an anchor; the samples */
-    float *line; /* room for one trace, as far as the stretches reach */
+    float *line; /* room for one trace, complex if need be, as far as the stretches reach */
     len from, first, stop; /* the tile's first anchor; the samples that it reads */
     const char *next, *out; /* the next station, and this one's results: memory to fetch while the sums are made */
 } Lanes;
@@ -59,45 +59,43 @@ INLINE Lanes make_lanes(len ns, len n, len stretch, int covariance, double *scra
     return lanes;
 }
 
-/* `d` begins at the first sample that the tile reads; if `paired`, every other value is a sample. Beyond the trace come
- * zeros; or its end values are `repeated`, so that an anchor there has one to measure from. */
-APART void fill_lanes(const Lanes *lanes, const float *d, int paired, int repeated, double *restrict woven)
+/* `d` begins at the first sample that the tile reads, and a sample is `width` values. Beyond the trace come zeros; or
+ * its end values are `repeated`, so that an anchor there has one to measure from. */
+APART void fill_lanes(const Lanes *lanes, const float *d, len width, int repeated, double *restrict woven)
 {
-    len count = lanes->stop - lanes->first, step = lanes->stretch, lead = lanes->first - (lanes->from - (lanes->n - 1));
+    len count = width * (lanes->stop - lanes->first), step = width * lanes->stretch, places = width * lanes->places;
+    len lead = width * (lanes->first - (lanes->from - (lanes->n - 1)));
     float *restrict line = lanes->line;
     for (len i = 0; i < lead; i++)
         line[i] = repeated ? d[0] : 0;
-    if (paired)
-        for (len i = 0; i < count; i++)
-            line[lead + i] = d[2 * i];
-    else
-        memcpy(line + lead, d, count * sizeof(float));
-    for (len i = lead + count; i < 3 * step + lanes->places; i++)
-        line[i] = repeated ? d[(count - 1) << paired] : 0;
-    for (len j = 0; j < lanes->places; j++)
+    memcpy(line + lead, d, count * sizeof(float));
+    for (len i = lead + count; i < 3 * step + places; i++)
+        line[i] = repeated ? d[count - 1] : 0;
+    for (len j = 0; j < places; j++)
         UNROLLED for (int l = 0; l < 4; l++)
             woven[4 * j + l] = line[l * step + j];
 }
 
+#define PART_AT(p, j) data[paired ? 2 * (p % 3 * places + (j)) + p / 3 : p * places + (j)]
 #define ADD_PLACE(j) \
     do { \
         quad v[6], t[9]; \
         UNROLLED for (int p = 0; p < parts; p++) \
-            v[p] = demean ? (data[p * places + (j)] - origin[p]) * inside[j] : data[p * places + (j)]; \
+            v[p] = demean ? (PART_AT(p, j) - origin[p]) * inside[j] : PART_AT(p, j); \
         TERMS(t, v); \
         NINE sum[r] += t[r]; \
     } while (0)
 
 /* Rows of `d` are `gap` apart. Those of `m` need room for n / 2 values before their start, and for four stretches. */
-INLINE void boxcar(const Lanes *lanes, const float *d, len gap, int demean, const int cplx, int paired, double *restrict m, len pitch)
+INLINE void boxcar(const Lanes *lanes, const float *d, len gap, int demean, const int cplx, const int paired, double *restrict m, len pitch)
 {
     const int parts = cplx ? 6 : 3;
     const len n = lanes->n, stretch = lanes->stretch, places = lanes->places;
     const quad *data = lanes->data, *inside = lanes->inside, *shares = lanes->share;
     const char *next = lanes->next, *out = lanes->out;
     quad *restrict behind = lanes->behind, zero = {0};
-    for (int p = 0; p < parts; p++)
-        fill_lanes(lanes, paired ? d + p % 3 * gap + p / 3 : d + p * gap, paired, demean, (double *)(lanes->data + p * places));
+    for (int p = 0, width = 1 + paired; p < parts / width; p++)
+        fill_lanes(lanes, d + p * gap, width, demean, (double *)(lanes->data + p * width * places));
     for (len first = 0; first < stretch; first += n) {
         len anchor = first + n - 1;
         quad origin[6] = {zero}, sum[9] = {zero};
@@ -130,7 +128,7 @@ INLINE void boxcar(const Lanes *lanes, const float *d, len gap, int demean, cons
 APART void boxcar_of(const Lanes *lanes, const float *d, len gap, int flags, double *restrict m, len pitch)
 {
     if (flags & COMPLEX)
-        return boxcar(lanes, d, gap, 0, 1, !!(flags & PAIRED), m, pitch);
+        return flags & PAIRED ? boxcar(lanes, d, gap, 0, 1, 1, m, pitch) : boxcar(lanes, d, gap, 0, 1, 0, m, pitch);
     flags & DEMEAN ? boxcar(lanes, d, gap, 1, 0, 0, m, pitch) : boxcar(lanes, d, gap, 0, 0, 0, m, pitch);
 }
 
@@ -172,7 +170,7 @@ APART void window_mean(const Lanes *lanes, const float *a, float *restrict part)
     const len n = lanes->n, stretch = lanes->stretch;
     const quad *data = lanes->data, *shares = lanes->share;
     quad *restrict behind = lanes->behind, zero = {0};
-    fill_lanes(lanes, a, 0, 0, (double *)lanes->data);
+    fill_lanes(lanes, a, 1, 0, (double *)lanes->data);
     for (len first = 0; first < stretch; first += n) {
         quad sum = behind[n - 1] = zero;
         for (len k = n - 2; k >= 0; k--)
