@@ -41,7 +41,12 @@ class Frozen:
         """Refuse values that cannot go together."""
 
     def _replace(self: Same, **changes: Any) -> Same:
-        return type(self)(**vars(self) | changes)
+        if not self._names.issuperset(changes):
+            raise TypeError(f"{type(self).__name__} takes {', '.join(self._fields)}")
+        changed = object.__new__(type(self))
+        vars(changed).update(vars(self), **changes)
+        changed.check_fields()
+        return changed
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"a {type(self).__name__} does not change; use _replace")

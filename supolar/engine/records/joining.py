@@ -13,6 +13,14 @@ from supolar.messages import tally
 Content = TypeVar("Content")  # what is kept of a piece
 
 
+Links = tuple[bool, bool]  # whether a piece follows another, and whether another follows it
+
+
+def links(traces: Traces) -> list[Links]:
+    follows, followed = (labels.flagged(traces, flag).tolist() for flag in (labels.FOLLOWS, labels.FOLLOWED))
+    return list(zip(follows, followed, strict=True))
+
+
 class Placed(NamedTuple):
     """Where a piece lies in its record, in samples."""
 
@@ -52,10 +60,10 @@ class Joiner(Generic[Kind]):
         self._begin = begin
         self.records: dict[Hashable, Kind] = {}  # the latest of each key
 
-    def add(self, key: Hashable, header: Traces, content: object) -> tuple[Kind, Placed]:
+    def add(self, key: Hashable, header: Traces, linked: Links, content: object) -> tuple[Kind, Placed]:
         """Put a piece at the end of the record that it continues, or of a new one. `header` is its first trace."""
         t0, dt, record = float(header.t0[0]), header.shape.dt, self.records.get(key)
-        follows = bool(labels.flagged(header, labels.FOLLOWS)[0])
+        follows, followed = linked
         on_time = record and record.dt == dt and abs(t0 - record.t0 - record.size * dt) <= dt / 2
         if not (record and record.open and follows and on_time):
             if record:
@@ -65,7 +73,7 @@ class Joiner(Generic[Kind]):
             record = self.records[key] = self._begin(key, t0, dt)
         place = Placed(record.size, record.size + header.shape.ns)
         record.pieces.append((place, content))
-        record.size, record.open = place.stop, bool(labels.flagged(header, labels.FOLLOWED)[0])
+        record.size, record.open = place.stop, followed
         return record, place
 
     def close(self) -> None:

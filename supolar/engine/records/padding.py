@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supolar.engine.records.identity import KeyCache, RecordKey
-from supolar.engine.records.joining import Joiner, LongRecord, Placed
+from supolar.engine.records.joining import Joiner, LongRecord, Placed, links
 from supolar.engine.records.pieces import PaddedPiece, Part, in_pieces, trace_rows
 from supolar.frozen import Frozen
 from supolar.io.traces.block import Traces
@@ -71,7 +71,9 @@ def _offsets_of(opening: Sequence[Batch]) -> Array:
     return offsets
 
 
-def _joined(span: slice, stands_for: Sequence[Part], lenders: Sequence[Part]) -> PaddedPiece:
+def _joined(
+    span: slice, stands_for: Sequence[Part], lenders: Sequence[Part], offsets: Array | None, rank: int = 0
+) -> PaddedPiece:
     piece, start = stands_for[0].piece, stands_for[0].start
     shape = piece.traces.shape._replace(ns=span.stop - span.start)
     return PaddedPiece(
@@ -84,6 +86,8 @@ def _joined(span: slice, stands_for: Sequence[Part], lenders: Sequence[Part]) ->
         place_in_record=span.start + start,
         stands_for=stands_for,
         lenders=lenders,
+        rank=rank,
+        offsets=offsets,
     )
 
 
@@ -113,11 +117,10 @@ class _Stations(LongRecord[Batch]):
         """These samples of the record, under the headers of the first piece that they stand for."""
         own = [Part(each, at.start - span.start) for at, each in stands_for]
         lenders = [Part(each, at.start - span.start) for at, each in self.overlapping(span.start, span.stop)]
-        found = _joined(span, own, lenders)._replace(rank=rank, offsets=self.offsets)
+        found = _joined(span, own, lenders, self.offsets, rank)
         if not own[0].piece.partner:
             return found
-        partner = _joined(span, _partners(own), _partners(lenders))
-        return found._replace(partner=partner._replace(offsets=self.partner_offsets))
+        return found._replace(partner=_joined(span, _partners(own), _partners(lenders), self.partner_offsets))
 
 
 class _Waiting(NamedTuple):
@@ -154,10 +157,11 @@ class _Padder:
         if not (len(batch) and batch.traces.shape.dt and in_pieces(batch)):
             self._queue.append(batch)
             return
+        linked = links(batch.traces)
         for k, key in enumerate(self._keys(batch)):
             piece = batch[k : k + 1].alone(None if k else batch)
             leader, start = int(piece.leaders[0]), float(key.origin / 1e6 + piece.t0[0])
-            record, place = self._joiner.add(key, piece.traces[leader : leader + 1], piece)
+            record, place = self._joiner.add(key, piece.traces[leader : leader + 1], linked[batch.leaders[k]], piece)
             if (
                 self._request.side_by_side
                 and record.open

@@ -61,7 +61,7 @@ class PaddedPiece(Batch):
     def samples(self, rows: Array, count: bool = True, span: slice = slice(None), zero_copy: bool = False) -> Array:
         ns, own = self.traces.shape.ns, self.own
         found = np.empty((len(rows), ns), np.float32)
-        components = [trace_rows(self).tolist().index(row) for row in rows.tolist()]
+        components = list(map(trace_rows(self).tolist().index, rows.tolist()))
         for part in self.lenders:
             first, stop = max(part.start, 0), min(part.span.stop, ns)
             counted = count and own.start <= part.start < own.stop  # a borrowed sample is counted by its owner

@@ -13,6 +13,7 @@ from supolar.messages import DataError, notice
 from supolar.native import Array
 
 TIME_KEYS = ("sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "muts", "mute")
+_TIME_SCALARS = frozenset((10, 100, 1000, 10000))
 _SIGN = 1 << 15
 
 
@@ -49,9 +50,9 @@ def time_scalar(form: Format, raw: Array) -> Array:
         value = form.layout.get(raw, "sctrh") if form.revision else np.zeros(len(raw))
     else:
         value = form.leftovers.get(raw, "sctrh")  # none of the scalars is text, as a name of ours there is
-    if not value.any():
+    if _TIME_SCALARS.isdisjoint(np.abs(value).tolist()):
         return np.ones(len(raw))
-    return scalar(np.where(np.isin(np.abs(value), (10, 100, 1000, 10000)), value, 1))
+    return scalar(np.where(np.isin(np.abs(value), list(_TIME_SCALARS)), value, 1))
 
 
 def start_times(form: Format, raw: Array) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 
 from supolar.engine.input import Input
 from supolar.engine.records.identity import KeyCache
-from supolar.engine.records.joining import Joiner, LongRecord, Placed
+from supolar.engine.records.joining import Joiner, LongRecord, Placed, links
 from supolar.engine.threads import in_order
 from supolar.engine.writers.base import Destination
 from supolar.io.spool import Spool
@@ -118,12 +118,12 @@ class _Backlog:
         return bool(self._pieces) and any(channel.open for channel in self._joiner.records.values())
 
     def add(self, block: Traces) -> None:
-        records = self._keys(Batch.of_single_traces(block))
+        records, linked = self._keys(Batch.of_single_traces(block)), links(block)
         for row, key in enumerate(zip(records, labels.names(block), block.get("trid").tolist(), strict=True)):
             piece = block[row : row + 1]
             samples = finite(piece.samples())
             header = Traces(piece.shape, piece.raw[:, : piece.shape.header].copy(), piece.t0, piece.numbers)
-            channel, place = self._joiner.add(key, header, self._spool.write(samples))
+            channel, place = self._joiner.add(key, header, linked[row], self._spool.write(samples))
             channel.totals = channel.totals.with_more(samples)
             self._pieces.append((channel, place, header))
 
