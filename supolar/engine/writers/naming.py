@@ -20,7 +20,7 @@ COLUMNS = (*_NAMES, *_PLACES)
 def _in_utc(headers: Headers, rows: Array, seconds: Array, digits: int = 6) -> Array:
     """Times on the axes of these stations as text; '' where one is not known."""
     known = headers.dated[rows] & np.isfinite(seconds)
-    moments = headers.origins[rows] + np.rint(np.nan_to_num(seconds.astype(np.float64)) * 1e6).astype(np.int64)
+    moments = headers.origins[rows] + np.rint(np.where(known, seconds.astype(np.float64), 0) * 1e6).astype(np.int64)
     moments = np.round(moments, digits - 6).astype("M8[us]")
     return np.where(known, np.datetime_as_string(moments, "us" if digits == 6 else "ms", "UTC"), "")
 

@@ -234,7 +234,7 @@ class Reader:
             if not self.count:
                 self._choose_scaling(self._first_headers(shape))
             ns, most = shape.ns, max(self.block // shape.bytes, 1)
-            whole_stations = most - most % 12  # of 2, 3 or 4 traces
+            whole_stations = most - most % 12 or most - most % 6  # of 2, 3 and if possible 4 traces
             count = min(count, whole_stations or most)
             raw = self._read_rows(shape.bytes, count)
             count = 2 * len(raw)  # where lengths keep changing, do not read far ahead only to give it back

@@ -49,6 +49,12 @@ class _Smoothing:
 _smoothing = functools.lru_cache(maxsize=2)(_Smoothing)
 
 
+@functools.lru_cache(maxsize=2)
+def _ramp_and_taper(size: int) -> tuple[Array, Array]:
+    along = np.linspace(-1, 1, size, dtype=np.float32)
+    return along, np.sin(np.pi / 2 * np.minimum((1 - np.abs(along)) / (2 * _TAPER), 1)) ** 2
+
+
 class Segments(NamedTuple):
     values: dict[str, Array]  # of each attribute: (segment, frequency)
     loudest: Array  # (segment, 3): the rms of each component's loudest moment
@@ -59,11 +65,10 @@ class Segments(NamedTuple):
 
         The loudest moments are sought `in_band`, that of the centres, or else at all frequencies.
         """
-        size, along = data.shape[-1], np.linspace(-1, 1, data.shape[-1], dtype=np.float32)
+        along, taper = _ramp_and_taper(size := data.shape[-1])
         data = data - data.mean(axis=-1, keepdims=True)
         data -= (data @ along / (along @ along))[..., None] * along
         scale = np.abs(data).max(axis=(1, 2), keepdims=True).clip(1e-30)
-        taper = np.sin(np.pi / 2 * np.minimum((1 - np.abs(along)) / (2 * _TAPER), 1)) ** 2
         data *= taper / scale
         spectra = spectra_of(data, size)
         smoothed = _smoothing(size, tuple(centres.tolist()))

@@ -27,6 +27,8 @@ MOST = 10000
 
 Gain = Callable[[Array], Array]  # at these frequencies; a row for each filter
 
+_spaced = functools.lru_cache(4)(np.geomspace)
+
 
 class Frequencies(Frozen):
     """The fields are the programs' parameters of the same names."""
@@ -45,7 +47,7 @@ class Frequencies(Frozen):
     @property
     def values(self) -> Array:
         """In Hz, evenly spaced in their logarithm."""
-        return np.geomspace(self.freqs[0], self.freqs[1], len(self))
+        return _spaced(self.freqs[0], self.freqs[1], len(self)).copy()
 
     def __len__(self) -> int:
         return int(self.freqs[2])

@@ -24,6 +24,7 @@ from supolar.operations.contract import (
     Pool,
     Pooling,
     Result,
+    Tuning,
     Watcher,
     joined,
     rows_of,
@@ -59,8 +60,10 @@ class _Segmenter(Watcher):
         self._any = False
 
     def needs(self) -> Needs:
-        margin = Margin(self._seconds, 1)
-        return Needs(time=margin, stations=Alone(), chosen=self._settings.station, watchers=[self])
+        margin, tuning = Margin(self._seconds, 1), Tuning(block_factor=3)
+        if set(self._names) == {"hv"}:  # so little is done to each piece that threads would only wait for each other
+            tuning = tuning._replace(most_threads=lambda dt: 1)
+        return Needs(time=margin, stations=Alone(), chosen=self._settings.station, watchers=[self], tuning=tuning)
 
     def _starts(self, gather: HeadedGather, row: int, size: int) -> Array:
         def sample(time: Any, otherwise: float) -> float:
