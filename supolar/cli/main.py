@@ -53,6 +53,11 @@ def share_one_heap() -> None:
     _mallopt(_ARENA_MAX, 1)
 
 
+def collect_seldom() -> None:
+    """For a program that keeps many small objects, which the collector would otherwise go through again and again."""
+    gc.set_threshold(50_000)
+
+
 def _speak(name: str, text: str) -> None:
     line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in f"{name}: {text}")
     clear = "\r\033[K" if os.isatty(2) else ""  # a progress bar may be on this line

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from supolar.cli.main import collect_seldom
 from supolar.cli.program import Program
 from supolar.engine.job import Cuts, Job
 from supolar.io.files import open_output
@@ -8,6 +9,7 @@ from supolar.operations.copying.settings import CopySettings
 
 
 def run(settings: CopySettings) -> None:
+    collect_seldom()
     if settings.part:
         feed = sources.part(settings)
     else:

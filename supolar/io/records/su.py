@@ -49,6 +49,9 @@ def _geometry(record: Record, coords: Sequence[str] | None) -> tuple[dict[str, f
 
 def _set_geometry(out: Traces, records: Sequence[Record], coords: Sequence[str] | None) -> None:
     places, in_degrees = zip(*(_geometry(record, coords) for record in records), strict=True)
+    labels.set_flag(out, labels.FEET, _for_traces(records, [metadata.in_feet(each.lead.trace) for each in records]))
+    if not (any(places) or any(in_degrees)):
+        return
     degrees = _for_traces(records, in_degrees)
 
     def values(key: str) -> Array:
@@ -63,7 +66,6 @@ def _set_geometry(out: Traces, records: Sequence[Record], coords: Sequence[str] 
     out.set("counit", np.where(degrees, _ARC_SECONDS, is_stated("gx")))
     out.set("offset", values("offset"))
     labels.set_flag(out, labels.NO_SOURCE, is_stated("gx") & ~(degrees | is_stated("sx") | is_stated("sy")))
-    labels.set_flag(out, labels.FEET, _for_traces(records, [metadata.in_feet(each.lead.trace) for each in records]))
 
 
 def _picks(record: Record, known: dict[int, dict[str, int]]) -> dict[str, float]:
