@@ -5,7 +5,7 @@
 typedef struct {
     len bins, windows, panels, ways, fitted, stations, lags, half, rows, rounds, stride; /* the table's first values */
     float damping;
-    const float *turns, *blur, *prior, *entries, *places, *reach, *panel;
+    const float *turns, *blur, *prior, *entries, *places, *reach, *panel, *scatter;
     const float (*motions)[2], (*products)[2][2], (*keep)[2];
     Pair *even, *odd, *cos, *sin;
 } Modes;
@@ -19,30 +19,28 @@ typedef struct {
 #define EACH_WAY(m, side, h) \
     UNROLLED for (len way = 0, w = m->half - 1 + (side ? -h : h); way < 2; way++, w += WAVES(m)) \
         if (way < m->ways && (h || !side))
-#define PLUS_I(c, s) (Pair){c.re - s.im, c.im + s.re}
-#define MINUS_I(c, s) (Pair){c.re + s.im, c.im - s.re}
 
-INLINE Pair add_product(Pair sum, const float *by, Pair a)
+INLINE Pair add_product(Pair sum, const float *by, Pair a) { return plus(sum, PRODUCT(a, by[0], by[1])); }
+
+/* For each of `rows` rows of cosines, or of sines, the sum of `a` times them. A row's values are `step` floats apart,
+ * and the rows `apart`. Four rows are taken together, since they share what is loaded. */
+INLINE void turned(const float *turns, len step, len apart, len rows, const Pair *a, len count, Pair *out)
 {
-    return (Pair){sum.re + (by[0] * a.re - by[1] * a.im), sum.im + (by[0] * a.im + by[1] * a.re)};
+    for (len first = 0; first < rows; first += 4) {
+        Pair sums[4] = {{{0}}};
+        for (len k = 0; k < count; k++)
+            UNROLLED for (int r = 0; r < 4; r++)
+                sums[r] = plus(sums[r], scaled(turns[MIN(first + r, rows - 1) * apart + k * step], a[k]));
+        UNROLLED for (int r = 0; r < 4; r++)
+            out[MIN(first + r, rows - 1)] = sums[r];
+    }
 }
 
-/* For each of `rows` rows of turns: the sum of `a` times its cosines, and of `b` times its sines. A row's turns are
- * `step` floats apart, and the rows `apart`. Two rows are taken together, since they share what is loaded. */
-INLINE void turned(const float *turns, len step, len apart, len rows, const Pair *a, const Pair *b, len count, Pair *cos, Pair *sin)
+/* The sums over slowness at some places: of the even part times the cosines, and of the odd part times the sines. */
+INLINE void at_places(const Modes *m, const float *turns, len places, len reach)
 {
-    for (len row = 0; row < rows; row += 2) {
-        const len both[2] = {row, MIN(row + 1, rows - 1)};
-        Pair c[2] = {{{0}}}, s[2] = {{{0}}};
-        for (len k = 0; k < count; k++)
-            UNROLLED for (int r = 0; r < 2; r++) {
-                const float *turn = turns + both[r] * apart + k * step;
-                c[r].re += turn[0] * a[k].re, c[r].im += turn[0] * a[k].im;
-                s[r].re += turn[1] * b[k].re, s[r].im += turn[1] * b[k].im;
-            }
-        UNROLLED for (int r = 0; r < 2; r++)
-            cos[both[r]] = c[r], sin[both[r]] = s[r];
-    }
+    turned(turns, 2, 2 * m->half, places, m->even, reach, m->cos);
+    turned(turns + 1, 2, 2 * m->half, places, m->odd, reach, m->sin);
 }
 
 /* The even and odd parts of a function of slowness, which `term` adds up in `v` from the waves w at each. */
@@ -54,21 +52,16 @@ INLINE void turned(const float *turns, len step, len apart, len rows, const Pair
             EACH_WAY(m, side, h) term; \
             both[side] = v; \
         } \
-        m->even[h] = (Pair){both[0].re + both[1].re, both[0].im + both[1].im}; \
-        m->odd[h] = (Pair){both[0].re - both[1].re, both[0].im - both[1].im}; \
+        m->even[h] = plus(both[0], both[1]), m->odd[h] = minus(both[0], both[1]); \
     }
 
-/* The weights at frequency f, from the `power` at every stride-th frequency from `first`. */
-APART void weights_at(const Modes *m, len f, len first, const Side *power, Side *restrict weights)
+/* The weights at frequency f, from the `power` at every stride-th frequency from the `earliest`. */
+APART void weights_at(const Modes *m, len f, len earliest, const Side *power, Side *restrict weights)
 {
     Side mean = {0}, total = {0};
-    len count = m->ways * WAVES(m);
-    EACH_WAVE(m) {
-        Side sum = {0};
-        for (len g = first, at = w; g < m->bins; g += m->stride, at += count)
-            sum += m->blur[f * m->bins + g] * power[at];
-        mean += weights[w] = sum;
-    }
+    const len count = m->ways * WAVES(m), stride = m->stride, taken = (m->bins - earliest + stride - 1) / stride;
+    const float *blur = m->blur + f * m->bins + earliest;
+    EACH_SUM(Side, count, taken, blur[k * stride] * power[k * count + row], mean += weights[row] = sum)
     EACH_WAVE(m) total += weights[w] = (weights[w] + mean * (0.02f / count)) * m->prior[w];
     total = 1 / total;
     EACH_WAVE(m) weights[w] *= total;
@@ -79,11 +72,11 @@ APART void matrix_of(const Modes *m, const float *turns, const Side *weights, Pa
 {
     for (len part = 0; part < m->ways; part++) {
         FOLD(m, m->half, (v.re += m->products[w][part][0] * weights[w], v.im += m->products[w][part][1] * weights[w]))
-        turned(turns, 2, 2 * m->half, m->lags, m->even, m->odd, m->half, m->cos, m->sin);
+        at_places(m, turns, m->lags, m->half);
         for (len k = 0; k < m->lags; k++) {
             Pair c = m->cos[k], s = m->sin[k];
-            by_lag[4 * k + 2 * part] = part ? PLUS_I(c, s) : (Pair){c.re, s.re};
-            by_lag[4 * k + 2 * part + 1] = part ? MINUS_I(c, s) : (Pair){c.im, s.im};
+            by_lag[4 * k + 2 * part] = part ? plus(c, times_i(s)) : (Pair){c.re, s.re};
+            by_lag[4 * k + 2 * part + 1] = part ? minus(c, times_i(s)) : (Pair){c.im, s.im};
         }
     }
     for (len k = 0; k < TRIANGLE(m->ways * m->fitted); k++)
@@ -96,14 +89,14 @@ APART void matrix_of(const Modes *m, const float *turns, const Side *weights, Pa
 APART void waves_of(const Modes *m, const float *turns, const Pair *x, const Side *weights, Pair *model, Side *power)
 {
     for (len k = 0; k < m->ways; k++) {
-        const Pair *own = x + k * m->fitted;
-        turned(turns, 2 * m->half, 2, m->half, own, own, m->fitted, m->cos + k * m->half, m->sin + k * m->half);
+        turned(turns, 2 * m->half, 2, m->half, x + k * m->fitted, m->fitted, m->cos + k * m->half);
+        turned(turns + 1, 2 * m->half, 2, m->half, x + k * m->fitted, m->fitted, m->sin + k * m->half);
     }
     for (len h = 0; h < m->half; h++) {
         Pair u[2][2]; /* by side, of the first component and of the last */
         UNROLLED for (len k = 0; k < 2; k++) {
             len at = k * (m->ways - 1) * m->half + h;
-            u[0][k] = MINUS_I(m->cos[at], m->sin[at]), u[1][k] = PLUS_I(m->cos[at], m->sin[at]);
+            u[0][k] = minus(m->cos[at], times_i(m->sin[at])), u[1][k] = plus(m->cos[at], times_i(m->sin[at]));
         }
         UNROLLED for (int side = 0; side < 2; side++)
             EACH_WAY(m, side, h) {
@@ -136,18 +129,25 @@ APART void take(const Job *job, const Modes *m, const Windows *some, len f, Pair
                 x->re[l] = VALUE(in, l, station, r)[0], x->im[l] = VALUE(in, l, station, r)[1];
 }
 
-/* One window after another, so that panels which overlap are added in the same order whatever SIDE is. */
-APART void give(const Job *job, const Modes *m, const Windows *some, len f, const float *turns, const Pair *model, Pair *x)
+/* What no wave explains is the damping times the solution x.
+ * One window after another, so that panels which overlap are added in the same order whatever SIDE is. */
+APART void give(const Job *job, const Modes *m, const Windows *some, len f, const float *turns, const Pair *model, const Pair *x)
 {
+    Pair *kept = m->cos;
     for (len r = 0; r < m->rows; r++) {
-        FOLD(m, (len)m->reach[r], v = add_product(v, m->keep[(f * m->rows + r) * m->ways * WAVES(m) + w], model[w]))
-        turned(turns, 2, 2 * m->half, m->stations, m->even, m->odd, m->reach[r], m->cos, m->sin);
+        FOLD(m, (len)m->reach[r], v = add_product(v, m->keep[r * m->ways * WAVES(m) + w], model[w]))
+        at_places(m, turns, m->stations, m->reach[r]);
         for (len k = 0; k < m->stations; k++)
-            x[k] = PLUS_I(m->cos[k], m->sin[k]);
+            kept[k] = plus(m->cos[k], times_i(m->sin[k]));
+        for (len c = 0; c < m->ways; c++) {
+            float share = m->scatter[(f * m->rows + r) * m->ways + c] * m->damping;
+            for (len k = 0; k < m->fitted && share; k++)
+                kept[(len)m->places[k]] = plus(kept[(len)m->places[k]], scaled(share, x[c * m->fitted + k]));
+        }
         for (len l = 0; l < some->count; l++)
             for (len k = 0; k < m->stations; k++) {
                 float *value = VALUE(out, l, k, r), weight = some->panel[l][1 + k];
-                value[0] += weight * x[k].re[l], value[1] += weight * x[k].im[l];
+                value[0] += weight * kept[k].re[l], value[1] += weight * kept[k].im[l];
             }
     }
 }
@@ -156,7 +156,7 @@ APART void give(const Job *job, const Modes *m, const Windows *some, len f, cons
 APART void fit(const Job *job, const Modes *m, const Windows *some)
 {
     len count = m->ways * WAVES(m), n = m->ways * m->fitted, half = (m->bins / m->stride + 1) * count;
-    Pair *x = m->sin + SUMS(m), *l = x + n + m->stations, *by_lag = l + TRIANGLE(n), *model = by_lag + 4 * m->lags;
+    Pair *x = m->sin + SUMS(m), *l = x + n, *by_lag = l + TRIANGLE(n), *model = by_lag + 4 * m->lags;
     Side *weights = (Side *)(model + count), *powers = weights + count;
     EACH_WAVE(m) weights[w] = (Side){0} + 1;
     for (len round = 0; round <= m->rounds; round++) {
@@ -193,7 +193,8 @@ APART void modes(const Job *job)
 #define NEXT(name, floats) m->name = (const void *)t, t += floats
     NEXT(turns, m->bins * TURNS(m)), NEXT(blur, m->bins * m->bins), NEXT(prior, count);
     NEXT(entries, TRIANGLE(m->ways * m->fitted)), NEXT(places, m->fitted), NEXT(reach, m->rows);
-    NEXT(panel, m->panels * (1 + m->stations)), NEXT(motions, 2 * count * m->ways), NEXT(products, 4 * count), NEXT(keep, 0);
+    NEXT(panel, m->panels * (1 + m->stations)), NEXT(motions, 2 * count * m->ways), NEXT(products, 4 * count);
+    NEXT(keep, 2 * count * m->rows), NEXT(scatter, 0);
     m->even = (Pair *)job->scratch, m->odd = m->even + m->half, m->cos = m->odd + m->half, m->sin = m->cos + SUMS(m);
     for (len first = 0; first < m->panels * m->windows; first += SIDE) {
         Windows some = {MIN(SIDE, m->panels * m->windows - first)};

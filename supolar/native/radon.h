@@ -35,24 +35,6 @@ APART Radon radon_of(const Job *job)
     return r;
 }
 
-/* For each of the `rows`, `keep` the `sum` of `term` over k. */
-#define EACH_SUM(type, rows, count, term, keep) \
-    len first = 0; \
-    SUMS_TOGETHER(8, type, rows, count, term, keep) \
-    SUMS_TOGETHER(2, type, rows, count, term, keep) \
-    SUMS_TOGETHER(1, type, rows, count, term, keep)
-#define SUMS_TOGETHER(together, type, rows, count, term, keep) \
-    for (; first + together <= rows; first += together) { \
-        type sums[together] = {{0}}; \
-        for (len k = 0; k < count; k++) \
-            UNROLLED for (len s = 0, row = first; s < together; s++, row++) \
-                sums[s] += term; \
-        UNROLLED for (len s = 0, row = first; s < together; s++, row++) { \
-            type sum = sums[s]; \
-            keep; \
-        } \
-    }
-
 /* The values of A W A* at each lag. */
 APART void lags_of(const Radon *r, len f, const Side *weights, Pair *by_lag)
 {

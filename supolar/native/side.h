@@ -11,6 +11,38 @@ INLINE Pair conjugate(Pair a) { return (Pair){a.re, -a.im}; }
 INLINE Pair times_i(Pair a) { return (Pair){-a.im, a.re}; }
 #define PRODUCT(a, real, imaginary) (Pair){a.re * (real) - a.im * (imaginary), a.im * (real) + a.re * (imaginary)}
 
+/* For each of the `rows`, `keep` the `sum` of `term` over k. */
+#define EACH_SUM(type, rows, count, term, keep) \
+    len first = 0; \
+    SUMS_TOGETHER(8, type, rows, count, term, keep) \
+    SUMS_TOGETHER(2, type, rows, count, term, keep) \
+    SUMS_TOGETHER(1, type, rows, count, term, keep)
+#define SUMS_TOGETHER(together, type, rows, count, term, keep) \
+    for (; first + together <= rows; first += together) { \
+        type sums[together] = {{0}}; \
+        for (len k = 0; k < count; k++) \
+            UNROLLED for (len s = 0, row = first; s < together; s++, row++) \
+                sums[s] += term; \
+        UNROLLED for (len s = 0, row = first; s < together; s++, row++) { \
+            type sum = sums[s]; \
+            keep; \
+        } \
+    }
+
+/* Rows become columns. */
+INLINE void transpose_four(four v[4])
+{
+    four pairs[4];
+    UNROLLED for (int k = 0; k < 4; k++) {
+        four a = v[k & 2], b = v[k | 1];
+        pairs[k] = k & 1 ? (four){a[2], b[2], a[3], b[3]} : (four){a[0], b[0], a[1], b[1]};
+    }
+    UNROLLED for (int k = 0; k < 4; k++) {
+        four a = pairs[k / 2], b = pairs[k / 2 + 2];
+        v[k] = k & 1 ? (four){a[2], a[3], b[2], b[3]} : (four){a[0], a[1], b[0], b[1]};
+    }
+}
+
 /* Between the first `count` floats of the rows of some traces, and their cells, which are at `place` if that is given. */
 INLINE void transpose(float *const rows[SIDE], len count, Pair *c, const int32_t *place, const int outwards)
 {
@@ -19,17 +51,12 @@ INLINE void transpose(float *const rows[SIDE], len count, Pair *c, const int32_t
     for (; i + 4 <= (size_t)count; i += 4) {
         float *lanes[4] = {LANES_OF(i), LANES_OF(i) + SIDE, LANES_OF(i + 2), LANES_OF(i + 2) + SIDE};
         UNROLLED for (int l = 0; l < SIDE; l += 4) {
-            four v[4], pairs[4];
+            four v[4];
             UNROLLED for (int k = 0; k < 4; k++)
                 v[k] = *(four *)(outwards ? lanes[k] + l : rows[l + k] + i);
-            UNROLLED for (int k = 0; k < 4; k++) {
-                four a = v[k & 2], b = v[k | 1];
-                pairs[k] = k & 1 ? (four){a[2], b[2], a[3], b[3]} : (four){a[0], b[0], a[1], b[1]};
-            }
-            UNROLLED for (int k = 0; k < 4; k++) {
-                four a = pairs[k / 2], b = pairs[k / 2 + 2];
-                *(four *)(outwards ? rows[l + k] + i : lanes[k] + l) = k & 1 ? (four){a[2], a[3], b[2], b[3]} : (four){a[0], a[1], b[0], b[1]};
-            }
+            transpose_four(v);
+            UNROLLED for (int k = 0; k < 4; k++)
+                *(four *)(outwards ? rows[l + k] + i : lanes[k] + l) = v[k];
         }
     }
     for (; i < (size_t)count; i++)

@@ -52,7 +52,8 @@ class Fit(NamedTuple):
     breadth: float  # as for Radon
     prior: Array  # of each slowness
     motions: Array  # (component, way, slowness): one component that moves in one way, or two in two
-    keep: Array  # (frequency, row, way, slowness): what each wave gives to each row of the result
+    keep: Array  # (row, way, slowness): what each wave gives to each row of the result
+    scatter: Array  # (frequency, row, component): what the motion that no wave explains gives to it
 
     @property
     def _stride(self) -> int:
@@ -60,7 +61,7 @@ class Fit(NamedTuple):
         return int(np.clip(len(self.f) // 6, 1, 12))
 
     def add(self, spectra: Array, runs: Panels, out: Array) -> Array:
-        """Add to `out` the rows of `keep`.
+        """Add to `out` the rows of the result.
 
         Both arrays are (station, row, window, frequency). Gives the waves' power by frequency and slowness.
         """
@@ -72,9 +73,11 @@ class Fit(NamedTuple):
         steering, power = plane_waves(f, s, runs.x), np.zeros((len(f), len(s)))
         for start, weights in zip(runs.starts, runs.weights, strict=True):
             data = spectra[start + runs.fitted].T.reshape(len(f), -1, 1, ways * len(x))
-            model = radon.waves(data, np.tile(self.prior, ways), _ROUNDS, _DAMPING, self._stride)[0]
+            model, rest = radon.waves(data, np.tile(self.prior, ways), _ROUNDS, _DAMPING, self._stride)
             model = model.reshape(len(f), -1, 1, ways, len(s))
-            out[start : start + len(weights)] += (times((model * self.keep[:, None]).sum(axis=3), steering) * weights).T
+            rows = times((model * self.keep).sum(axis=3), steering)
+            rows[..., runs.fitted] += self.scatter[:, None] @ rest.reshape(len(f), -1, ways, len(x))
+            out[start : start + len(weights)] += (rows * weights).T
             power += np.square(np.abs(model)).sum(axis=(1, 2, 3))
         return power
 
@@ -83,17 +86,7 @@ class Fit(NamedTuple):
         (row, i), (column, j) = (np.divmod(each, len(x)) for each in np.tril_indices(ways * len(x)))
         lags, which = distinct(np.abs(x[i] - x[j]), x)
         z, h = self.motions[0].ravel(), self.motions[-1].ravel()  # the second is x's, if there is one
-        sizes = (
-            len(f),
-            spectra.shape[2],
-            len(runs.starts),
-            ways,
-            len(x),
-            len(runs.x),
-            len(lags),
-            half,
-            len(self.keep[0]),
-        )
+        sizes = len(f), spectra.shape[2], len(runs.starts), ways, len(x), len(runs.x), len(lags), half, len(self.keep)
         parts = (
             [*sizes, _ROUNDS, self._stride, _DAMPING],
             plane_waves(f, np.concatenate([x, runs.x, lags]), s[half - 1 :]),
@@ -101,15 +94,16 @@ class Fit(NamedTuple):
             np.tile(self.prior, ways),
             4 * which + np.where(row == column, row, 2 + (i < j)),
             runs.fitted,
-            (self.keep.any(axis=(0, 2)) * (np.abs(np.arange(len(s)) - half + 1) + 1)).max(axis=1),
+            (self.keep.any(axis=1) * (np.abs(np.arange(len(s)) - half + 1) + 1)).max(axis=1),
             np.column_stack([runs.starts, runs.weights]),
             np.moveaxis(self.motions, 0, -1).conj(),
             np.column_stack([np.abs(z) ** 2 + 1j * np.abs(h) ** 2, h * z.conj()]),
             self.keep,
+            self.scatter,
         )
         flat = [np.ravel(part).astype("c8").view("f4") if np.iscomplexobj(part) else part for part in parts]
         power, waves = np.zeros((len(f), ways, len(s), LANES), np.float32), ways * len(s)
-        room = 2 * half + ways * len(x) + len(runs.x) + len(i) + 4 * len(lags) + (len(f) // self._stride + 3) * waves
+        room = 2 * half + ways * len(x) + len(i) + 4 * len(lags) + (len(f) // self._stride + 3) * waves
         room += 2 * (ways * half + len(runs.x) + len(lags))  # for the sums over cosines and sines
         native.run(Op.MODES, spectra, out, LANES * room, extra=power, table=np.concatenate(flat, axis=None, dtype="f4"))
         return power.sum(axis=(1, 3))

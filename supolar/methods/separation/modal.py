@@ -6,7 +6,6 @@ only S, P's weight falls to nothing, so the error in slowness that a short array
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +24,6 @@ from supolar.native import Array
 LEAST_STATIONS = 8
 _STATIONS, _PERIODS = 16, 14  # in a window
 _IN_PLANE, _ACROSS = slice(0, 2), slice(2, 3)  # components
-Rows = Sequence[Callable[[Array], Array]]  # each gives (component out, component in, slowness)
 
 
 class _Modes(NamedTuple):
@@ -56,10 +54,6 @@ def _in_a_well(q: Array, vp: float, vs: float) -> _Modes:
     px, sz = np.sqrt(1 - pz * pz), -np.sqrt(1 - sx * sx)
     det = pz * sx - px * sz
     return _Modes((pz, px), (sx / det, -sz / det), (sx / det, -sz / det), (-px / det, pz / det))
-
-
-def _all_motion(s: Array) -> Array:
-    return np.eye(3, dtype=np.complex64)[..., None].repeat(len(s), axis=-1)
 
 
 def _moving_with(p: Array, y: Array) -> float:
@@ -137,22 +131,28 @@ class Modal(Frozen):
         motions = np.array([[modes.p_motion[0], modes.p_share[1]], [modes.p_motion[1], -modes.p_share[0]]])
         return divide(motions, np.linalg.norm(motions, axis=0)).astype(np.complex64)
 
-    def _scatter(self, f: Array, spacing: float, scalar: bool) -> Array:
+    def _scatter(self, f: Array, spacing: float, fast: Array, slow: Array) -> Array:
         """(frequency, component out, component in): what is kept of the motion that no wave explains.
 
         So that the modes add up, that counts as slow or as of no slowness, by its wavenumbers.
         """
-        share, fast = np.maximum(1 - 2 * f * spacing / self.vs, 0).astype(np.float32), self._keeps(0, scalar)
-        return fast + share[:, None, None] * (self._keeps(4 / self.vs, scalar) - fast)
+        share = np.maximum(1 - 2 * f * spacing / self.vs, 0).astype(np.float32)
+        return fast + share[:, None, None] * (slow - fast)
 
-    def _fit(self, f: Array, band: Band, length: float, own: slice, scatter: Array, more: Rows) -> Fit:
-        """Of z and x, or of y, on a panel of this length. Its rows are what is kept, less `scatter` of the waves."""
-        s, scalar = self._slownesses(band, length), scatter.shape[1] == 1
+    def _fit(self, f: Array, band: Band, length: float, own: slice, scatter: Array, given: Array, with_p: bool) -> Fit:
+        """Of z and x, or of y, on a panel of this length. Its rows are what is kept, less `given`; and perhaps P."""
+        s, scalar = self._slownesses(band, length), len(given) == 1
         motions = self._motions(s) if own == _IN_PLANE else np.ones((1, 1, len(s)), np.complex64)
-        rows = [(self._selector(s, scalar) - scatter[..., None])[:, own, own], *(each(s)[own, own] for each in more)]
-        keep = np.concatenate([np.broadcast_to(each, (len(f), *each.shape[-3:])) for each in rows], axis=1)
-        keep = (keep[:, :, :, None] * motions).sum(axis=2)
-        return Fit(f, s, 1.5 * band.middle, np.where(np.abs(s) * self.vs > 1.4, 0.3, 1).astype("f4"), motions, keep)
+        keep, scatter = (self._selector(s, scalar) - given[..., None])[own, own], (scatter - given)[:, own, own]
+        if with_p:
+            keep = np.concatenate([keep, self._only_p._selector(s, False)[own, own]])
+            scatter = np.concatenate([scatter, np.zeros((len(f), 2, 2), np.float32)], axis=1)
+        prior = np.where(np.abs(s) * self.vs > 1.4, 0.3, 1).astype(np.float32)
+        return Fit(f, s, 1.5 * band.middle, prior, motions, (keep[:, :, None] * motions).sum(axis=1), scatter)
+
+    @property
+    def _only_p(self) -> Modal:
+        return self._replace(wave=("p",), direction=None, angles=None)
 
     def _part(self, data: Array, x: Array, dt: float, scalar: bool, step: int) -> tuple[Array, Array | None]:
         """What is kept of stations in order of x; and P's z and x at every step-th one, unless `step` is 0."""
@@ -161,27 +161,22 @@ class Modal(Frozen):
         fitted = whole if len(unique(x[whole])) > 2 else np.ones(len(x), bool)
         band, spacing = Band.of(data if live.all() else data[live.any(axis=1)], dt, 1e-5), np.ptp(x) / (len(x) - 1)
         windows = TimeWindows(data.shape[-1], dt, band, _PERIODS)
-        only_p = self._replace(wave=("p",), direction=None, angles=None)
-        f, scatter, fast = windows.f, self._scatter(windows.f, spacing, scalar), self._keeps(0, scalar)
-        part, p, powers = fast @ data * fitted[:, None, None], None, []
+        f, fast, slow = windows.f, self._keeps(0, scalar), self._keeps(4 / self.vs, scalar)
+        # What is kept of the slowest waves is given by the data themselves, so that only faster ones need rebuilding.
+        # But a dead station has no data to give.
+        scatter, given = self._scatter(f, spacing, fast, slow), slow * fitted.all()
+        part, p, powers = fast @ data * fitted[:, None, None], None, []  # above the band, all counts as fast
         with_y = not scalar and self.wave != ("p",) and live[:, 2].any()
         for own in [_IN_PLANE, _ACROSS] if with_y else [_IN_PLANE]:
-            spectra = np.ascontiguousarray(windows.spectra(data[:, own]).T)
-            kept = scatter[:, own, own]
-            size, ways = kept.shape[1:]
-            with_p = step and own == _IN_PLANE and (scalar or self != only_p)
-            more: list[Callable[[Array], Array]] = [] if fitted.all() else [_all_motion]
-            if with_p:
-                more.append(lambda s: only_p._selector(s, False))
-            found = np.zeros((len(x), size + ways * len(more), *spectra.shape[2:]), np.complex64)
+            spectra, direct = np.ascontiguousarray(windows.spectra(data[:, own]).T), (given - fast)[own, own]
+            with_p = bool(step and own == _IN_PLANE and (scalar or self != self._only_p))
+            found = np.zeros((len(x), len(direct) + 2 * with_p, *spectra.shape[2:]), np.complex64)
+            for r, c in np.argwhere(direct):
+                found[:, r] += spectra[:, c] * (direct[r, c] * fitted[:, None, None])
             for runs in alike(x, fitted, _STATIONS):
-                fit = self._fit(f, band, runs.x[runs.fitted[-1]] or np.ptp(x), own, scatter, more)
+                fit = self._fit(f, band, runs.x[runs.fitted[-1]] or np.ptp(x), own, scatter, given, with_p)
                 powers.append((np.outer(f, np.abs(fit.slowness)) * spacing > 0.45, fit.add(spectra, runs, found)))
-            for r, c in np.argwhere(kept.any(axis=0)):  # `scatter` of the data; at a dead station, of its waves
-                found[:, r] += spectra[:, c] * fitted[:, None, None] * (kept[:, r, c] - fast[own, own][r, c])
-                if not fitted.all():
-                    found[~fitted, r] += found[~fitted, size + c] * kept[:, r, c]
-            part[:, own] += windows.traces(found[:, :size].T)
+            part[:, own] += windows.traces(found[:, : len(direct)].T)
             p = windows.traces(found[::step, -2:].T) if with_p else p
         self._doubt_spacing(powers, spacing)
         return part, part[::step, :2] if step and p is None else p
