@@ -30,38 +30,60 @@ APART void shift(const float *d, len ns, const float *taps, len first, len stop,
     }
 }
 
-typedef float Three __attribute__((vector_size(16), aligned(4))); /* z, x and y of one sample */
+#define WIDE_TAPS 12 /* a row of the table for `move`, which ends in zeros */
+
+/* The taps times the samples from `d` on, summed as far as four values. */
+INLINE four tapped_in_fours(const float *d, const four *taps)
+{
+    return taps[0] * *(four *)d + taps[1] * *(four *)(d + 4) + taps[2] * *(four *)(d + 8);
+}
 
 /* See supolar.methods.imaging.moveout.correct. `given` holds `count` arrivals, then t0, 1/dt, the least step between
  * places that is not muted, the first sample that may be kept, and the least and greatest place. Row 3 of `out`
  * is 1 where a sample is kept. */
 APART void move(const float *d, len ns, len gap, const double *given, len count, const float *table,
-                Three *restrict work, float *restrict out)
+                float *restrict padded, float *restrict out)
 {
     const double *more = given + count, t0 = more[0], rate = more[1], lo = more[4], hi = more[5];
-    int32_t *restrict steps = (int32_t *)(work + ns + 2 * TAPS); /* places, in 1024ths of a sample */
+    const len pitch = ns + 3 * WIDE_TAPS;
+    const int32_t muted = -1024 * WIDE_TAPS; /* a place whose taps meet only zeros */
+    int32_t *restrict steps = (int32_t *)(padded + 3 * pitch); /* places, in 1024ths of a sample */
     len first = (len)more[3];
     for (; first < count; first++) {
         len a = MAX(first - 1, 0), b = MIN(first + 1, count - 1);
         if (((given[b] - t0) * rate - (given[a] - t0) * rate) / (b - a) >= more[2])
             break;
     }
-    for (len i = 0; i < count; i++) {
+    for (len i = first; i < count; i++) {
         double place = (given[i] - t0) * rate;
-        steps[i] = (i >= first) & (place >= lo) & (place <= hi) ? (int32_t)(1024 * place + 0.5) : -1;
+        steps[i] = (int32_t)((place >= lo) & (place <= hi) ? 1024 * place + 0.5 : muted);
     }
-    for (len i = 0; i < TAPS; i++)
-        work[i] = work[TAPS + ns + i] = (Three){0};
-    for (len i = 0; i < ns; i++)
-        work[TAPS + i] = (Three){d[i], d[gap + i], d[2 * gap + i]};
-    for (len i = 0; i < count; i++) {
-        Three sum = {0};
-        if (steps[i] >= 0) {
-            const float *taps = table + (steps[i] & 1023) * TAPS;
-            const Three *near = work + (steps[i] >> 10) + TAPS / 2 + 1;
-            UNROLLED for (int k = 0; k < TAPS; k++)
-                sum += taps[k] * near[k];
+    for (len i = first; i < count; i++)
+        out[3 * count + i] = steps[i] != muted;
+    for (int c = 0; c < 4; c++)
+        memset(out + c * count, 0, first * sizeof(float));
+    for (int c = 0; c < 3; c++) {
+        float *trace = memset(padded + c * pitch, 0, 2 * WIDE_TAPS * sizeof(float));
+        memcpy(trace + 2 * WIDE_TAPS, d + c * gap, ns * sizeof(float));
+        memset(trace + 2 * WIDE_TAPS + ns, 0, WIDE_TAPS * sizeof(float));
+        steps[count + c] = muted;
+    }
+    for (len i = first; i < count; i += 4) {
+        four sums[3][4];
+        UNROLLED for (int k = 0; k < 4; k++) {
+            const four *taps = (const four *)(table + (steps[i + k] & 1023) * WIDE_TAPS);
+            const float *near = padded + 2 * WIDE_TAPS + (steps[i + k] >> 10) + 1 - TAPS / 2;
+            UNROLLED for (int c = 0; c < 3; c++)
+                sums[c][k] = tapped_in_fours(near + c * pitch, taps);
         }
-        out[i] = sum[0], out[count + i] = sum[1], out[2 * count + i] = sum[2], out[3 * count + i] = steps[i] >= 0;
+        UNROLLED for (int c = 0; c < 3; c++) {
+            transpose_four(sums[c]);
+            four moved = (sums[c][0] + sums[c][1]) + (sums[c][2] + sums[c][3]);
+            if (i + 4 <= count)
+                *(four *)(out + c * count + i) = moved;
+            else
+                for (len k = 0; i + k < count; k++)
+                    out[c * count + i + k] = moved[k];
+        }
     }
 }

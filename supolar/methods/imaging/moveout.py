@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -113,6 +114,12 @@ def normal(t: Array, offset: Array, sloth: Array) -> Array:
     return np.sqrt(square, out=square)
 
 
+@functools.cache
+def _wide_taps() -> Array:
+    """For the kernel, which takes four at a time."""
+    return np.pad(tap_table(), ((0, 0), (0, 2)))
+
+
 def correct(stations: Array, t0: Array, dt: float, t: Array, arrivals: Array, smute: float, out: Array) -> None:
     """Move what is at `arrivals`, in stations that start at t0, to the times `t`. Both are (station, sample).
 
@@ -122,7 +129,7 @@ def correct(stations: Array, t0: Array, dt: float, t: Array, arrivals: Array, sm
     lo, hi = np.maximum(first - 0.5, 0), np.minimum(last + 0.5, stations.shape[-1] - 1)
     if native.kernel and stations.shape[-1] < 1 << 20:
         more = np.column_stack(np.broadcast_arrays(t0, rate, 1 / smute, np.count_nonzero(t < 0, axis=-1), lo, hi))
-        native.run(Op.MOVE, stations, out, count, extra=np.hstack([arrivals, more]), table=tap_table())
+        native.run(Op.MOVE, stations, out, count, extra=np.hstack([arrivals, more]), table=_wide_taps())
         return
     places = (arrivals - t0[:, None]) * rate
     keep = np.logical_or.accumulate((np.gradient(places, axis=-1) >= 1 / smute) & (t >= 0), axis=-1)
