@@ -18,9 +18,9 @@ class Op:
     """The kernel's loops, in the order of the enum in job.h."""
 
     ANALYSE, COVARIANCE, BEAM, AGC, MEAN, TAPERED, SPAN, EIGEN, ASPECT, CHOLESKY, ANGLE, IBM = range(12)
-    COPY, OFFSETS, SWAP, LINE, ADD, MIX, SHIFT, MOVE, OCTAVE, FOLLOW = range(12, 22)
-    CELLS, POLARISED, MOMENTS, TRIALS, MODES, RADON, REBUILT = range(22, 29)
-    FRAMES, UNFRAMES, SPECTRA, TRACES, ANALYTIC, FILTER, OPS = range(29, 36)
+    COPY, OFFSETS, SWAP, LINE, ADD, MIX, SHIFT, NORMAL, MOVE, OCTAVE, FOLLOW = range(12, 23)
+    CELLS, POLARISED, MOMENTS, TRIALS, MODES, RADON, REBUILT = range(23, 30)
+    FRAMES, UNFRAMES, SPECTRA, TRACES, ANALYTIC, FILTER, OPS = range(30, 37)
 
 
 # In these, any gap may lie between a station's traces, as their headers do in a block.

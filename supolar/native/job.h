@@ -16,8 +16,8 @@ typedef Py_ssize_t len;
 
 /* In the order of supolar.native.Op, which checks their count. */
 enum { ANALYSE, COVARIANCE, BEAM, AGC, MEAN, TAPERED, SPAN, EIGEN, ASPECT, CHOLESKY, ANGLE, IBM, COPY, OFFSETS,
-       SWAP, LINE, ADD, MIX, SHIFT, MOVE, OCTAVE, FOLLOW, CELLS, POLARISED, MOMENTS, TRIALS, MODES, RADON, REBUILT,
-       FRAMES, UNFRAMES, SPECTRA, TRACES, ANALYTIC, FILTER, OPS };
+       SWAP, LINE, ADD, MIX, SHIFT, NORMAL, MOVE, OCTAVE, FOLLOW, CELLS, POLARISED, MOMENTS, TRIALS, MODES, RADON,
+       REBUILT, FRAMES, UNFRAMES, SPECTRA, TRACES, ANALYTIC, FILTER, OPS };
 enum { DEMEAN = 1, COMPLEX = 2, NO_THIRD = 4, PAIRED = 8 }; /* flags; the last says that real and imaginary parts alternate */
 
 typedef struct {

@@ -139,6 +139,7 @@ TARGET void WORK(const Job *job)
         case POLARISED: polarised(in, ns, out); break;
         case FRAMES: short_time(job, 0, in, out, ns - 3); break;
         case UNFRAMES: short_time(job, 1, out, in, ns); break;
+        case NORMAL: normal(extra, *(double *)row(&job->table, k), in, ns, out); break;
         case MOVE: move(in, ns, gap(&job->in), extra, n, job->table.buf, (float *)job->scratch, out); break;
         }
     }

@@ -30,6 +30,13 @@ APART void shift(const float *d, len ns, const float *taps, len first, len stop,
     }
 }
 
+/* See supolar.methods.imaging.moveout.normal. */
+APART void normal(const double *t, double offset, const double *sloth, len count, double *restrict out)
+{
+    for (len i = 0; i < count; i++)
+        out[i] = sqrt(offset * offset * sloth[i] + t[i] * t[i]);
+}
+
 #define WIDE_TAPS 12 /* a row of the table for `move`, which ends in zeros */
 
 /* The taps times the samples from `d` on, summed as far as four values. */

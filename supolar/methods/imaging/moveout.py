@@ -108,10 +108,12 @@ def converted(t: Array, offset: Array, sloth: Array, vpvs: Array | float) -> tup
 
 
 def normal(t: Array, offset: Array, sloth: Array) -> Array:
-    """When a reflection arrives whose time at zero offset is `t`."""
-    square = offset * offset * sloth
-    square += t * t
-    return np.sqrt(square, out=square)
+    """(station, sample): when a reflection arrives whose time at zero offset is `t`. `offset` is a column."""
+    if not native.kernel:
+        return np.sqrt(offset * offset * sloth + t * t)
+    out = np.empty((len(offset), t.shape[-1]))
+    t, sloth = np.broadcast_to(t, out.shape), np.broadcast_to(sloth, out.shape)
+    return native.run(Op.NORMAL, sloth, out, extra=t, table=offset.astype(np.float64))
 
 
 @functools.cache

@@ -19,7 +19,7 @@ from supolar.operations.imaging.settings import StackSettings
 from supolar.stations import geometry
 from supolar.stations.gather import HeadedGather
 
-_AT_ONCE = 1 << 17  # samples, so that their times stay in the processor's cache
+_AT_ONCE = 1 << 18  # samples, so that their times stay in the processor's cache
 
 
 class Corrected(Frozen):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +13,9 @@ from supolar.engine.input import Input
 from supolar.engine.writers.base import Destination, Writer, count_left_out
 from supolar.io.environment import BINS_VARIABLE
 from supolar.io.traces import timing
-from supolar.io.traces.block import Traces
+from supolar.io.traces.block import Shape, Traces
 from supolar.io.traces.convert import with_headers
+from supolar.io.traces.format import Format
 from supolar.io.traces.layout import scalar, trace_codes
 from supolar.operations.contract import Result
 from supolar.operations.imaging.settings import StackSettings
@@ -25,12 +27,19 @@ from supolar.stations.rules import standard_codes
 _MOST_FOLD = 32767  # that nhs can hold
 
 
+class _Kind(NamedTuple):
+    """What all stations of the stream share."""
+
+    format: Format
+    slots: list[int]  # each trace's component, with 3 for the pressure
+
+
 class StackWriter(Writer):
     def __init__(self, settings: StackSettings, destination: Destination) -> None:
         self._settings, self._destination = settings, destination
         lowest, _, beyond = os.environ.get(BINS_VARIABLE, "").partition(",")
         self._stacker = Stacker(settings, (float(lowest), float(beyond)) if beyond else None)
-        self._latest: Batch | None = None  # all have the same components and format
+        self._kind: _Kind | None = None
 
     def open(self, stack: contextlib.ExitStack, source: Input) -> None:
         self._traces = stack.enter_context(self._destination.writing(source))
@@ -44,7 +53,8 @@ class StackWriter(Writer):
         if len(batch):
             rows = np.column_stack([batch.index, *batch.further.values()])
             self._stacker.add(result.details[0], batch.traces.raw[:, : batch.traces.shape.header][rows])
-            self._latest = batch
+            slots = [*batch.components, 3] if batch.further else list(batch.components)
+            self._kind = _Kind(batch.traces.shape.format, slots)
 
     def _set_places(self, out: Traces, found: Stacked) -> None:
         """Put source and receiver at the bin. Those of a sector lie to either side of it, along its mean path."""
@@ -78,11 +88,10 @@ class StackWriter(Writer):
             (trid[-1],) = trace_codes("p")
         out.set("trid", trid)
 
-    def _station(self, found: Stacked, like: Batch, number: int) -> Traces:
+    def _station(self, found: Stacked, kind: _Kind, number: int) -> Traces:
         """The traces of the bin that is the stack's station `number`, from 0."""
         assert found.bin.headers is not None
-        slots = [*like.components, 3] if like.further else list(like.components)
-        shape = like.traces.shape._replace(ns=found.bin.ns, dt=found.bin.dt, header=found.bin.headers.shape[1])
+        shape, slots = Shape(kind.format, found.bin.ns, found.bin.dt, found.bin.headers.shape[1]), kind.slots
         t0 = np.full(len(slots), found.bin.headers_t0)
         out = with_headers(Traces(shape, found.bin.headers, t0, np.zeros(len(slots), int)), self._traces.format)
         out.put(upright(found.data[None], self._settings.zpos)[0, slots])
@@ -99,7 +108,7 @@ class StackWriter(Writer):
         return out
 
     def finish(self) -> None:
-        like = self._latest
-        for number, found in enumerate(self._stacker.stacked(with_pressure=bool(like and like.further))):
-            assert like
-            self._traces.write(self._station(found, like, number))
+        kind = self._kind
+        for number, found in enumerate(self._stacker.stacked(with_pressure=bool(kind and 3 in kind.slots))):
+            assert kind
+            self._traces.write(self._station(found, kind, number))

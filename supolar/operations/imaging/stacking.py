@@ -114,14 +114,14 @@ class Stacker:
         def likeness(item: tuple[int, Share]) -> tuple[Any, ...]:
             """What consecutive stations must share to be added in one step."""
             place, (row, value, span) = item
-            return BinKey(value, sectors[row]), span, starts[row], present[row], row - place
+            return value, sectors[row], span, starts[row], present[row], row - place
 
         shares = enumerate(self.binning.shares(corrected))
-        for (key, span, t0, has, _), run in itertools.groupby(shares, likeness):
-            if not any(has) or (self._kept and not self._kept[0] <= key.value < self._kept[1]):
+        for (value, sector, span, t0, has, _), run in itertools.groupby(shares, likeness):
+            if not any(has) or (self._kept and not self._kept[0] <= value < self._kept[1]):
                 continue
             rows = [share.station for _, share in run]
-            some, found = slice(rows[0], rows[-1] + 1), self._bin(key, gather, numbers[rows[0]], t0)
+            some, found = slice(rows[0], rows[-1] + 1), self._bin(BinKey(value, sector), gather, numbers[rows[0]], t0)
             start = (t0 - found.origin) / (gather.dt or 1) - corrected.early + span.start
             for each in itertools.compress(summands, has):
                 self._sum(found, each.names).add_all(each.data[some, :, span], each.live[some, span], start)
