@@ -7,11 +7,13 @@ Each time is the least of several runs, taken in turn so that a change in the ma
 import argparse
 import functools
 import importlib.util
+import math
 import os
 import pathlib
 import platform
 import re
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -60,6 +62,7 @@ CASES = [
     Case("supolfilt type=svd wl=0.1", "sueipofi wl=0.1"),
     Case("supolfilt type=groundroll"),
     Case("supolfilt type=groundroll vmax=2000", DIP_FILTER),
+    Case("supolfilt type=groundroll vmax=2000", DIP_FILTER, "part.su"),
     Case("supolfilt type=groundroll vmax=2000", DIP_FILTER, "tenth.su"),
     Case("supolfilt type=groundroll vmax=2000", file="shot.su"),
     Case("supolfilt type=groundroll vmax=2000 threads=1", file="shot.su"),
@@ -75,7 +78,9 @@ CASES = [
     Case("supolstack vnmo=2000", "sunmo vnmo=2000 | sustack", "cdp.su"),
     Case("supolstack vnmo=2000", "sunmo vnmo=2000 | sustack", "cdp_part.su"),
     Case("supolsep vp=2000 vs=1000 wave=p", DIP_FILTER),
+    Case("supolsep vp=2000 vs=1000 wave=p", DIP_FILTER, "part.su"),
     Case("supolsep vp=2000 vs=1000 wave=s", DIP_FILTER),
+    Case("supolsep vp=2000 vs=1000 wave=s", DIP_FILTER, "part.su"),
     Case("supolsplit tmin=1.2 tmax=1.4", file="tenth.su"),
     Case("supolorient", file="nodes.su"),
     Case("supolloc v=2000 angles=80,100", file="tenth.su"),
@@ -106,15 +111,15 @@ def timed(command):
     return time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def measure(commands, repeats):
-    """By name, the least seconds and the most memory. A command that takes over 10 s is run once."""
+def measure(commands, repeats, summary=min, patience=10):
+    """By name, the `summary` of the seconds, and the most memory. A command that outlasts `patience` is run once."""
     runs = {name: [] for name in commands}
     for _ in range(repeats):
         for name, command in commands.items():
-            if not runs[name] or runs[name][0][0] < 10 or "long.su" in command:
+            if not runs[name] or runs[name][0][0] < patience:
                 pathlib.Path("out.su").unlink(missing_ok=True)  # or the command would pay for removing it
                 runs[name].append(timed(command))
-    return {name: (min(s for s, _ in found), max(mb for _, mb in found)) for name, found in runs.items()}
+    return {name: (summary([s for s, _ in found]), max(mb for _, mb in found)) for name, found in runs.items()}
 
 
 def show(title, head, rows):
@@ -139,7 +144,8 @@ def make_stream(megabytes, order):
     for name, share in (("fifth", 5), ("tenth", 10)):
         timed(f"head -c {max(shots // share, 1) * SHOT * STATION} in.su >{name}.su")
     timed(f"{sys.executable} {HERE}/peers.py by_cdp {NS} <in.su >cdp.su")
-    timed(f"head -c {max(2 * shots // 5, 1) * SHOT * STATION} cdp.su >cdp_part.su")
+    for whole, part in (("in", "part"), ("cdp", "cdp_part")):
+        timed(f"head -c {max(2 * shots // 5, 1) * SHOT * STATION} {whole}.su >{part}.su")
     timed(f"supolcat outendian=native <in.su | {sys.executable} {HERE}/peers.py record {NS} >record.mseed")
     timed(f"supolcat record.mseed outendian={order} >record.su 2>log")
     return os.path.getsize("in.su") / 1e6
@@ -263,20 +269,26 @@ def start_up(before, repeats):
     show("Start-up", ("command", "s", "ratio"), [(f"`{name}`", s, s / least) for name, (s, _) in found.items()])
 
 
-def scale(size, short, repeats):
-    """A longer stream. SU's supolar takes the same time for each station, so its time is scaled from `short`."""
+def scale(size, has_su, repeats):
+    """A longer stream. SU's supolar takes the same time for each station, so its time is scaled from in.su.
+
+    These are medians: on a busy machine the least time would favour a quick program, which can fall in a quiet moment.
+    """
     timed("cat " + "in.su " * LONGER + ">long.su; sync")
     commands = {"cat FILE \\| cat": "cat long.su | cat"}
     for kernel, prefix in [("", ""), (", AVX2", AVX2)] if wider_than_avx2() else [("", "")]:
+        alone = f"{ATTR} threads=1 <long.su"
         commands[f"supolattr{kernel}"] = f"{prefix}{ATTR} <long.su"
-        commands[f"supolattr threads=1{kernel}"] = f"{prefix}{ATTR} threads=1 <long.su"
+        commands[f"supolattr threads=1{kernel}"] = prefix + alone
+        commands[f"two of those at once{kernel}"] = f"{prefix}{alone} & {alone}; wait"
     flow = "supolrot angle=30 | supolfilt wl=0.1"
     commands[flow.replace("|", "\\|") + " >FILE"] = f"<long.su {flow} >out.su"
     if importlib.util.find_spec("distributed"):
         commands["the same, then sync"] = f"<long.su {flow} >out.su; sync out.su"
         commands["supolrun, the same flow"] = f"supolrun in=long.su out=out.su flow='{flow}'"
-    su, rows = short.get(CASES[0].su_line()), []
-    for name, (seconds, memory) in measure(commands, repeats).items():
+    found = measure(commands | ({"su": CASES[0].su_line()} if has_su else {}), repeats, statistics.median, math.inf)
+    su, rows = found.pop("su", None), []
+    for name, (seconds, memory) in found.items():
         ratio = LONGER * su[0] / seconds if su and name.startswith(("cat", "supolattr")) else ""
         rows.append((f"`{name}`", seconds, LONGER * size / seconds, memory, ratio))
     show(f"A stream of {LONGER * size:.0f} MB", ("command", "s", "MB/s", "peak MB", "times SU's `supolar`"), rows)
@@ -305,7 +317,7 @@ def main():
             records(args.repeats)
         start_up(before, args.repeats)
         if args.long:
-            scale(size, found, args.repeats)
+            scale(size, bool(order), args.repeats)
 
 
 if __name__ == "__main__":
