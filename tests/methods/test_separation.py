@@ -233,6 +233,16 @@ def test_modes_in_a_well(rays):
         assert decibels(part, found - part) > 20
 
 
+@pytest.mark.parametrize("dead", [[], [7, 30]])
+@pytest.mark.parametrize("spacing", [2, 5, 20])
+def test_modes_add_up_even_for_noise_that_no_wave_explains(dead, spacing):
+    data = noise(48, 3, 200)
+    data[dead] = 0
+    call = {"dt": DT, "x": spacing * np.arange(48.0), "vp": VP, "vs": VS}
+    found = [supolar.separate(data, wave=mode, **call) for mode in ("p", "s", "rayleigh")]
+    assert np.abs(sum(found) - data).max() < 1e-5
+
+
 def test_modes_add_up_and_angles_choose_a_ray():
     data = noise(48, 3, 200)
     found = [supolar.separate(data, dt=DT, x=LINE, vp=VP, vs=VS, wave=mode) for mode in ("p", "s", "rayleigh")]

@@ -6,6 +6,7 @@ only S, P's weight falls to nothing, so the error in slowness that a short array
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ from supolar.native import Array
 LEAST_STATIONS = 8
 _STATIONS, _PERIODS = 16, 14  # in a window
 _IN_PLANE, _ACROSS = slice(0, 2), slice(2, 3)  # components
+Rows = list[Callable[[Array], Array]]  # each gives (component out, component in, slowness)
 
 
 class _Modes(NamedTuple):
@@ -139,20 +141,14 @@ class Modal(Frozen):
         share = np.maximum(1 - 2 * f * spacing / self.vs, 0).astype(np.float32)
         return fast + share[:, None, None] * (slow - fast)
 
-    def _fit(self, f: Array, band: Band, length: float, own: slice, scatter: Array, given: Array, with_p: bool) -> Fit:
-        """Of z and x, or of y, on a panel of this length. Its rows are what is kept, less `given`; and perhaps P."""
-        s, scalar = self._slownesses(band, length), len(given) == 1
+    def _fit(self, f: Array, band: Band, length: float, own: slice, rows: Rows, scatter: Array) -> Fit:
+        """Of z and x, or of y, on a panel of this length. Only the first of the `rows` takes any `scatter`."""
+        s = self._slownesses(band, length)
         motions = self._motions(s) if own == _IN_PLANE else np.ones((1, 1, len(s)), np.complex64)
-        keep, scatter = (self._selector(s, scalar) - given[..., None])[own, own], (scatter - given)[:, own, own]
-        if with_p:
-            keep = np.concatenate([keep, self._only_p._selector(s, False)[own, own]])
-            scatter = np.concatenate([scatter, np.zeros((len(f), 2, 2), np.float32)], axis=1)
+        keep, scatter = np.concatenate([each(s)[own, own] for each in rows]), scatter[:, own, own]
+        scatter = np.pad(scatter, ((0, 0), (0, len(keep) - scatter.shape[1]), (0, 0)))
         prior = np.where(np.abs(s) * self.vs > 1.4, 0.3, 1).astype(np.float32)
         return Fit(f, s, 1.5 * band.middle, prior, motions, (keep[:, :, None] * motions).sum(axis=1), scatter)
-
-    @property
-    def _only_p(self) -> Modal:
-        return self._replace(wave=("p",), direction=None, angles=None)
 
     def _part(self, data: Array, x: Array, dt: float, scalar: bool, step: int) -> tuple[Array, Array | None]:
         """What is kept of stations in order of x; and P's z and x at every step-th one, unless `step` is 0."""
@@ -162,21 +158,29 @@ class Modal(Frozen):
         band, spacing = Band.of(data if live.all() else data[live.any(axis=1)], dt, 1e-5), np.ptp(x) / (len(x) - 1)
         windows = TimeWindows(data.shape[-1], dt, band, _PERIODS)
         f, fast, slow = windows.f, self._keeps(0, scalar), self._keeps(4 / self.vs, scalar)
-        # What is kept of the slowest waves is given by the data themselves, so that only faster ones need rebuilding.
-        # But a dead station has no data to give.
-        scatter, given = self._scatter(f, spacing, fast, slow), slow * fitted.all()
+        # `slow` of the data is taken as it stands, so that only the faster waves need to be rebuilt.
+        scatter = self._scatter(f, spacing, fast, slow) - slow
+        only_p = self._replace(wave=("p",), direction=None, angles=None)
         part, p, powers = fast @ data * fitted[:, None, None], None, []  # above the band, all counts as fast
         with_y = not scalar and self.wave != ("p",) and live[:, 2].any()
         for own in [_IN_PLANE, _ACROSS] if with_y else [_IN_PLANE]:
-            spectra, direct = np.ascontiguousarray(windows.spectra(data[:, own]).T), (given - fast)[own, own]
-            with_p = bool(step and own == _IN_PLANE and (scalar or self != self._only_p))
-            found = np.zeros((len(x), len(direct) + 2 * with_p, *spectra.shape[2:]), np.complex64)
+            spectra, direct = np.ascontiguousarray(windows.spectra(data[:, own]).T), (slow - fast)[own, own]
+            size, with_p = len(direct), step and own == _IN_PLANE and (scalar or self != only_p)
+            rows: Rows = [lambda s: self._selector(s, scalar) - slow[..., None]]
+            if not fitted.all():  # where there are no data, the waves stand in for them
+                rows.append(lambda s: slow[..., None] + 0 * s)
+            count = size * len(rows) + (2 if with_p else 0)
+            if with_p:
+                rows.append(lambda s: only_p._selector(s, False))
+            found = np.zeros((len(x), count, *spectra.shape[2:]), np.complex64)
+            for runs in alike(x, fitted, _STATIONS):
+                fit = self._fit(f, band, runs.x[runs.fitted[-1]] or np.ptp(x), own, rows, scatter)
+                powers.append((np.outer(f, np.abs(fit.slowness)) * spacing > 0.45, fit.add(spectra, runs, found)))
             for r, c in np.argwhere(direct):
                 found[:, r] += spectra[:, c] * (direct[r, c] * fitted[:, None, None])
-            for runs in alike(x, fitted, _STATIONS):
-                fit = self._fit(f, band, runs.x[runs.fitted[-1]] or np.ptp(x), own, scatter, given, with_p)
-                powers.append((np.outer(f, np.abs(fit.slowness)) * spacing > 0.45, fit.add(spectra, runs, found)))
-            part[:, own] += windows.traces(found[:, : len(direct)].T)
+            if not fitted.all():
+                found[~fitted, :size] += found[~fitted, size : 2 * size]
+            part[:, own] += windows.traces(found[:, :size].T)
             p = windows.traces(found[::step, -2:].T) if with_p else p
         self._doubt_spacing(powers, spacing)
         return part, part[::step, :2] if step and p is None else p
