@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from types import MappingProxyType
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -117,9 +117,7 @@ class Gather(Frozen):
         start, dt = float(self.t0[station]), self.interval()
         end = start + (self.ns - 1) * dt
         lo, hi = start if tmin is None else tmin, end if tmax is None else tmax
-        origin = start - self.skipped * dt
-        first = max(round((lo - origin) / dt) - self.skipped, 0)
-        last = min(round((hi - origin) / dt) - self.skipped, self.ns - 1)
+        first, last = int(max(self._nearest(lo, start), 0)), int(min(self._nearest(hi, start), self.ns - 1))
         if last - first + 1 < least:
             raise DataError(
                 f"the window from {lo:g} to {hi:g} s holds fewer than {least} samples of a trace "
@@ -129,9 +127,12 @@ class Gather(Frozen):
 
     def ends_between(self, limits: Array) -> Array:
         """(station, 2): the ends of the same for each station's own two times, however few samples they hold."""
-        origins = self.t0 - self.skipped * self.interval()
-        nearest = np.rint((limits - origins[:, None]) / self.dt) - self.skipped
-        return np.clip(nearest + np.array([0, 1]), 0, self.ns).astype(int)
+        return np.clip(self._nearest(limits, self.t0[:, None]) + np.array([0, 1]), 0, self.ns).astype(int)
+
+    def _nearest(self, times: Array | float, starts: Array | float) -> Any:
+        """The samples nearest to these times. A tie falls as it would in the whole record, which has no `skipped`."""
+        dt = self.interval()
+        return np.rint((times - (starts - self.skipped * dt)) / dt) - self.skipped
 
 
 def ends_of(spans: Sequence[slice]) -> Array:

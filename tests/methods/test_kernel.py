@@ -52,6 +52,7 @@ SCAN = {"attr": ["l1", "ez", "slowness", "semblance"], "nsta": 5, "slow": (-0.00
         ("rotate", {"angle": X, "tilt": 20}),
         ("separate", {"vp": 2000, "vs": 1000, "wave": "s"}),
         ("separate", {"vp": 2000, "vs": 1000, "wave": "p", "x": 5.0 * np.arange(19), "scalar": True}),
+        ("separate", {"vp": 2000, "vs": 1000, "wave": "rayleigh"}),
         ("stack", {"vnmo": 1500, "offset": 3 * X - 100, "cdp": np.arange(19) % 4, "t0": np.arange(19) % 2 * -0.02}),
         ("stack", {"vnmo": 1500, "offset": 3 * X, "vpvs": 2, "stack": False}),
     ],
@@ -66,6 +67,18 @@ def test_the_twins_agree(function, keywords, monkeypatch):
         known = ~np.isnan(values)
         assert (known == ~np.isnan(found[1][name])).all(), name
         assert decibels(values[known] + 1e-20, (values - found[1][name])[known] + 1e-30) > 70, name
+
+
+@pytest.mark.parametrize("ns", [2, 3, 5, 12, 62, 63, 64, 65])
+@pytest.mark.parametrize("t0", [0, -0.005, 0.3])
+def test_the_twins_move_out_traces_of_any_length(ns, t0, monkeypatch):
+    """The kernel takes four samples at a time. The last offset mutes everything."""
+    data, found = noise(5, 3, ns), []
+    for kernel in (native.kernel, None):
+        monkeypatch.setattr(native, "kernel", kernel)
+        found.append(supolar.stack(data, dt=0.002, t0=t0, vnmo=1500, offset=[0.01, 1, 8, 40, 9000], stack=False))
+    np.testing.assert_allclose(*found, atol=2e-6)
+    assert (found[0] == 0).tolist() == (found[1] == 0).tolist()
 
 
 @pytest.mark.parametrize("ns", [3050, 3073, 6144, 20011])

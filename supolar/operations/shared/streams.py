@@ -75,9 +75,13 @@ class InputSettings(Settings, title="Input", in_functions=False):
         overlay = read_overlay(self.layout) if self.layout else None
         return Overrides(self.infmt, self.endian, self.ns, self.dt, self.sampfmt, self.sampendian, overlay)
 
+    @property
+    def thread_count(self) -> int:
+        return self.threads or cores()
+
     def reading_traces(self) -> Reading:
         """For a program that takes traces as they come."""
-        return Reading(self.overrides(), self.threads or cores(), self.verbose)
+        return Reading(self.overrides(), self.thread_count, self.verbose)
 
 
 class OutputSettings(Settings, title="Output", in_functions=False):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from supolar.engine.threads import cores, in_order
+from supolar.engine.threads import in_order
 from supolar.messages import DataError, notice, tally
 from supolar.methods.splitting import evidence, joint, verdict
 from supolar.methods.splitting.axes import along
@@ -99,7 +99,7 @@ class _Bins(Pool):
 
     def __init__(self, settings: SplitSettings, key: str) -> None:
         self._key, self._how, self._hold = key, settings.make(Splitting), settings.hold
-        self._threads = settings.threads or cores()
+        self._threads = min(settings.thread_count, _MOST_THREADS)
         self._open: dict[float, _Bin] = {}
         self._closed: set[float] = set()
         self._ready: list[_Bin] = []
@@ -153,7 +153,7 @@ class _Bins(Pool):
             bins,
             work=lambda each: (each, Fitted.of(self._how, each.stations)),
             emit=lambda done: rows.append(self._row(*done)),
-            threads=max(min(self._threads, len(bins), _MOST_THREADS), 1),
+            threads=max(min(self._threads, len(bins)), 1),
         )
         return joined(rows)
 
