@@ -11,6 +11,14 @@ INLINE Pair conjugate(Pair a) { return (Pair){a.re, -a.im}; }
 INLINE Pair times_i(Pair a) { return (Pair){-a.im, a.re}; }
 #define PRODUCT(a, real, imaginary) (Pair){a.re * (real) - a.im * (imaginary), a.im * (real) + a.re * (imaginary)}
 
+/* As `first ? a : b`. Where several of those meet, the compiler weighs every combination of their conditions. */
+INLINE float either(int first, float a, float b)
+{
+    union { float value; int32_t bits; } one = {a}, other = {b};
+    other.bits ^= (one.bits ^ other.bits) & -first;
+    return other.value;
+}
+
 /* For each of the `rows`, `keep` the `sum` of `term` over k. */
 #define EACH_SUM(type, rows, count, term, keep) \
     len first = 0; \

@@ -8,7 +8,7 @@
  */
 
 /* Of three columns, the element in the one whose diagonal (e0, e1, e2) is largest. */
-#define PICK(a, b, c) (e2 > e0 && e2 > e1 ? (c) : e1 > e0 ? (b) : (a))
+#define PICK(a, b, c) either(e2 > MAX(e0, e1), c, either(e1 > e0, b, a))
 #define OUT(r) out[r * pitch + i]
 
 INLINE void SOLVE(real b[9][TILE], const real *mean, len count, const int cplx, int with_axis, float *restrict out, len pitch)
@@ -73,7 +73,7 @@ INLINE void SOLVE(real b[9][TILE], const real *mean, len count, const int cplx, 
         real l1 = q + p * MAX(mu, upper), l2 = q + p * (mu > 0 ? upper : lower), l3 = q + p * MIN(mu, lower);
         real inverse = l1 > 1e-12f * p ? 1 / sqrt(l1) : 0, square = inverse * inverse;
         float r2 = l2 * square, r3 = l3 * square;
-        OUT(0) = MAX(l1, 0) * inverse, OUT(1) = r2 < 1e-13f ? 0 : MIN(r2, 1), OUT(2) = r3 < 1e-13f ? 0 : MIN(r3, 1);
+        OUT(0) = MAX(l1, 0) * inverse, OUT(1) = either(r2 < 1e-13f, 0, MIN(r2, 1)), OUT(2) = either(r3 < 1e-13f, 0, MIN(r3, 1));
     }
     if (!with_axis)
         return;
@@ -95,8 +95,8 @@ INLINE void SOLVE(real b[9][TILE], const real *mean, len count, const int cplx, 
             t = x, x = c * t + s * xi, xi = c * xi - s * t;
             t = y, y = c * t + s * yi, yi = c * yi - s * t;
         }
-        float lead = z != 0 ? z : y != 0 ? y : x, length = sqrt(z * z + x * x + y * y);
-        float unit = (OUT(0) > 0 ? (lead < 0 ? -1.0f : 1.0f) : 0.0f) / length;
+        float lead = either(z != 0, z, either(y != 0, y, x)), length = sqrt(z * z + x * x + y * y);
+        float unit = either(OUT(0) > 0, either(lead < 0, -1, 1), 0) / length;
         OUT(3) = z * unit, OUT(4) = x * unit, OUT(5) = y * unit;
         if (cplx)
             OUT(6) = zi * unit, OUT(7) = xi * unit, OUT(8) = yi * unit;
