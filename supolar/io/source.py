@@ -52,7 +52,8 @@ class Source:
     def read_into(self, view: memoryview) -> int:
         """Fill `view`, unless the stream ends first."""
         held = min(len(view), len(self._ahead))
-        view[:held] = self.read(held)
+        view[:held] = memoryview(self._ahead)[:held]
+        del self._ahead[:held]
         return held + self._fill(view[held:])
 
     def unread(self, data: memoryview) -> None:

@@ -83,14 +83,13 @@ class Batch(Frozen):
 
     def alone(self, parent: Batch | None = None) -> Batch:
         """These stations with only their own traces, and those that belong to no station of `parent`."""
-        loose = parent.loose() if parent else np.zeros(0)
-        rows = np.array(
-            sorted({*np.concatenate([self.index.ravel(), *self.further.values(), loose]).tolist()}), np.intp
-        )
+        parts = [self.index.ravel(), *self.further.values(), *([parent.loose()] if parent else [])]
+        each = sorted({row for part in parts for row in part.tolist()})
+        rows, adjacent = np.array(each, np.intp), each and each[-1] - each[0] < len(each)
         return self._replace(
-            traces=self.traces[slice(rows[0], rows[-1] + 1) if len(rows) and np.ptp(rows) < len(rows) else rows],
-            index=np.searchsorted(rows, self.index),
-            further={name: np.searchsorted(rows, own) for name, own in self.further.items()},
+            traces=self.traces[slice(each[0], each[-1] + 1) if adjacent else rows],
+            index=rows.searchsorted(self.index),
+            further={name: rows.searchsorted(own) for name, own in self.further.items()},
             dead=self.dead[rows],
             skipped=parent.skipped if parent else (),
         )

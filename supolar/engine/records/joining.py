@@ -6,6 +6,8 @@ from collections import deque
 from collections.abc import Callable, Hashable, Iterator
 from typing import Generic, NamedTuple, TypeVar
 
+import numpy as np
+
 from supolar.io.traces import labels
 from supolar.io.traces.block import Traces
 from supolar.messages import tally
@@ -17,7 +19,7 @@ Links = tuple[bool, bool]  # whether a piece follows another, and whether anothe
 
 
 def links(traces: Traces) -> list[Links]:
-    follows, followed = (labels.flagged(traces, flag).tolist() for flag in (labels.FOLLOWS, labels.FOLLOWED))
+    follows, followed = labels.flagged(traces, np.array([[labels.FOLLOWS], [labels.FOLLOWED]])).tolist()
     return list(zip(follows, followed, strict=True))
 
 

@@ -24,7 +24,7 @@ def in_pieces(batch: Batch) -> bool:
 
 def trace_rows(piece: Batch) -> Array:
     """Those of its components, the further ones last."""
-    return np.concatenate([piece.index[0], *piece.further.values()])
+    return np.concatenate([piece.index[0], *piece.further.values()]) if piece.further else piece.index[0]
 
 
 class Part(Frozen):

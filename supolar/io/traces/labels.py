@@ -20,8 +20,8 @@ _EARLIEST, _LATEST = 1900, 2199
 _NOT_STATED, _GMT = 0, 2  # in timbas
 
 
-def flagged(traces: Traces, flag: int) -> Array:
-    """Which traces have this flag."""
+def flagged(traces: Traces, flag: int | Array) -> Array:
+    """Which traces have this flag. A column of flags gives a row for each."""
     return spare.flagged(traces.shape.format, traces.raw, flag)
 
 

@@ -66,10 +66,10 @@ def are_ours(form: Format, raw: Array) -> Array:
     return claimed & is_text & _is_fraction(form.layout.get(raw, "msec"), form.layout.get(raw, "usec"))
 
 
-def flagged(form: Format, raw: Array, flag: int) -> Array:
-    """Which traces have this flag of ours; or, with 0, the signature."""
+def flagged(form: Format, raw: Array, flag: int | Array) -> Array:
+    """Which traces have this flag of ours; or, with 0, the signature. A column of flags gives a row for each."""
     if form.kind != "su":
-        return np.zeros(len(raw), bool)
+        return np.zeros((*np.shape(flag)[:1], len(raw)), bool)
     found = form.layout.get(raw, "shortpad") & (0xFF00 | flag) == SIGNATURE | flag
     return found & are_ours(form, raw) if found.any() else found
 
