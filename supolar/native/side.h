@@ -54,7 +54,7 @@ INLINE void transpose_four(four v[4])
 /* Between the first `count` floats of the rows of some traces, and their cells, which are at `place` if that is given. */
 INLINE void transpose(float *const rows[SIDE], len count, Pair *c, const int32_t *place, const int outwards)
 {
-#define LANES_OF(i) ((float *)(c + (place ? place[(i) / 2] : (i) / 2)) + (i) % 2 * SIDE)
+#define LANES_OF(i) ((float *)(c + (place ? (size_t)place[(i) / 2] : (i) / 2)) + (i) % 2 * SIDE)
     size_t i = 0;
     for (; i + 4 <= (size_t)count; i += 4) {
         float *lanes[4] = {LANES_OF(i), LANES_OF(i) + SIDE, LANES_OF(i + 2), LANES_OF(i + 2) + SIDE};

@@ -61,7 +61,7 @@ INLINE Lanes make_lanes(len ns, len n, len stretch, int covariance, double *scra
 
 /* `d` begins at the first sample that the tile reads, and a sample is `width` values. Beyond the trace come zeros; or
  * its end values are `repeated`, so that an anchor there has one to measure from. */
-APART void fill_lanes(const Lanes *lanes, const float *d, len width, int repeated, double *restrict woven)
+APART void fill_lanes(const Lanes *lanes, const float *d, len width, int repeated, quad *restrict woven)
 {
     len count = width * (lanes->stop - lanes->first), step = width * lanes->stretch, places = width * lanes->places;
     len lead = width * (lanes->first - (lanes->from - (lanes->n - 1)));
@@ -71,9 +71,17 @@ APART void fill_lanes(const Lanes *lanes, const float *d, len width, int repeate
     memcpy(line + lead, d, count * sizeof(float));
     for (len i = lead + count; i < 3 * step + places; i++)
         line[i] = repeated ? d[count - 1] : 0;
-    for (len j = 0; j < places; j++)
+    len j = 0;
+    for (; j + 4 <= places; j += 4) { /* floats are cheaper to shuffle than doubles */
+        four v[4];
         UNROLLED for (int l = 0; l < 4; l++)
-            woven[4 * j + l] = line[l * step + j];
+            v[l] = *(four *)(line + l * step + j);
+        transpose_four(v);
+        UNROLLED for (int k = 0; k < 4; k++)
+            woven[j + k] = (quad){v[k][0], v[k][1], v[k][2], v[k][3]};
+    }
+    for (; j < places; j++)
+        woven[j] = (quad){line[j], line[step + j], line[2 * step + j], line[3 * step + j]};
 }
 
 #define PART_AT(p, j) data[paired ? 2 * (p % 3 * places + (j)) + p / 3 : p * places + (j)]
@@ -95,7 +103,7 @@ INLINE void boxcar(const Lanes *lanes, const float *d, len gap, int demean, cons
     const char *next = lanes->next, *out = lanes->out;
     quad *restrict behind = lanes->behind, zero = {0};
     for (int p = 0, width = 1 + paired; p < parts / width; p++)
-        fill_lanes(lanes, d + p * gap, width, demean, (double *)(lanes->data + p * width * places));
+        fill_lanes(lanes, d + p * gap, width, demean, lanes->data + p * width * places);
     for (len first = 0; first < stretch; first += n) {
         len anchor = first + n - 1;
         quad origin[6] = {zero}, sum[9] = {zero};
@@ -170,7 +178,7 @@ APART void window_mean(const Lanes *lanes, const float *a, float *restrict part)
     const len n = lanes->n, stretch = lanes->stretch;
     const quad *data = lanes->data, *shares = lanes->share;
     quad *restrict behind = lanes->behind, zero = {0};
-    fill_lanes(lanes, a, 1, 0, (double *)lanes->data);
+    fill_lanes(lanes, a, 1, 0, lanes->data);
     for (len first = 0; first < stretch; first += n) {
         quad sum = behind[n - 1] = zero;
         for (len k = n - 2; k >= 0; k--)
