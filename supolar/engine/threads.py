@@ -6,7 +6,7 @@ import contextvars
 import os
 import threading
 from collections.abc import Callable, Iterable
-from typing import Generic, TypeVar
+from typing import TypeVar
 
 from supolar.methods.stretches import Each, ignore
 
@@ -21,66 +21,29 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class _Outlet(Generic[Result]):
-    """Takes the outcomes of numbered tasks from any thread, and emits them in order until it comes to an error."""
-
-    def __init__(self, emit: Callable[[Result], None], room: int) -> None:
-        self._emit, self._room = emit, room
-        self._early: dict[int, list[Result] | BaseException] = {}  # by ticket
-        self._due, self._turn = 0, threading.Condition()
-        self.error: BaseException | None = None
-        self.closed = threading.Event()
-
-    def put(self, ticket: int, outcome: list[Result] | BaseException) -> None:
-        """An early outcome is left for the thread that is behind. If there is no room for it, the caller waits.
-
-        A result comes in a list, and is taken out of it, so that nothing holds it once it is emitted.
-        """
-        with self._turn:
-            self._early[ticket] = outcome
-            if ticket != self._due:
-                self._turn.wait_for(lambda: len(self._early) <= self._room or ticket < self._due or self.error)
-                return
-        while self._emit_due():
-            pass
-
-    def _emit_due(self) -> bool:
-        """Emit one outcome, and say whether the next is here."""
-        outcome = self._early.pop(self._due)
-        try:
-            if isinstance(outcome, BaseException):
-                raise outcome
-            self._emit(outcome.pop())
-        except BaseException as error:
-            self.error = error
-            self.closed.set()
-        with self._turn:
-            self._due += not self.error
-            self._turn.notify_all()
-            return self._due in self._early
-
-
 def in_order(
     tasks: Iterable[Task], work: Callable[[Task], Result], emit: Callable[[Result], None], threads: int
 ) -> None:
     """emit(work(task)) for each task, in order. An error is raised once all earlier results are emitted.
 
-    Each thread takes a task, which is where reading happens, works on it, and emits. So input and output overlap with
-    work, and a block stays in one core's cache. A few results may wait their turn while their threads go on, or every
-    core would be held to the pace of the slowest.
+    Each thread takes a task, which is where reading happens, works on it, waits its turn and emits. So
+    input and output overlap with work, a block stays in one core's cache, and nothing queues up.
+    A thread that went on without its turn would save a twentieth of the time, for half as much memory again.
     """
     if threads == 1:
         for task in tasks:
             emit(work(task))
         return
-    stream, taking, outlet = iter(tasks), threading.Lock(), _Outlet(emit, room=threads // 2)
-    taken, exhausted = 0, False
+    stream, taking, turn = iter(tasks), threading.Lock(), threading.Condition()
+    taken, emitted, exhausted = 0, 0, False
+    ending: list[BaseException] = []
     working = set[int]()  # tickets
 
     def serve() -> None:
-        nonlocal taken, exhausted
+        nonlocal taken, emitted, exhausted
         _free.set(lambda: threads - len(working))
-        while not outlet.error:
+        while not ending:
+            outcome: list[Result] = []
             try:
                 with taking:
                     if exhausted:
@@ -89,22 +52,36 @@ def in_order(
                     task = next(stream)
                     exhausted = False
                 working.add(ticket)
-                outcome = [work(task)]
+                outcome.append(work(task))
                 working.remove(ticket)
                 del task
             except BaseException as error:
-                outlet.put(ticket, error)
+                fault = error
+            with turn:
+                while emitted != ticket and not ending:
+                    turn.wait()
+            if ending:
                 return
-            outlet.put(ticket, outcome)
+            try:
+                if not outcome:
+                    raise fault
+                emit(outcome.pop())
+            except BaseException as error:
+                ending.append(error)
+                finished.set()
+            with turn:
+                emitted += 1
+                turn.notify_all()
 
+    finished = threading.Event()
     workers = [
         threading.Thread(target=contextvars.copy_context().run, args=[serve], daemon=True) for _ in range(threads)
     ]
     for worker in workers:
         worker.start()
-    outlet.closed.wait()
-    if outlet.error and not isinstance(outlet.error, StopIteration):
-        raise outlet.error
+    finished.wait()
+    if not isinstance(ending[0], StopIteration):
+        raise ending[0]
     for worker in workers:
         worker.join()
 

@@ -1,4 +1,4 @@
-"""Work on threads: the order of results and errors, and how far one thread may run ahead of another."""
+"""Work on threads: the order of results and errors, and how many tasks are held at once."""
 
 import random
 import threading
@@ -8,8 +8,6 @@ import pytest
 
 from supolar.engine.threads import in_order
 
-PATIENCE = 60  # s; only a deadlock takes so long
-
 
 def uneven(number):
     time.sleep(random.Random(number).choice([0, 0, 0, 0.002]))
@@ -17,7 +15,7 @@ def uneven(number):
 
 
 @pytest.mark.parametrize("threads", [1, 2, 3, 8])
-def test_results_keep_their_order_and_few_are_held(threads):
+def test_results_keep_their_order_and_each_thread_holds_one(threads):
     emitted, held, emitting = [], [], threading.Lock()
 
     def tasks():
@@ -32,19 +30,7 @@ def test_results_keep_their_order_and_few_are_held(threads):
 
     in_order(tasks(), uneven, emit, threads)
     assert emitted == [-number for number in range(300)]
-    assert max(held) <= threads + threads // 2
-
-
-def test_a_slow_task_does_not_hold_up_the_other_thread():
-    third_begun, emitted = threading.Event(), []
-
-    def work(number):
-        if number == 2:
-            third_begun.set()
-        return number > 0 or third_begun.wait(PATIENCE)
-
-    in_order(range(4), work, emitted.append, 2)
-    assert emitted == [True] * 4
+    assert max(held) <= threads
 
 
 @pytest.mark.parametrize("threads", [1, 2, 5])
